@@ -1,0 +1,32 @@
+"""The admin site, opened by role and sharing the product's sign-in page."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin import apps
+from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.decorators import method_decorator
+from django.utils.translation import gettext_lazy as _
+
+
+class AdminSite(admin.AdminSite):
+    site_header = site_title = _("Tarifnik")
+    index_title = _("Reference data and users")
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("calculations.open_admin")
+
+    @method_decorator(login_not_required)
+    def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
+        from django.contrib.auth.views import redirect_to_login  # Needs the models, which load after this module.
+
+        if request.user.is_authenticated and not self.has_permission(request):
+            raise PermissionDenied
+        return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
+
+
+class AdminConfig(apps.AdminConfig):
+    default_site = "config.admin.AdminSite"

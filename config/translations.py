@@ -1,0 +1,17 @@
+"""Compiles the message catalogues, so that running Tarifnik needs no gettext tools."""
+
+import os
+from pathlib import Path
+
+LOCALE_DIR = Path(__file__).resolve().parent.parent / "locale"
+
+
+def compile_stale_catalogues() -> None:
+    for source in LOCALE_DIR.glob("*/LC_MESSAGES/*.po"):
+        compiled = source.with_suffix(".mo")
+        if not compiled.exists() or compiled.stat().st_mtime < source.stat().st_mtime:
+            import polib
+
+            draft = source.with_suffix(f".{os.getpid()}.mo")
+            polib.pofile(str(source)).save_as_mofile(str(draft))
+            draft.replace(compiled)
