@@ -1,0 +1,49 @@
+"""A history of interest rates, and its day-weighted mean over a period."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from calculations.rules.dates import ONE_DAY, days_covered
+from calculations.rules.request import Bounds
+from calculations.rules.text import Shown
+
+RATE_BOUNDS = Bounds(least=0, most=1000)
+
+
+class Rate(NamedTuple):
+    starts_on: date
+    percent: Decimal
+
+
+class Stretch(NamedTuple):
+    """Consecutive days at one rate."""
+
+    rate: Rate
+    days: int
+
+
+@dataclass(frozen=True)
+class Series:
+    name: Shown
+    #: Oldest first, one to a date.
+    rates: tuple[Rate, ...]
+    known_through: date
+
+    def stretches(self, first: date, last: date) -> tuple[Stretch, ...]:
+        """The rates in force from `first`, which the series must reach back to, through `last`."""
+        lower, upper = (bisect_right(self.rates, day, key=lambda rate: rate.starts_on) for day in (first, last))
+        rates = self.rates[lower - 1 : upper]
+        last_days = [*(rate.starts_on - ONE_DAY for rate in rates[1:]), last]
+        return tuple(
+            Stretch(rate, days_covered(max(rate.starts_on, first), until))
+            for rate, until in zip(rates, last_days, strict=True)
+        )
+
+
+def mean_percent(stretches: tuple[Stretch, ...]) -> Fraction:
+    weighted = sum(Fraction(stretch.rate.percent) * stretch.days for stretch in stretches)
+    return Fraction(weighted, sum(stretch.days for stretch in stretches))

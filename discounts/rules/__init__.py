@@ -1,0 +1,1 @@
+"""Order 39н: the discount or surcharge to the workplace-accident tariff."""

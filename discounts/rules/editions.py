@@ -1,0 +1,39 @@
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from calculations.rules.text import Name
+
+
+@dataclass(frozen=True)
+class Edition:
+    code: str
+    starts_on: date
+    citation: Name
+    special_assessment: bool
+    #: Points of surcharge for each group death; None where a group death is no ground for one.
+    group_death_points: int | None
+    full_q2_when_nobody_due: bool
+    excludes_hostile_acts: bool
+    mean_headcount: bool
+    cap: int
+    confirmed: bool
+
+
+class Editions:
+    def __init__(self, editions: Sequence[Edition]) -> None:
+        self.all = sorted(editions, key=lambda edition: edition.starts_on)
+
+    def in_force(self, day: date) -> Edition | None:
+        return next((edition for edition in reversed(self.all) if edition.starts_on <= day), None)
+
+    def unconfirmed_origin(self, edition: Edition, provision: Callable[[Edition], object]) -> Edition | None:
+        """The edition that brought a provision in, unless it or a later one that keeps the provision is confirmed."""
+        origin = None
+        for earlier in reversed(self.all[: self.all.index(edition) + 1]):
+            if provision(earlier) != provision(edition):
+                break
+            if earlier.confirmed:
+                return None
+            origin = earlier
+        return origin

@@ -1,0 +1,1 @@
+"""Base rates from risk statistics, and quotes priced on a tariff book."""
