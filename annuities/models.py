@@ -1,0 +1,46 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from annuities.rules import series
+from annuities.rules.request import BASES
+from annuities.rules.series import RATE_BOUNDS
+from calculations.language import say
+from calculations.models.base import Named
+from calculations.models.fields import ExactField
+
+
+def basis_choices() -> list[tuple[str, str]]:
+    return [(basis.value, say(label)) for basis, label in BASES.items()]
+
+
+class RateSeries(Named):
+    code = models.SlugField(_("code"), unique=True)
+    basis = models.CharField(_("basis"), max_length=20, choices=basis_choices)
+    known_through = models.DateField(
+        _("known through"), help_text=_("The last day for which the history is complete. Later payments are forecasts.")
+    )
+    source = models.CharField(_("source of the data"), max_length=300, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = _("series of rates")
+        verbose_name_plural = _("rate series")
+
+    def for_rules(self) -> series.Series:
+        rates = sorted(series.Rate(rate.starts_on, rate.percent) for rate in self.rates.all())
+        return series.Series(self.name, tuple(rates), self.known_through)
+
+
+class Rate(models.Model):
+    series = models.ForeignKey(RateSeries, models.CASCADE, "rates")
+    starts_on = models.DateField(_("in force from"))
+    percent = ExactField(_("rate, %"), bounds=RATE_BOUNDS)
+
+    class Meta:
+        ordering = ["-starts_on"]
+        verbose_name = _("rate")
+        verbose_name_plural = _("rates")
+        constraints = [models.UniqueConstraint(fields=["series", "starts_on"], name="one_rate_per_date")]
+
+    def __str__(self) -> str:
+        return say(self.starts_on)

@@ -1,0 +1,24 @@
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from annuities.models import Rate, RateSeries
+from annuities.rules.schedule import Basis
+from calculations.installation import shipped_rows
+
+
+def load() -> None:
+    if RateSeries.objects.exists():
+        return
+    series = RateSeries.objects.create(
+        code="refinancing",
+        basis=Basis.REFINANCING,
+        name_ru="Ставка рефинансирования НБ РБ",
+        name_en="Refinancing rate of the National Bank of Belarus",
+        source="Национальный банк Республики Беларусь",
+        known_through=date(2025, 8, 31),
+    )
+    Rate.objects.bulk_create(
+        Rate(series=series, starts_on=date.fromisoformat(row["from"]), percent=Decimal(row["percent"]))
+        for row in shipped_rows(Path(__file__).parent / "data" / "refinancing_rates.csv")
+    )

@@ -1,0 +1,69 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth import admin as auth_admin
+from django.contrib.auth.models import Group, User
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from calculations.models import Organisation
+from calculations.roles import role_label
+
+admin.site.unregister([User, Group])
+
+
+class RolesField(forms.ModelMultipleChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return role_label(obj)
+
+
+@admin.register(User)
+class UserAdmin(auth_admin.UserAdmin):
+    """Rights come from roles alone. Users are deactivated, never deleted: sheets name them."""
+
+    list_display = ("username", "first_name", "last_name", "roles", "is_active", "last_login")
+    list_filter = ("is_active",)
+    filter_horizontal = ()
+    fieldsets = (
+        (None, {"fields": ("username", "password", "first_name", "last_name", "email", "groups", "is_active")}),
+    )
+    add_fieldsets = ((None, {"fields": ("username", "password1", "password2", "first_name", "last_name", "groups")}),)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    def formfield_for_manytomany(self, db_field: Any, request: Any = None, **kwargs: Any) -> Any:
+        groups = Group.objects.order_by("id")
+        return RolesField(groups, label=_("Roles"), required=False, widget=forms.CheckboxSelectMultiple)
+
+    def has_change_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        outranked = obj is not None and obj.is_superuser and not request.user.is_superuser
+        return super().has_change_permission(request, obj) and not outranked
+
+    def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        return False
+
+    @admin.display(description=_("Roles"))
+    def roles(self, user: User) -> str:
+        return ", ".join(map(role_label, user.groups.all()))
+
+
+class LogoInput(forms.ClearableFileInput):
+    # The usual template links to the file, and stored files have no public address.
+    template_name = "admin/logo_input.html"
+
+
+@admin.register(Organisation)
+class OrganisationAdmin(admin.ModelAdmin):
+    def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
+        if db_field.name == "logo":
+            kwargs["widget"] = LogoInput
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return super().has_add_permission(request) and not Organisation.objects.exists()
+
+    def has_delete_permission(self, request: HttpRequest, obj: Organisation | None = None) -> bool:
+        return False

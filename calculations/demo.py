@@ -1,0 +1,90 @@
+"""The made-up demo. Each app adds its own part through `registry.demo_loaders`."""
+
+import os
+import secrets
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.models import Group, User
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from calculations import registry
+from calculations.models import Calculation, Organisation, Status
+from calculations.roles import Role
+from calculations.services import approval, drafts
+from calculations.services.common import Conflict
+from config.home import read_or_create
+
+USERS = {
+    "underwriter": (Role.UNDERWRITER, "Андеррайтер"),
+    "approver": (Role.APPROVER, "Руководитель"),
+    "actuary": (Role.ACTUARY, "Актуарий"),
+    "auditor": (Role.AUDITOR, "Аудитор"),
+    "admin": (Role.ADMINISTRATOR, "Администратор"),
+}
+
+
+@dataclass
+class Cast:
+    users: dict[str, User]
+    parties: dict[str, Any] = field(default_factory=dict)
+
+    def calculation(
+        self, request: dict[str, Any], status: Status, *, author: str = "underwriter", comment: str = "", **details: Any
+    ) -> Calculation:
+        """Take a calculation through the real services as far as `status`."""
+        user, approver = self.users[author], self.users["approver"]
+        calculation = drafts.create(user, request, details)
+        if status is not Status.DRAFT:
+            calculation = drafts.submit(user, calculation, calculation.revision)
+        if status is Status.APPROVED:
+            calculation = approval.approve(approver, calculation, calculation.revision, comment)
+        if status is Status.RETURNED:
+            calculation = approval.send_back(approver, calculation, calculation.revision, comment)
+        return calculation
+
+
+def is_loaded() -> bool:
+    return Organisation.objects.filter(is_demo=True).exists()
+
+
+def is_empty_installation() -> bool:
+    return not User.objects.exists() and not Organisation.objects.exists()
+
+
+def password() -> str:
+    """Kept in the data folder, so that every start can print it again."""
+    chosen = os.environ.get("TARIFNIK_DEMO_PASSWORD") or secrets.token_hex(5)
+    return read_or_create(settings.TARIFNIK_HOME / "keys" / "demo-password", chosen.encode).decode()
+
+
+def sign_ins() -> str:
+    return _("Demo sign-ins: %(users)s\nPassword for each: %(password)s") % {
+        "users": ", ".join(USERS),
+        "password": password(),
+    }
+
+
+@transaction.atomic
+def load() -> None:
+    if not is_empty_installation():
+        raise Conflict(_("This installation is in use, so the demo was not loaded. Set TARIFNIK_HOME to a new folder."))
+    Organisation.objects.create(
+        name_ru="АО «Страховая компания „Образец“»",
+        name_en="Specimen Insurance Company",
+        address="000000, г. Примерск, ул. Вымышленная, д. 1",
+        details="ИНН 0000000000 · лицензия СИ № 0000 · info@example.com",
+        is_demo=True,
+    )
+    hashed, users = make_password(password()), {}
+    for username, (role, title) in USERS.items():
+        user = users[username] = User.objects.create(
+            username=username, first_name=title, last_name="(демо)", password=hashed
+        )
+        user.groups.add(Group.objects.get(name=role))
+    cast = Cast(users)
+    for load_part in registry.demo_loaders:
+        load_part(cast)

@@ -1,0 +1,47 @@
+"""Turns rules' figures and sentences into the active language."""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from django.utils.text import capfirst
+from django.utils.translation import get_language, gettext
+
+from calculations.rules.exact import shortest_decimal
+from calculations.rules.text import Formula, Joined, Name, Shown, Text
+
+SHOWN_PLACES = 10
+NO_BREAK_SPACE = "\u00a0"
+
+
+def is_russian() -> bool:
+    return (get_language() or "").startswith("ru")
+
+
+def number(value: int | Decimal | Fraction) -> str:
+    """Thousands are spaced in both languages, so a comma never means two things. A figure cut short ends in …."""
+    if isinstance(value, Fraction):
+        shown = shortest_decimal(value, SHOWN_PLACES)
+        return number(shown) + ("" if shown == value else "…")
+    spelled = format(Decimal(value), ",f").replace(",", NO_BREAK_SPACE).replace("-", "−")
+    return spelled.replace(".", ",") if is_russian() else spelled
+
+
+def say(shown: Shown) -> str:
+    match shown:
+        case Text():
+            template = shown.template if isinstance(shown, Formula) else gettext(shown.template)
+            return template.format_map({name: say(value) for name, value in shown.values.items()})
+        case Name():
+            return (shown.ru or shown.en) if is_russian() else (shown.en or shown.ru)
+        case Joined():
+            return shown.separator.join(map(say, shown.parts))
+        case date():
+            return f"{shown.day:02}.{shown.month:02}.{shown.year}"
+        case int() | Decimal() | Fraction():
+            return number(shown)
+    return str(shown)
+
+
+def sentence(shown: Shown) -> str:
+    return str(capfirst(say(shown)))

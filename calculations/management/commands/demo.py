@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.utils.translation import gettext as _
+
+from calculations import demo
+from calculations.services.common import Conflict
+
+
+class Command(BaseCommand):
+    help = "Loads made-up users and data into an empty installation, and prints the sign-ins."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if not demo.is_loaded():
+            self.stderr.write(_("Loading the demo…"), style_func=str)
+            try:
+                demo.load()
+            except Conflict as conflict:
+                raise CommandError(conflict) from None
+        self.stdout.write(demo.sign_ins())

@@ -1,0 +1,46 @@
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils.translation import gettext as _
+
+from calculations.models import Sheet
+
+
+class Command(BaseCommand):
+    help = "Exports stored data."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        subjects = parser.add_subparsers(dest="subject", required=True)
+        sheets = subjects.add_parser("sheets", help="every signed PDF, named by its number")
+        sheets.add_argument("--to", required=True, type=Path, metavar="FOLDER")
+
+    def handle(self, *args: Any, to: Path, **options: Any) -> None:
+        count, damaged = 0, []
+        try:
+            to.mkdir(parents=True, exist_ok=True)
+            for sheet in (
+                Sheet.objects.select_related("calculation").only("file", "sha256", "calculation__number").iterator()
+            ):
+                if content := intact_bytes(sheet):
+                    (to / str(sheet)).write_bytes(content)
+                    count += 1
+                else:
+                    damaged.append(str(sheet))
+        except OSError as error:
+            raise CommandError(_("Cannot write %(file)s: %(cause)s") % {"file": to, "cause": error.strerror}) from None
+        self.stdout.write(_("Sheets written to %(folder)s: %(count)s") % {"folder": to, "count": count})
+        if damaged:
+            raise CommandError(
+                _("Missing or altered in storage, and left out: %(names)s") % {"names": ", ".join(damaged)}
+            )
+
+
+def intact_bytes(sheet: Sheet) -> bytes | None:
+    try:
+        with sheet.file.open("rb") as stored:
+            content = stored.read()
+    except FileNotFoundError:
+        return None
+    return content if hashlib.sha256(content).hexdigest() == sheet.sha256 else None

@@ -1,0 +1,82 @@
+import os
+import socket
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.wsgi import get_wsgi_application
+from django.db import connections
+from django.utils.translation import gettext as _
+from gunicorn.app.base import BaseApplication
+
+from calculations import demo
+
+HOST = "127.0.0.1"
+
+
+class Server(BaseApplication):
+    def __init__(self, **options: Any) -> None:
+        self.options = options
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        return get_wsgi_application()
+
+
+class Command(BaseCommand):
+    help = "Serves Tarifnik on this machine. A new data folder gets the demo."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--no-demo", action="store_true", help="start a real, empty installation")
+
+    def handle(self, *args: Any, port: int, no_demo: bool, **options: Any) -> None:
+        check_port(port)
+        address = f"http://{HOST}:{port}"
+        settings.TARIFNIK_URL = os.environ.setdefault("TARIFNIK_URL", address).rstrip("/")
+        make_key_on_first_start()
+
+        served_before = settings.TARIFNIK_HOME / "served"
+        if demo.is_loaded() or (not no_demo and not served_before.exists() and demo.is_empty_installation()):
+            call_command("demo", stdout=self.stdout)
+        elif not User.objects.exists():
+            self.stdout.write(_("There are no users yet. Make the first with: ./run createsuperuser"))
+        served_before.touch()
+
+        def announce(server: Any) -> None:
+            self.stdout.write(_("Tarifnik is at %(address)s (Ctrl+C stops it)") % {"address": address})
+            self.stdout.flush()
+
+        connections.close_all()  # Workers are forked, and must not share a connection.
+        Server(
+            bind=f"{HOST}:{port}",
+            workers=2,
+            threads=8,
+            preload_app=True,
+            graceful_timeout=5,
+            loglevel="warning",
+            control_socket_disable=True,
+            when_ready=announce,
+        ).run()
+
+
+def check_port(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except (OSError, OverflowError):
+        raise CommandError(
+            _("Port %(port)s is in use or not allowed. Choose another with --port.") % {"port": port}
+        ) from None
+
+
+def make_key_on_first_start() -> None:
+    if not (settings.TARIFNIK_HOME / "keys" / "signing.pem").exists():
+        from calculations.sheets.signing import installation_key
+
+        installation_key()

@@ -1,0 +1,22 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from calculations.language import say
+from calculations.rules.text import Name
+
+
+class Named(models.Model):
+    """Reference data named in both languages. Where the English is empty, the Russian stands in."""
+
+    name_ru = models.CharField(_("name in Russian"), max_length=300)
+    name_en = models.CharField(_("name in English"), max_length=300, blank=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return say(self.name)
+
+    @property
+    def name(self) -> Name:
+        return Name(self.name_ru, self.name_en)

@@ -1,0 +1,131 @@
+import secrets
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calculations import registry
+from calculations.language import is_russian
+from calculations.models.fields import SearchField
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft", _("Draft")
+    SUBMITTED = "submitted", _("Awaiting approval")
+    RETURNED = "returned", _("Returned")
+    APPROVED = "approved", _("Approved")
+    DISCARDED = "discarded", _("Discarded")
+
+
+EDITABLE = (Status.DRAFT, Status.RETURNED)
+
+
+def new_token() -> str:
+    return secrets.token_urlsafe(16)
+
+
+class Calculation(models.Model):
+    """One calculation of any kind, from draft to approval. Only `calculations.services` changes it."""
+
+    kind = models.CharField(_("kind"), max_length=30)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.DRAFT)
+    #: Goes up with every change, so that an action taken on a stale page is refused.
+    revision = models.PositiveIntegerField(default=0)
+    number = models.CharField(_("number"), max_length=30, null=True, unique=True, editable=False)
+    #: The unguessable part of the address in the sheet's QR code.
+    token = models.CharField(max_length=30, unique=True, default=new_token, editable=False)
+
+    policyholder = models.ForeignKey(
+        "policyholders.Policyholder",
+        models.PROTECT,
+        "calculations",
+        null=True,
+        blank=True,
+        verbose_name=_("policyholder"),
+    )
+    beneficiary = models.ForeignKey(
+        "policyholders.Policyholder", models.PROTECT, "benefits", null=True, blank=True, verbose_name=_("beneficiary")
+    )
+    note = models.CharField(_("subject"), max_length=300, blank=True)
+    language = models.CharField(_("language of the sheet"), max_length=2, choices=settings.LANGUAGES, default="ru")
+
+    inputs = models.JSONField()
+    reference = models.JSONField()
+    result = models.JSONField()
+    #: By language, as finished text: no later change of code or translation can alter what was approved.
+    worksheets = models.JSONField()
+    #: By language, the little of the worksheet that lists show.
+    summaries = models.JSONField()
+
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "calculations", verbose_name=_("prepared by"))
+    approver = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, "approvals", null=True, verbose_name=_("approved by")
+    )
+    created_at = models.DateTimeField(auto_now_add=True)
+    updated_at = models.DateTimeField(_("changed"), auto_now=True, db_index=True)
+    approved_at = models.DateTimeField(null=True)
+    corrects = models.ForeignKey("self", models.PROTECT, "corrections", null=True)
+
+    search_text = SearchField(sources=("number", "note"))
+
+    class Meta:
+        verbose_name = _("calculation")
+        verbose_name_plural = _("calculations")
+        permissions = [("approve_calculation", "Can approve calculation"), ("open_admin", "Can open the admin site")]
+        indexes = [models.Index(fields=["status", "-updated_at"])]
+        constraints = [
+            models.CheckConstraint(condition=~models.Q(approver=models.F("author")), name="nobody_approves_own_work"),
+            models.CheckConstraint(
+                condition=models.Q(status="approved", number__isnull=False, approver__isnull=False)
+                | (~models.Q(status="approved") & models.Q(number__isnull=True)),
+                name="numbered_when_approved",
+            ),
+            models.UniqueConstraint(fields=["corrects"], condition=models.Q(status="approved"), name="superseded_once"),
+        ]
+
+    def __str__(self) -> str:
+        return self.number or gettext("Draft %(id)s") % {"id": self.pk}
+
+    def get_absolute_url(self) -> str:
+        return reverse("calculation", args=[self.pk])
+
+    @property
+    def definition(self) -> registry.Kind:
+        return registry.kinds[self.kind]
+
+    @property
+    def worksheet(self) -> dict[str, Any]:
+        return self.worksheets["ru" if is_russian() else "en"]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self.summaries["ru" if is_russian() else "en"]
+
+    @property
+    def superseded_by(self) -> "Calculation | None":
+        return self.corrections.filter(status=Status.APPROVED).first()
+
+
+class Sheet(models.Model):
+    """The signed PDF of an approved calculation, byte for byte as it was issued."""
+
+    calculation = models.OneToOneField(Calculation, models.PROTECT, related_name="sheet")
+    file = models.FileField(upload_to="sheets/%Y/%m")
+    sha256 = models.CharField(max_length=64, db_index=True)
+    certificate_sha256 = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"{self.calculation.number}.pdf"
+
+
+class NumberSeries(models.Model):
+    """A locked counter, not a sequence: a failed approval must leave no gap."""
+
+    prefix = models.CharField(max_length=20, unique=True)
+    last = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.prefix

@@ -1,0 +1,75 @@
+"""Columns that behave the same on SQLite and PostgreSQL."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+from calculations.form_fields import NumberField, parsed
+from calculations.rules.exact import plain
+from calculations.rules.parsing import parse_number
+from calculations.rules.request import ANY, Bounds
+
+if TYPE_CHECKING:
+    DecimalColumn = models.DecimalField
+else:
+    DecimalColumn = models.Field
+
+
+class ExactField(DecimalColumn):
+    """A decimal kept digit for digit, trailing zeros included.
+
+    SQLite would keep 15 digits of a float, so there it is text: sort and add these in Python, not in SQL.
+    """
+
+    empty_strings_allowed = False
+
+    def __init__(self, *args: Any, bounds: Bounds = ANY, amount: bool = False, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.bounds, self.amount = bounds, amount
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str:
+        return "numeric" if connection.vendor == "postgresql" else "text"
+
+    def from_db_value(self, value: Any, expression: Any, connection: BaseDatabaseWrapper) -> Decimal | None:
+        return None if value is None else Decimal(value)
+
+    def to_python(self, value: Any) -> Decimal | None:
+        return parsed(lambda raw: self.bounds.check(parse_number(raw, amount=self.amount)), value)
+
+    def get_prep_value(self, value: Any) -> str | None:
+        if isinstance(value, float):
+            raise TypeError(f"{self.name} takes no floats")
+        return None if value is None else plain(Decimal(value))
+
+    def formfield(self, **kwargs: Any) -> Any:  # type: ignore[override]
+        return super().formfield(**{"form_class": NumberField, "bounds": self.bounds, "amount": self.amount, **kwargs})
+
+
+def fold(text: str) -> str:
+    """Text as search compares it. SQLite itself ignores case only in ASCII."""
+    return " ".join(text.casefold().replace("ё", "е").replace("\0", "").split())
+
+
+class SearchField(models.TextField):
+    """The folded text of other fields of the row, refreshed by every save and bulk insert."""
+
+    def __init__(self, *args: Any, sources: Sequence[str] = (), **kwargs: Any) -> None:
+        super().__init__(*args, **{"editable": False, "default": "", **kwargs})
+        self.sources = sources
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> str:
+        text = fold(" ".join(str(getattr(model_instance, name) or "") for name in self.sources))
+        setattr(model_instance, self.attname, text)
+        return text
+
+
+def matching(query: str, *fields: str) -> models.Q:
+    """Rows in which every word of the query is part of one of the search fields."""
+    condition = models.Q()
+    for word in fold(query).split()[:10]:
+        word = word.strip('«»"“”')[:100]
+        condition &= models.Q(*((f"{field}__contains", word) for field in fields), _connector=models.Q.OR)
+    return condition

@@ -1,0 +1,119 @@
+"""The author's side: save, submit, recall, discard."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from calculations import answers, roles
+from calculations.models import EDITABLE, Action, Calculation, Status
+from calculations.presentation import present
+from calculations.rules.request import Fault, Refusal
+from calculations.rules.text import Text
+from calculations.rules.worksheet import Outcome
+from calculations.services.common import Conflict, lock, record
+
+#: What a calculation holds besides its request.
+DETAILS = ("policyholder", "beneficiary", "note", "language")
+
+
+def stored_result(outcome: Outcome) -> dict[str, Any]:
+    """The figures alone. Sentences are in the worksheets, so rewording one never makes a result differ."""
+    return {name: value for name, value in outcome.figures.items() if name != "reason"}
+
+
+def fill(calculation: Calculation, outcome: Outcome) -> None:
+    calculation.inputs, calculation.reference = outcome.inputs, outcome.reference
+    calculation.result = stored_result(outcome)
+    calculation.worksheets, calculation.summaries = {}, {}
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            worksheet = calculation.worksheets[language] = present(outcome.worksheet)
+        headline = {name: worksheet["headline"][name] for name in ("label", "value", "unit", "display")}
+        calculation.summaries[language] = {
+            "subject": worksheet["subject"],
+            "warnings": len(worksheet["warnings"]),
+            **headline,
+        }
+
+
+@transaction.atomic
+def create(
+    user: User, request: Mapping[str, Any], details: Mapping[str, Any], corrects: Calculation | None = None
+) -> Calculation:
+    roles.require(user, roles.PREPARE)
+    outcome = answers.calculate(request)
+    calculation = Calculation(kind=outcome.inputs["kind"], author=user, corrects=corrects)
+    if corrects:
+        check_correctable(corrects)
+    _apply(calculation, outcome, details)
+    return record(calculation, user, Action.CREATED)
+
+
+@transaction.atomic
+def edit(
+    user: User, calculation: Calculation, revision: int, request: Mapping[str, Any], details: Mapping[str, Any]
+) -> Calculation:
+    calculation = _lock_own(user, calculation, revision, EDITABLE)
+    _apply(calculation, answers.calculate({**request, "kind": calculation.kind}), details)
+    return record(calculation, user, Action.EDITED)
+
+
+@transaction.atomic
+def submit(user: User, calculation: Calculation, revision: int) -> Calculation:
+    calculation = _lock_own(user, calculation, revision, EDITABLE)
+    outcome = answers.calculate(calculation.inputs)
+    if stored_result(outcome) != calculation.result:
+        raise Conflict(_("Reference data has changed, and the result with it. Edit the draft, check it and save it."))
+    faults = list(outcome.unfinished)
+    if calculation.definition.needs_policyholder and not calculation.policyholder_id:
+        faults.append(Fault("policyholder", Text("choose the policyholder before submitting"), missing=True))
+    if faults:
+        raise Refusal(faults)
+    calculation.status = Status.SUBMITTED
+    return record(calculation, user, Action.SUBMITTED)
+
+
+@transaction.atomic
+def recall(user: User, calculation: Calculation, revision: int) -> Calculation:
+    calculation = _lock_own(user, calculation, revision, [Status.SUBMITTED])
+    calculation.status = Status.DRAFT
+    return record(calculation, user, Action.RECALLED)
+
+
+@transaction.atomic
+def discard(user: User, calculation: Calculation, revision: int) -> Calculation:
+    calculation = _lock_own(user, calculation, revision, EDITABLE)
+    calculation.status = Status.DISCARDED
+    return record(calculation, user, Action.DISCARDED)
+
+
+def check_correctable(original: Calculation) -> None:
+    if original.status != Status.APPROVED:
+        raise Conflict(_("Only an approved calculation can be corrected."))
+    if later := original.superseded_by:
+        raise Conflict(_("%(original)s is already superseded by %(later)s.") % {"original": original, "later": later})
+
+
+def require_author(user: User, calculation: Calculation) -> None:
+    # Were others able to edit, an approver could approve figures that they had put in themselves.
+    roles.require(user, roles.PREPARE)
+    if calculation.author_id != user.pk:
+        raise PermissionDenied(_("Only its author can change a calculation. You can copy it."))
+
+
+def _lock_own(user: User, calculation: Calculation, revision: int, statuses: Collection[Status]) -> Calculation:
+    require_author(user, calculation)
+    return lock(calculation, revision, statuses)
+
+
+def _apply(calculation: Calculation, outcome: Outcome, details: Mapping[str, Any]) -> None:
+    fill(calculation, outcome)
+    for name in DETAILS:
+        if name in details:
+            setattr(calculation, name, details[name])

@@ -1,0 +1,1 @@
+"""Draws and signs PDF sheets."""

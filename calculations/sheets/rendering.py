@@ -1,0 +1,80 @@
+"""Draws a calculation as an A4 PDF."""
+
+import base64
+import mimetypes
+import threading
+from functools import cache
+from typing import Any
+
+import segno
+from django.conf import settings
+from django.contrib.staticfiles import finders
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import translation
+from weasyprint import CSS, HTML
+from weasyprint.text.fonts import FontConfiguration
+from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+from calculations.models import Calculation, Organisation
+from calculations.sheets.signing import Stamp
+
+# A name that never resolves: it only gives relative addresses in the stylesheet something to be relative to.
+ASSET_ROOT = "https://assets.invalid/"
+ASSETS = {
+    "css/sheet.css",
+    "css/fonts.css",
+    "vendor/plex/IBMPlexSans-Regular.woff",
+    "vendor/plex/IBMPlexSans-SemiBold.woff",
+}
+
+# The shared font configuration is not safe across threads.
+_drawing = threading.Lock()
+
+
+class OwnAssetsOnly(URLFetcher):
+    """WeasyPrint would otherwise fetch any address or local file that a page names."""
+
+    def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
+        if url.startswith("data:"):
+            return super().fetch(url, headers)
+        name = url.removeprefix(ASSET_ROOT)
+        if name == url or name not in ASSETS:
+            raise ValueError(f"Not one of the sheet's assets: {url}")
+        with open(str(finders.find(name)), "rb") as asset:
+            return URLFetcherResponse(url, asset.read(), {"Content-Type": mimetypes.guess_type(name)[0] or ""})
+
+
+@cache
+def _style() -> tuple[CSS, FontConfiguration]:
+    fonts = FontConfiguration()
+    return CSS(url=ASSET_ROOT + "css/sheet.css", url_fetcher=OwnAssetsOnly(), font_config=fonts), fonts
+
+
+def draw(html: str) -> bytes:
+    with _drawing:
+        stylesheet, fonts = _style()
+        return HTML(string=html, url_fetcher=OwnAssetsOnly()).write_pdf(stylesheets=[stylesheet], font_config=fonts)
+
+
+def render_sheet(calculation: Calculation, stamp: Stamp | None = None) -> bytes:
+    """Without a stamp, the sheet is a watermarked draft."""
+    organisation = Organisation.objects.first()
+    verify_url = settings.TARIFNIK_URL + reverse("verify", args=[calculation.token])
+    context = {
+        "calculation": calculation,
+        "organisation": organisation,
+        "logo": _logo(organisation),
+        "stamp": stamp,
+        "verify_url": verify_url,
+        "qr_code": segno.make(verify_url, error="m").svg_data_uri(border=0) if stamp else "",
+    }
+    with translation.override(calculation.language):
+        return draw(render_to_string("sheets/calculation.html", context))
+
+
+def _logo(organisation: Organisation | None) -> str:
+    if not organisation or not organisation.logo:
+        return ""
+    with organisation.logo.open("rb") as logo:
+        return f"data:{mimetypes.guess_type(logo.name)[0]};base64,{base64.b64encode(logo.read()).decode()}"

@@ -1,0 +1,161 @@
+"""The calculator page: a form, its live result, and saving."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calculations import answers, registry, roles
+from calculations.forms import DetailsForm
+from calculations.language import say
+from calculations.models import EDITABLE, Calculation
+from calculations.presentation import present
+from calculations.request_forms import RequestForm
+from calculations.rules.request import Fault, Refusal
+from calculations.services import drafts
+from calculations.services.common import Conflict
+from calculations.views.context import user_of
+
+may_prepare = permission_required(roles.PREPARE, raise_exception=True)
+
+
+def _kind(code: str) -> registry.Kind:
+    if code not in registry.kinds:
+        raise Http404
+    return registry.kinds[code]
+
+
+def _live_result(kind: registry.Kind, form: RequestForm, strict: bool) -> dict[str, Any]:
+    """The result panel. Until a save has been tried (`strict`), an empty field is listed, not marked as an error."""
+    worksheet = None
+    faults: Sequence[Fault]
+    try:
+        outcome = answers.calculate({**form.request(), "kind": kind.code})
+        worksheet, faults = present(outcome.worksheet), outcome.unfinished
+    except Refusal as refusal:
+        faults = refusal.faults
+    errors, listed = defaultdict(list), []
+    for fault in faults:
+        field, message = form.field_for(fault.field), say(fault.message)
+        target = field.auto_id if field is not None else ""
+        if target and (strict or not fault.missing):
+            errors[target].append(message)
+        listed.append({"where": form.describe(fault), "target": target, "message": message, "missing": fault.missing})
+    return {
+        "worksheet": worksheet,
+        "faults": [fault for fault in listed if not fault["missing"]],
+        "missing": [fault for fault in listed if fault["missing"]],
+        "feedback": {"errors": errors, "hints": form.hints()},
+    }
+
+
+@require_POST
+@may_prepare
+def preview(request: HttpRequest, code: str) -> HttpResponse:
+    kind = _kind(code)
+    context = _live_result(kind, kind.form(request.POST), strict="strict" in request.POST)
+    return render(request, "calculations/calculator/result.html", context)
+
+
+@may_prepare
+def new(request: HttpRequest, code: str) -> HttpResponse:
+    kind = _kind(code)
+    details = {"policyholder": request.GET.get("policyholder")}
+    return _calculator(request, kind, kind.form.starting_inputs(request.GET), details)
+
+
+@may_prepare
+def copy(request: HttpRequest, pk: int, correction: bool = False) -> HttpResponse:
+    source = get_object_or_404(Calculation, pk=pk)
+    corrects = source if correction else None
+    return _calculator(request, source.definition, source.inputs, _details_of(source), corrects=corrects)
+
+
+@may_prepare
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    draft = get_object_or_404(Calculation, pk=pk)
+    drafts.require_author(user_of(request), draft)
+    if request.method != "POST" and draft.status not in EDITABLE:
+        messages.error(request, _("Only a draft or a returned calculation can be edited."))
+        return redirect(draft)
+    return _calculator(request, draft.definition, draft.inputs, _details_of(draft), draft=draft)
+
+
+def _details_of(calculation: Calculation) -> dict[str, Any]:
+    return {name: calculation.serializable_value(name) for name in drafts.DETAILS}
+
+
+def _calculator(
+    request: HttpRequest,
+    kind: registry.Kind,
+    inputs: dict[str, Any],
+    details: dict[str, Any],
+    draft: Calculation | None = None,
+    corrects: Calculation | None = None,
+) -> HttpResponse:
+    data = request.POST if request.method == "POST" else None
+    form = kind.form(data, None if data is not None else inputs)
+    details_form = DetailsForm(kind, data, initial=details)
+    problem = ""
+    if data is not None:
+        problem = _("Nothing was saved yet. Correct what is marked; everything you typed is still here.")
+        try:
+            if details_form.is_valid():
+                return _save(request, {**form.request(), "kind": kind.code}, details_form, draft, corrects)
+        except Refusal as refusal:
+            for fault in refusal.faults:
+                if fault.field in details_form.fields:
+                    details_form.add_error(fault.field, say(fault.message))
+        except Conflict as conflict:
+            problem = str(conflict)
+    strict = data is not None or "check" in request.GET
+    result = _live_result(kind, form, strict)
+    if data is not None:
+        _mark_fields(form, result["feedback"]["errors"])
+    context = {
+        "kind": kind,
+        "form": form,
+        "details_form": details_form,
+        "draft": draft,
+        "corrects": corrects or (draft and draft.corrects),
+        "revision": request.POST.get("revision", draft.revision if draft else ""),
+        "problem": problem,
+        "strict": strict,
+    }
+    return render(request, "calculations/calculator/page.html", context | result)
+
+
+def _mark_fields(form: RequestForm, errors: dict[str, list[str]]) -> None:
+    for part in form.parts():
+        for field in part:
+            for message in errors.get(field.auto_id, []):
+                part.add_error(field.name, message)
+
+
+@transaction.atomic
+def _save(
+    request: HttpRequest,
+    typed: dict[str, Any],
+    details_form: DetailsForm,
+    draft: Calculation | None,
+    corrects: Calculation | None,
+) -> HttpResponse:
+    user, details = user_of(request), details_form.cleaned_data
+    if draft:
+        revision = request.POST.get("revision", "")
+        saved = drafts.edit(user, draft, int(revision[:9]) if revision.isdecimal() else -1, typed, details)
+    else:
+        saved = drafts.create(user, typed, details, corrects)
+    if request.POST.get("then") == "submit":
+        drafts.submit(user, saved, saved.revision)
+        messages.success(request, _("Submitted for approval."))
+    else:
+        messages.success(request, _("The draft is saved."))
+    return redirect(saved)

@@ -1,0 +1,53 @@
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib.auth.decorators import permission_required
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from calculations import registry, roles, selectors
+from calculations.models import Calculation, Status
+from calculations.tables import CalculationTable
+from calculations.views.context import user_of
+
+ROWS_SHOWN = 10
+
+
+def _group(title: str, rows: QuerySet[Calculation], **list_filters: Any) -> registry.Found:
+    table = CalculationTable(list(rows[:ROWS_SHOWN]), orderable=False)
+    return registry.Found(title, table, rows.count(), f"{reverse('calculations')}?{urlencode(list_filters)}")
+
+
+def desk(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    if not user.has_perm(roles.VIEW):
+        return render(request, "calculations/no_role.html")
+    rows = selectors.listed()
+    groups = [
+        _group(_("Waiting for my approval"), selectors.awaiting_approval_by(user), status=Status.SUBMITTED),
+        _group(_("My drafts"), selectors.drafts_of(user), author=user.pk),
+        _group(
+            _("Submitted by me"),
+            rows.filter(author=user, status=Status.SUBMITTED),
+            author=user.pk,
+            status=Status.SUBMITTED,
+        ),
+        _group(_("Recently approved"), rows.filter(status=Status.APPROVED), status=Status.APPROVED),
+    ]
+    notices = [notice for source in registry.notice_sources for notice in source(user)]
+    context = {"groups": [group for group in groups if group.count], "notices": notices}
+    return render(request, "calculations/desk.html", context)
+
+
+@permission_required(roles.VIEW, raise_exception=True)
+def search(request: HttpRequest) -> HttpResponse:
+    query = request.GET.get("q", "").strip()
+    groups = []
+    if query:
+        found = selectors.search(selectors.listed().exclude(status=Status.DISCARDED), query)
+        groups = [*(source(query) for source in registry.search_sources), _group(_("Calculations"), found, q=query)]
+    context = {"query": query, "groups": [group for group in groups if group.count]}
+    return render(request, "calculations/search.html", context)

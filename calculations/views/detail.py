@@ -1,0 +1,83 @@
+"""A stored calculation's page and its buttons."""
+
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calculations import roles
+from calculations.forms import ActionForm
+from calculations.language import say
+from calculations.models import EDITABLE, Action, Calculation, Status
+from calculations.rules.request import Refusal
+from calculations.services import approval, drafts
+from calculations.services.common import Conflict
+from calculations.views.context import user_of
+
+
+@permission_required(roles.VIEW, raise_exception=True)
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    return _page(request, get_object_or_404(Calculation, pk=pk))
+
+
+def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> HttpResponse:
+    user = user_of(request)
+    own, submitted = calculation.author_id == user.pk, calculation.status == Status.SUBMITTED
+    prepares = user.has_perm(roles.PREPARE)
+    events = list(calculation.events.select_related("actor"))
+    returns = [event for event in events if event.action == Action.RETURNED]
+    context = {
+        "calculation": calculation,
+        "worksheet": calculation.worksheet,
+        "superseded_by": calculation.superseded_by,
+        "events": events,
+        "last_return": returns[-1] if returns and calculation.status == Status.RETURNED else None,
+        "action_form": ActionForm(initial={"revision": calculation.revision, "comment": comment}),
+        "may_edit": own and prepares and calculation.status in EDITABLE,
+        "may_recall": own and prepares and submitted,
+        "may_review": not own and submitted and user.has_perm(roles.APPROVE),
+    }
+    return render(request, "calculations/detail.html", context)
+
+
+@require_POST
+@permission_required(roles.VIEW, raise_exception=True)
+def act(request: HttpRequest, pk: int, action: str) -> HttpResponse:
+    calculation, form = get_object_or_404(Calculation, pk=pk), ActionForm(request.POST)
+    try:
+        if not form.is_valid():
+            raise Conflict(" ".join(str(error) for errors in form.errors.values() for error in errors))
+        messages.success(request, _perform(request, calculation, action, **form.cleaned_data))
+    except Conflict as conflict:
+        messages.error(request, str(conflict))
+        calculation.refresh_from_db()
+        return _page(request, calculation, request.POST.get("comment", ""))
+    except Refusal as refusal:
+        reasons = "; ".join(dict.fromkeys(say(fault.message) for fault in refusal.faults))
+        messages.error(request, _("Not ready to submit: %(reasons)s.") % {"reasons": reasons})
+        return redirect(reverse("calculation-edit", args=[pk]) + "?check")
+    return redirect(calculation)
+
+
+def _perform(request: HttpRequest, calculation: Calculation, action: str, revision: int, comment: str) -> str:
+    user = user_of(request)
+    match action:
+        case "submit":
+            drafts.submit(user, calculation, revision)
+            return _("Submitted for approval.")
+        case "recall":
+            drafts.recall(user, calculation, revision)
+            return _("The calculation is a draft again.")
+        case "discard":
+            drafts.discard(user, calculation, revision)
+            return _("The draft is discarded. You can still copy it.")
+        case "approve":
+            approved = approval.approve(user, calculation, revision, comment)
+            return _("Approved as %(number)s. The sheet is signed.") % {"number": approved.number}
+        case "return":
+            approval.send_back(user, calculation, revision, comment)
+            return _("Returned to its author.")
+    raise Http404

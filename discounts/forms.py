@@ -1,0 +1,81 @@
+from typing import Any
+
+from crispy_forms.layout import Fieldset
+from django.http import QueryDict
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calculations.form_fields import NumberWidget
+from calculations.language import say
+from calculations.request_forms import RequestForm, Ticked, Typed, TypedDate, TypedNumber, columns, said, symbol_label
+from calculations.rules.exact import plain
+from calculations.rules.text import Text
+from discounts.models import RiskClass, stored_editions
+from discounts.rules.request import LABELS, SYMBOLS
+from policyholders.models import Policyholder
+
+
+class DiscountForm(RequestForm):
+    as_of = TypedDate(_("Date of the calculation"))
+    base_rate = TypedNumber(_("Rate of the risk class, %"))
+    fatal_last_year = Ticked(said(LABELS["fatal_last_year"]))
+    group_deaths = TypedNumber(said(LABELS["group_deaths"]), _("In the previous year. Leave 0 if there were none."))
+
+    @classmethod
+    def starting_inputs(cls, query: QueryDict) -> dict[str, Any]:
+        inputs: dict[str, Any] = {"as_of": timezone.localdate().isoformat(), "group_deaths": 0}
+        if (pk := query.get("policyholder", "")).isdecimal():
+            classes = RiskClass.objects.filter(number__in=Policyholder.objects.filter(pk=pk[:18]).values("risk_class"))
+            inputs |= {"base_rate": plain(risk_class.rate_percent) for risk_class in classes}
+        return inputs
+
+    def extra_fields(self) -> dict[str, Typed]:
+        decided = NumberWidget({"placeholder": _("0 for none")})
+        return {
+            **{name: TypedNumber(symbol_label(LABELS[name], symbol)) for name, symbol in SYMBOLS.items()},
+            "industry-a": TypedNumber(_("Benefits to contributions, A")),
+            "industry-b": TypedNumber(_("Cases per thousand, B")),
+            "industry-c": TypedNumber(_("Days per accident, C")),
+            "ruling-surcharge_percent": TypedNumber(_("Surcharge, %"), widget=decided),
+            "ruling-reason": Typed(_("Reason")),
+        }
+
+    def layout(self) -> list[Any]:
+        return [
+            columns("as_of", "base_rate"),
+            Fieldset(
+                _("Totals of the three years before the calculation"),
+                columns("benefits", "contributions"),
+                columns("cases", "headcount"),
+                columns("incapacity_days", "nonfatal_accidents"),
+            ),
+            Fieldset(
+                _("On 1 January of the year of the calculation"),
+                columns("workplaces_total", "workplaces_assessed", "workplaces_harmful"),
+                columns("exams_due", "exams_passed"),
+            ),
+            Fieldset(_("Industry values"), columns("industry-a", "industry-b", "industry-c")),
+            Fieldset(_("Deaths"), columns("fatal_last_year", "group_deaths")),
+            Fieldset(
+                _("A person's decision, where the formula gives none"),
+                columns("ruling-surcharge_percent", "ruling-reason"),
+                css_class="only-review",
+            ),
+        ]
+
+    def hints(self) -> dict[str, str]:
+        hints = {}
+        if (day := self.typed_date("as_of")) and (edition := stored_editions().in_force(day)):
+            hints[self["as_of"].auto_id] = say(
+                Text(
+                    "Edition {edition}; the tariff for {year}, from the years {window}",
+                    edition=edition.code,
+                    year=str(day.year + 1),
+                    window=f"{day.year - 3}–{day.year - 1}",
+                )
+            )
+        if rate := self.typed_number("base_rate"):
+            number = next((each.number for each in RiskClass.objects.all() if each.rate_percent == rate), None)
+            hint = Text("Risk class {number}", number=number) if number else Text("No risk class has this rate")
+            hints[self["base_rate"].auto_id] = say(hint)
+        return hints

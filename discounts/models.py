@@ -1,0 +1,76 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from calculations.models.fields import ExactField
+from calculations.rules.request import Bounds
+from calculations.rules.text import Name
+from discounts.rules import editions
+
+
+class Edition(models.Model):
+    """An edition of order 39н. A change of law adds one and leaves the earlier ones for earlier dates."""
+
+    code = models.SlugField(_("code"), max_length=20, unique=True)
+    starts_on = models.DateField(_("in force from"), unique=True)
+    citation_ru = models.CharField(_("citation in Russian"), max_length=300)
+    citation_en = models.CharField(_("citation in English"), max_length=300, blank=True)
+    special_assessment = models.BooleanField(
+        _("special assessment"), default=True, help_text=_("Otherwise q1 rests on the attestation of workplaces.")
+    )
+    group_death_points = models.PositiveSmallIntegerField(
+        _("points for a group death"), null=True, blank=True, help_text=_("Empty if a group death brings no surcharge.")
+    )
+    full_q2_when_nobody_due = models.BooleanField(_("q2 = 1 when nobody is due for examination"), default=False)
+    excludes_hostile_acts = models.BooleanField(_("leaves out shelling and terrorist acts"), default=False)
+    mean_headcount = models.BooleanField(_("N is the mean headcount, not the sum"), default=False)
+    cap = models.PositiveSmallIntegerField(
+        _("largest size, %"), default=40, validators=[MinValueValidator(1), MaxValueValidator(99)]
+    )
+    confirmed = models.BooleanField(
+        _("checked against the text"),
+        default=False,
+        help_text=_(
+            "Until this is ticked, a sheet that depends on the edition's changes says that they are unchecked."
+        ),
+    )
+
+    class Meta:
+        ordering = ["starts_on"]
+        verbose_name = _("edition of order 39н")
+        verbose_name_plural = _("editions of order 39н")
+
+    def __str__(self) -> str:
+        return self.code
+
+    def for_rules(self) -> editions.Edition:
+        return editions.Edition(
+            code=self.code,
+            starts_on=self.starts_on,
+            citation=Name(self.citation_ru, self.citation_en),
+            special_assessment=self.special_assessment,
+            group_death_points=self.group_death_points,
+            full_q2_when_nobody_due=self.full_q2_when_nobody_due,
+            excludes_hostile_acts=self.excludes_hostile_acts,
+            mean_headcount=self.mean_headcount,
+            cap=self.cap,
+            confirmed=self.confirmed,
+        )
+
+
+class RiskClass(models.Model):
+    number = models.PositiveSmallIntegerField(_("risk class"), unique=True)
+    rate_percent = ExactField(_("rate, %"), bounds=Bounds(above=0, most=100, places=3))
+    confirmed = models.BooleanField(_("checked against the text"), default=False)
+
+    class Meta:
+        ordering = ["number"]
+        verbose_name = _("risk class")
+        verbose_name_plural = _("risk classes")
+
+    def __str__(self) -> str:
+        return str(self.number)
+
+
+def stored_editions() -> editions.Editions:
+    return editions.Editions([edition.for_rules() for edition in Edition.objects.all()])

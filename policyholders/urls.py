@@ -1,0 +1,11 @@
+from django.urls import path
+
+from policyholders import views
+
+urlpatterns = [
+    path("", views.policyholder_list, name="policyholders"),
+    path("new/", views.create, name="policyholder-new"),
+    path("lookup/", views.lookup, name="policyholder-lookup"),
+    path("<int:pk>/", views.detail, name="policyholder"),
+    path("<int:pk>/edit/", views.edit, name="policyholder-edit"),
+]

@@ -1,0 +1,219 @@
+"""The quote form: fixed fields, and rows of lines and factors that come and go.
+
+A hidden input per row lists its token, in order; the row's own inputs are named `lines-TOKEN-sum_insured` and so on.
+"""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any, TypeVar
+
+from django import forms
+from django.http import Http404, QueryDict
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calculations.language import say, sentence
+from calculations.request_forms import Picked, RequestForm, Typed, TypedDate, TypedNumber, columns
+from calculations.rules.request import Fault
+from calculations.rules.text import Text
+from tariffs import selectors
+from tariffs.rules.book import Book, Factor, TermRule, keys_text
+from tariffs.rules.quote_request import MOST_FACTORS, MOST_LINES, currency_corridor_text
+from tariffs.rules.term import Term, last_day
+
+Inputs = Mapping[str, Any]
+
+
+def book_for_form(code: str, start: date | None) -> Book:
+    """The version whose risks and factors the form offers. The rules choose the one that prices the quote."""
+    for day in (start, timezone.localdate(), date.max):
+        if day and code.isprintable() and (book := selectors.book_in_force(code, day)):
+            return book
+    raise Http404
+
+
+class RowForm(RequestForm):
+    def __init__(self, book: Book, group: str, data: QueryDict | None, inputs: Inputs | None, token: str = "") -> None:
+        self.book, self.group, self.token = book, group, token or secrets.token_hex(4)
+        super().__init__(data, inputs, f"{group}-{self.token}")
+
+
+Row = TypeVar("Row", bound=RowForm)
+
+
+def rows_of(
+    row_class: type[Row], book: Book, group: str, data: QueryDict | None, stored: Sequence[Inputs], most: int
+) -> list[Row]:
+    if data is None:
+        return [row_class(book, group, None, inputs) for inputs in stored]
+    # One past the limit is enough for the rules to refuse the list.
+    return [row_class(book, group, data, None, token) for token in data.getlist(group)[: most + 1]]
+
+
+class FactorForm(RowForm):
+    code = Typed(_("Factor"), widget=forms.HiddenInput)
+    key = TypedNumber(_("Key"))
+    value = TypedNumber(_("Value"))
+    reason = Typed(_("Reason"))
+
+    stand_ins = {"code": "value", "": "value"}
+
+    @property
+    def factor(self) -> Factor | None:
+        return self.book.factors.get(self["code"].value() or "")
+
+    @property
+    def title(self) -> str:
+        return say(self.factor.name) if self.factor else self["code"].value()
+
+    def layout(self) -> list[Any]:
+        factor = self.factor
+        if factor and factor.key_name:
+            self["key"].label = sentence(factor.key_name)
+        names = (
+            ["key", "value", "reason"]
+            if factor is None or factor.is_banded or self["key"].value()
+            else ["value", "reason"]
+        )
+        return ["code", columns(*names)]
+
+    @property
+    def is_fixed(self) -> bool:
+        """Nothing to choose or to type: a clause with one value."""
+        factor = self.factor
+        return bool(factor and not factor.is_banded and factor.bands[0].corridor.is_fixed)
+
+    def hints(self) -> dict[str, str]:
+        if (factor := self.factor) is None:
+            return {}
+        hints, band, key = {}, None, self.typed_number("key")
+        if not factor.is_banded:
+            band = factor.bands[0]
+        else:
+            band = None if key is None else factor.band_for(key)
+            keys = (band.over, band.up_to) if band else (factor.bands[0].over, factor.bands[-1].up_to)
+            hints[self["key"].auto_id] = say(keys_text(*keys))
+        if band:
+            fixed = Text("fixed: {value}", value=band.corridor.least)
+            hints[self["value"].auto_id] = say(fixed if band.corridor.is_fixed else band.corridor.text())
+        return hints
+
+
+class HasFactors(RequestForm):
+    book: Book
+    factors: list[FactorForm]
+
+    def add_factors(self, data: QueryDict | None, inputs: Inputs | None) -> None:
+        self.factor_group = self.add_prefix("factors")
+        stored = (inputs or {}).get("factors", [])
+        self.factors = rows_of(FactorForm, self.book, self.factor_group, data, stored, MOST_FACTORS)
+
+    def rows(self) -> dict[str, Sequence[RequestForm]]:
+        return {"factors": self.factors}
+
+    def parts(self) -> list[RequestForm]:
+        return [self, *(part for rows in self.rows().values() for row in rows for part in row.parts())]
+
+    def request(self) -> dict[str, Any]:
+        return super().request() | {name: [row.request() for row in rows] for name, rows in self.rows().items() if rows}
+
+    def field_for(self, path: str) -> forms.BoundField | None:
+        name, _, rest = path.partition(".")
+        index, _, inner = rest.partition(".")
+        if name in self.rows() and index:
+            return self.rows()[name][int(index)].field_for(inner)
+        return super().field_for(path)
+
+
+class LineForm(RowForm, HasFactors):
+    risk = Picked(_("Risk"))
+    sum_insured = TypedNumber(_("Sum insured"))
+
+    stand_ins = {"": "risk"}
+
+    def __init__(self, book: Book, group: str, data: QueryDict | None, inputs: Inputs | None, token: str = "") -> None:
+        super().__init__(book, group, data, inputs, token)
+        self.add_factors(data, inputs)
+        risks = [(code, f"{say(risk.name)} — {say(risk.derivation.base_rate)} %") for code, risk in book.risks.items()]
+        self.offer("risk", [("", ""), *risks])
+        self.fields["risk"].widget.attrs |= {"data-search": "", "data-placeholder": gettext("Choose a risk")}
+
+    def layout(self) -> list[Any]:
+        return [columns("risk", "sum_insured", css_class="fields-wide-narrow")]
+
+
+class QuoteForm(HasFactors):
+    page_template = "tariffs/quote/fields.html"
+
+    product = Typed(_("Tariff book"), widget=forms.HiddenInput)
+    start = TypedDate(_("First day of cover"))
+    end = TypedDate(_("Last day of cover"))
+    currency = Picked(_("Currency"))
+    currency_factor = TypedNumber(_("Currency factor"))
+    load_percent = TypedNumber(_("Reduced load, %"))
+
+    def __init__(self, data: QueryDict | None = None, inputs: Inputs | None = None, prefix: str | None = None) -> None:
+        super().__init__(data, inputs, prefix)
+        self.add_factors(data, inputs)
+        self.lines = rows_of(LineForm, self.book, "lines", data, (inputs or {}).get("lines", []), MOST_LINES)
+        self.offer("currency", [(code, code) for code in (self.book.currency, *self.book.currencies)])
+
+    @classmethod
+    def starting_inputs(cls, query: QueryDict) -> dict[str, Any]:
+        code = query.get("product") or selectors.quotable_books().values_list("code", flat=True).first()
+        return {"product": code, "lines": [{}]}
+
+    def layout(self) -> list[Any]:
+        self.book = book_for_form(self["product"].value() or "", self.typed_date("start"))
+        offered = {
+            "currency": self.book.currencies,
+            "currency_factor": self.book.currencies,
+            "load_percent": self.book.allows_reduced_load,
+        }
+        # A value that this version has no place for still gets its field, or nobody could clear it.
+        typed = {name for name in offered if self[name].value() not in (None, "", self.book.currency)}
+        optional = [name for name in offered if offered[name] or name in typed]
+        return ["product", columns("start", "end"), *([columns(*optional)] if optional else [])]
+
+    def rows(self) -> dict[str, Sequence[RequestForm]]:
+        return {"lines": self.lines, "factors": self.factors}
+
+    @property
+    def books(self) -> Any:
+        return selectors.quotable_books()
+
+    @property
+    def factor_options(self) -> list[dict[str, str]]:
+        def corridor(factor: Factor) -> Text:
+            return Text("by bands") if factor.is_banded else factor.bands[0].corridor.text()
+
+        return [
+            {"value": code, "text": say(factor.name), "detail": say(corridor(factor))}
+            for code, factor in self.book.factors.items()
+        ]
+
+    def describe(self, fault: Fault) -> str:
+        field, path = self.field_for(fault.field), fault.field.split(".")
+        where = []
+        if path[0] == "lines" and len(path) > 1:
+            where.append(say(Text("Line {number}", number=int(path[1]) + 1)))
+        if field is not None and isinstance(field.form, FactorForm):
+            where.append(field.form.title)
+        return " · ".join([*where, str(field.label)] if field is not None else where)
+
+    def hints(self) -> dict[str, str]:
+        hints = {target: hint for part in self.parts()[1:] for target, hint in part.hints().items()}
+        start, end = self.typed_date("start"), self.typed_date("end")
+        term = Term(start, end) if start and end and start <= end else None
+        if term and (term.is_one_year or self.book.term_rule is not TermRule.ONE_YEAR):
+            hints[self["end"].auto_id] = say(Text("months: {months}, days: {days}", months=term.months, days=term.days))
+        elif start:
+            hints[self["end"].auto_id] = say(Text("one year ends on {day}", day=last_day(start, 12)))
+        if term and (yearly := self.book.currencies.get(self["currency"].value() or "")):
+            hints[self["currency_factor"].auto_id] = say(currency_corridor_text(yearly, term))
+        if self.book.allows_reduced_load:
+            load = Text("optional; the book's load is {load}", load=self.book.margins.load_percent)
+            hints[self["load_percent"].auto_id] = say(load)
+        return hints

@@ -1,0 +1,197 @@
+"""Tariff books. Everything that prices a quote hangs on a version, and an approved version never changes."""
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from calculations.language import say
+from calculations.models.base import Named
+from calculations.models.fields import ExactField
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Reader
+from calculations.rules.text import Text
+from tariffs.rules.base_rate import LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
+from tariffs.rules.book import TermRule
+
+
+def currency_choices() -> list[tuple[str, str]]:
+    return [(code, code) for code in CURRENCIES]
+
+
+def raise_faults(reader: Reader) -> None:
+    """The rules' own cross-checks, as field errors. Empty fields are left to the fields' own validation."""
+    if errors := {fault.field: say(fault.message) for fault in reader.faults if not fault.missing}:
+        raise ValidationError(errors)
+
+
+class Book(Named):
+    code = models.SlugField(_("code"), unique=True, help_text=_("The `product` of a request."))
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = _("tariff book")
+        verbose_name_plural = _("tariff books")
+
+
+class BookVersion(models.Model):
+    TERM_RULES = {
+        TermRule.SCALE.value: _("A scale under a year, months / 12 over it"),
+        TermRule.PRO_RATA.value: _("Months / 12"),
+        TermRule.ONE_YEAR.value: _("One year only"),
+    }
+
+    book = models.ForeignKey(Book, models.PROTECT, "versions", verbose_name=_("tariff book"))
+    number = models.PositiveIntegerField(_("version"), editable=False)
+    starts_on = models.DateField(_("in force from"))
+    source = models.TextField(_("source of the data"), blank=True)
+    currency = models.CharField(_("currency"), max_length=3, choices=currency_choices, default="RUB")
+    confidence = ExactField(_("confidence"), null=True, blank=True)
+    quantile = ExactField(_("or the quantile k"), null=True, blank=True, bounds=POSITIVE)
+    load_percent = ExactField(_("load, %"), bounds=LOAD_BOUNDS)
+    allows_reduced_load = models.BooleanField(_("a quote may reduce the load"), default=False)
+    term_rule = models.CharField(_("term rule"), max_length=10, choices=TERM_RULES)
+
+    #: Everybody who changed the draft. None of them may approve it.
+    editors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+", editable=False)
+    #: Empty for a shipped version, which nobody here approved.
+    approver = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, "+", null=True, editable=False, verbose_name=_("approved by")
+    )
+    approved_at = models.DateTimeField(_("approved on"), null=True, editable=False)
+
+    class Meta:
+        ordering = ["book", "-number"]
+        verbose_name = _("version of a book")
+        verbose_name_plural = _("versions of books")
+        permissions = [("approve_bookversion", "Can approve a version of a book")]
+        constraints = [models.UniqueConstraint(fields=["book", "number"], name="one_version_per_number")]
+
+    def __str__(self) -> str:
+        return say(Text("{book}, version {number}", book=self.book.name, number=self.number))
+
+    def clean(self) -> None:
+        if self.confidence is None and self.quantile is None:
+            raise ValidationError({"confidence": _("choose a confidence, or give the quantile k itself")})
+        reader = Reader(vars(self))
+        read_margins(reader)
+        raise_faults(reader)
+
+    @property
+    def is_approved(self) -> bool:
+        return self.approved_at is not None
+
+
+class Entry(Named):
+    """What a risk and a factor have in common."""
+
+    code = models.SlugField(_("code"))
+    clause_ru = models.CharField(_("clause in Russian"), max_length=100, blank=True)
+    clause_en = models.CharField(_("clause in English"), max_length=100, blank=True)
+    note_ru = models.CharField(_("note for sheets, in Russian"), max_length=300, blank=True)
+    note_en = models.CharField(_("note for sheets, in English"), max_length=300, blank=True)
+
+    class Meta:
+        abstract = True
+
+
+class Risk(Entry):
+    version = models.ForeignKey(BookVersion, models.CASCADE, "risks", verbose_name=_("version of a book"))
+    probability_percent = ExactField(_("probability q, %"), bounds=PROBABILITY_BOUNDS)
+    mean_payout = ExactField(_("mean payout Sv"), bounds=POSITIVE, amount=True)
+    mean_sum_insured = ExactField(_("mean sum insured Ss"), bounds=POSITIVE, amount=True)
+    contracts = models.PositiveIntegerField(_("contracts n"), validators=[MinValueValidator(1)])
+    payout_deviation = ExactField(_("deviation of payouts Rv"), null=True, blank=True, bounds=NOT_NEGATIVE, amount=True)
+    group = models.SlugField(_("group of risks"), blank=True)
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = _("risk")
+        verbose_name_plural = _("risks")
+        constraints = [models.UniqueConstraint(fields=["version", "code"], name="one_risk_per_code")]
+
+    def clean(self) -> None:
+        reader = Reader(vars(self))
+        read_statistics(reader)
+        raise_faults(reader)
+
+
+class Factor(Entry):
+    version = models.ForeignKey(BookVersion, models.CASCADE, "factors", verbose_name=_("version of a book"))
+    key_name_ru = models.CharField(_("what the key is, in Russian"), max_length=100, blank=True)
+    key_name_en = models.CharField(_("what the key is, in English"), max_length=100, blank=True)
+    whole_key = models.BooleanField(_("the key is a whole number"), default=False)
+    warn_key_above = ExactField(_("warn of a key above"), null=True, blank=True)
+    exclusive_group = models.SlugField(_("exclusive group"), blank=True, help_text=_("Its factors exclude each other."))
+    overlap_group = models.SlugField(_("overlap group"), blank=True, help_text=_("Two of its factors give a warning."))
+    risk_group = models.SlugField(_("group of risks"), blank=True, help_text=_("Use on another risk gives a warning."))
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = _("factor")
+        verbose_name_plural = _("factors")
+        constraints = [models.UniqueConstraint(fields=["version", "code"], name="one_factor_per_code")]
+
+
+class CorridorRow(models.Model):
+    least = ExactField(_("minimum"), bounds=POSITIVE)
+    most = ExactField(_("maximum"), bounds=POSITIVE)
+
+    class Meta:
+        abstract = True
+        ordering = ["id"]
+
+    def clean(self) -> None:
+        if self.least is not None and self.most is not None and self.least > self.most:
+            raise ValidationError({"least": _("the minimum cannot exceed the maximum")})
+
+
+class Band(CorridorRow):
+    """A factor's corridor: its only one, with no keys, or the one for `key_over` < key ≤ `key_up_to`."""
+
+    factor = models.ForeignKey(Factor, models.CASCADE, "bands")
+    key_over = ExactField(_("key over"), null=True, blank=True)
+    key_up_to = ExactField(_("key up to"), null=True, blank=True)
+
+    class Meta(CorridorRow.Meta):
+        verbose_name = _("corridor")
+        verbose_name_plural = _("corridors")
+
+    def __str__(self) -> str:
+        return f"{say(self.least)}–{say(self.most)}"
+
+    def clean(self) -> None:
+        super().clean()
+        if self.key_over is not None and self.key_up_to is not None and self.key_over >= self.key_up_to:
+            raise ValidationError({"key_over": _("a band must start below its end")})
+
+
+class CurrencyCorridor(CorridorRow):
+    version = models.ForeignKey(BookVersion, models.CASCADE, "currencies")
+    currency = models.CharField(_("currency"), max_length=3, choices=currency_choices)
+
+    class Meta(CorridorRow.Meta):
+        verbose_name = _("currency corridor")
+        verbose_name_plural = _("currency corridors")
+        constraints = [models.UniqueConstraint(fields=["version", "currency"], name="one_corridor_per_currency")]
+
+    def __str__(self) -> str:
+        return self.currency
+
+
+class TermStep(models.Model):
+    version = models.ForeignKey(BookVersion, models.CASCADE, "term_scale")
+    months = models.PositiveSmallIntegerField(
+        _("up to, months"), validators=[MinValueValidator(1), MaxValueValidator(12)]
+    )
+    factor = ExactField(_("factor"), bounds=POSITIVE)
+
+    class Meta:
+        ordering = ["months"]
+        verbose_name = _("row of the term scale")
+        verbose_name_plural = _("term scale")
+        constraints = [models.UniqueConstraint(fields=["version", "months"], name="one_step_per_term")]
+
+    def __str__(self) -> str:
+        return str(self.months)
