@@ -6,7 +6,14 @@ const result = document.getElementById("result");
 const offline = document.getElementById("offline");
 const FULL_DATE_LENGTH = 10;
 
+// Signing in again in another tab changes the token, and this form must outlive that.
+function renewCsrfToken() {
+  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1];
+  if (token) form.elements.csrfmiddlewaretoken.value = token;
+}
+
 function recalculate() {
+  renewCsrfToken();
   form.dataset.guard = "dirty";
   result.classList.add("stale");
   htmx.trigger(result, "recalculate");
@@ -38,6 +45,7 @@ function stops(scope) {
 }
 
 async function addRow(control, extra = {}) {
+  renewCsrfToken();
   const body = new FormData(form);
   Object.entries(extra).forEach(([name, value]) => body.set(name, value));
   const response = await fetch(control.dataset.addRow, { method: "POST", body }).catch(() => null);
@@ -88,6 +96,7 @@ function enhanceLists(scope) {
   }
 }
 
+form.addEventListener("submit", renewCsrfToken);
 form.addEventListener("input", (event) => event.target.name && recalculate());
 form.addEventListener("focusout", (event) => "date" in event.target.dataset && setTimeout(showFeedback, 200));
 

@@ -5,6 +5,8 @@ import subprocess
 
 from playwright.sync_api import expect
 
+from tests.browser.conftest import PASSWORD
+
 
 def start(page, kind):
     page.locator(".starters a", has=page.get_by_text(kind, exact=True)).click()
@@ -188,3 +190,21 @@ def test_russian_browser_gets_russian_messages_and_can_switch(sign_in):
     page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="English").click()
     expect(page.locator("h1")).to_have_text("Quote")
+
+
+def test_typing_survives_an_expired_session(sign_in):
+    page = sign_in("actuary")
+    start(page, "Base rate")
+    fill(page, probability_percent="0,487", contracts="1000", mean_payout="3760000", mean_sum_insured="17000000")
+    page.context.clear_cookies(name="sessionid")
+    fill(page, load_percent="75")
+    expect(page.locator("#offline")).to_be_visible()
+
+    other_tab = page.context.new_page()
+    other_tab.goto("/")
+    fill(other_tab, username="actuary", password=PASSWORD)
+    other_tab.get_by_role("button", name="Sign in").click()
+    expect(other_tab.locator("h1")).to_have_text("Desk")
+    page.get_by_role("button", name="Save draft").click()
+    expect(page.locator("h1 .status")).to_have_text("Draft")
+    expect_result(page, "0.82 %")
