@@ -73,7 +73,7 @@ class Lookup(forms.Select):
         super().__init__({"data-lookup": url, "data-placeholder": _("Type part of a name or a number")})
 
     def optgroups(self, name: str, value: list[str], attrs: dict[str, Any] | None = None) -> list[Any]:
-        rows = self.choices.queryset  # type: ignore[union-attr]
+        rows = self.choices.queryset  # type: ignore[attr-defined]
         chosen = rows.filter(pk__in=[pk for pk in value if pk.isdecimal() and len(pk) < 19])
         plain_select = forms.Select(choices=[("", ""), *((row.pk, str(row)) for row in chosen)])
         return plain_select.optgroups(name, value, attrs)

@@ -14,13 +14,15 @@ from calculations.services.drafts import DETAILS
 class DetailsForm(forms.ModelForm):
     """Whom and what a calculation is about."""
 
+    use_required_attribute = False
+
     class Meta:
         model = Calculation
         fields = DETAILS
         widgets = {name: Lookup(reverse_lazy("policyholder-lookup")) for name in ("policyholder", "beneficiary")}
 
     def __init__(self, kind: Kind, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, use_required_attribute=False, **kwargs)
+        super().__init__(*args, **kwargs)
         self.fields["note"].widget.attrs["placeholder"] = _("Object, policy or risk; printed on the sheet")
         self.fields["language"].required = False
         if not kind.needs_policyholder:

@@ -44,7 +44,7 @@ class ExactField(DecimalColumn):
             raise TypeError(f"{self.name} takes no floats")
         return None if value is None else plain(Decimal(value))
 
-    def formfield(self, **kwargs: Any) -> Any:  # type: ignore[override]
+    def formfield(self, **kwargs: Any) -> Any:
         return super().formfield(**{"form_class": NumberField, "bounds": self.bounds, "amount": self.amount, **kwargs})
 
 

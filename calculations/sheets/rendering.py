@@ -77,4 +77,4 @@ def _logo(organisation: Organisation | None) -> str:
     if not organisation or not organisation.logo:
         return ""
     with organisation.logo.open("rb") as logo:
-        return f"data:{mimetypes.guess_type(logo.name)[0]};base64,{base64.b64encode(logo.read()).decode()}"
+        return f"data:{mimetypes.guess_type(str(logo.name))[0]};base64,{base64.b64encode(logo.read()).decode()}"

@@ -1,0 +1,49 @@
+import pytest
+from django.contrib.auth.models import Group, User
+
+from calculations.models import Organisation
+from calculations.roles import Role
+from policyholders.models import Policyholder
+
+PASSWORD = "test-password"
+
+
+def user_with(role):
+    user = User.objects.create_user(role.value, password=PASSWORD)
+    user.groups.add(Group.objects.get(name=role.value))
+    return user
+
+
+@pytest.fixture
+def underwriter(db):
+    return user_with(Role.UNDERWRITER)
+
+
+@pytest.fixture
+def approver(db):
+    return user_with(Role.APPROVER)
+
+
+@pytest.fixture
+def actuary(db):
+    return user_with(Role.ACTUARY)
+
+
+@pytest.fixture
+def auditor(db):
+    return user_with(Role.AUDITOR)
+
+
+@pytest.fixture
+def administrator(db):
+    return user_with(Role.ADMINISTRATOR)
+
+
+@pytest.fixture
+def organisation(db):
+    return Organisation.objects.create(name_ru="АО «Пример-Страхование»", name_en="Example Insurance")
+
+
+@pytest.fixture
+def company(db):
+    return Policyholder.objects.create(name="ООО «Ромашка»")
