@@ -134,7 +134,7 @@ result.addEventListener("click", (event) => {
 
 result.addEventListener("htmx:beforeSwap", ({ detail }) => {
   // An expired session answers with the sign-in page, which must not be taken for a result.
-  detail.shouldSwap &&= detail.xhr.responseURL.endsWith(result.getAttribute("hx-post"));
+  detail.shouldSwap &&= new URL(detail.xhr.responseURL).pathname === result.getAttribute("hx-post");
   offline.hidden = detail.shouldSwap;
 });
 result.addEventListener("htmx:sendError", () => (offline.hidden = false));
@@ -143,11 +143,13 @@ result.addEventListener("htmx:afterSwap", () => {
   showFeedback();
 });
 
-// Going back restores what was typed, but not the result that went with it.
+// The result must catch up with what going back restored, or with what was typed before this script arrived.
 window.addEventListener("pageshow", () => {
-  if (performance.getEntriesByType("navigation")[0]?.type === "back_forward") htmx.trigger(result, "recalculate");
+  const cameBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+  const typedEarly = [...form.querySelectorAll("input[name]")].some((input) => input.type === "text" && input.value !== input.defaultValue);
+  if (cameBack || typedEarly) htmx.trigger(result, "recalculate");
 });
 
 enhanceLists(form);
 showFeedback();
-(form.querySelector("input.is-invalid") ?? stops(form)[0])?.focus();
+if (document.activeElement === document.body) (form.querySelector("input.is-invalid") ?? stops(form)[0])?.focus();

@@ -11,15 +11,18 @@ from tests.browser.conftest import PASSWORD
 def start(page, kind):
     page.locator(".starters a", has=page.get_by_text(kind, exact=True)).click()
     expect(page.locator("#result")).to_contain_text("The result appears")
+    page.wait_for_load_state()
 
 
 def fill(page, **typed):
+    page.wait_for_load_state()
     for name, value in typed.items():
         page.fill(f"[name={name.replace('__', '-')}]", value)
 
 
 def pick(page, select, typed, shown):
     """Chooses from a searchable list by keyboard."""
+    page.wait_for_load_state()
     wrapper = select.locator("xpath=following-sibling::div[contains(@class, 'ts-wrapper')]")
     wrapper.locator("input").focus()
     page.keyboard.type(typed)
