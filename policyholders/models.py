@@ -59,4 +59,5 @@ class Policyholder(models.Model):
 
     @property
     def tax_number(self) -> str:
-        return f"{gettext('UNP') if len(self.inn) == 9 else gettext('INN')} {self.inn}" if self.inn else ""
+        label = gettext("UNP") if len(self.inn) == 9 else gettext("INN")
+        return f"{label} {self.inn}" if self.inn else ""

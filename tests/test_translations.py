@@ -1,0 +1,28 @@
+import re
+import shutil
+import subprocess
+import sys
+
+import polib
+from django.conf import settings
+
+CATALOGUE = "locale/ru/LC_MESSAGES/django.po"
+PLACEHOLDER = re.compile(r"\{\w+\}|%\(\w+\)s")
+
+
+def test_every_source_string_has_a_russian_translation(tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(settings.BASE_DIR, source, ignore=shutil.ignore_patterns(".*", "static", "docs", "__pycache__"))
+    subprocess.run([sys.executable, "manage.py", "makemessages"], cwd=source, check=True, capture_output=True)
+    catalogue = polib.pofile(str(source / CATALOGUE))
+    assert catalogue.find("the factor {value} is outside the range {range}")
+    assert [entry.msgid for entry in catalogue if not entry.translated()] == []
+
+
+def test_translations_keep_their_placeholders():
+    differing = [
+        entry.msgid
+        for entry in polib.pofile(str(settings.BASE_DIR / CATALOGUE))
+        if sorted(PLACEHOLDER.findall(entry.msgid)) != sorted(PLACEHOLDER.findall(entry.msgstr))
+    ]
+    assert differing == []
