@@ -1,0 +1,39 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.utils import translation
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from calculations.language import number
+from calculations.rules.parsing import Unreadable, parse_date, parse_number
+
+
+@pytest.mark.parametrize("typed", ["1 234,56", "1234.56", "1\u00a0234,56", " 1\u202f234.56 ", "1,234.56", "1.234,56"])
+def test_spellings_of_a_number(typed):
+    assert parse_number(typed, amount=True) == Decimal("1234.56")
+
+
+@pytest.mark.parametrize("typed", ["", "NaN", "inf", "1e999", "1,35E+08", "12 34", "1_000", "150,000", True, 0.1])
+def test_what_is_not_plainly_an_amount_is_refused(typed):
+    with pytest.raises(Unreadable):
+        parse_number(typed, amount=True)
+
+
+@settings(derandomize=True, database=None, deadline=None)
+@given(st.decimals(-(10**14), 10**14, places=6), st.sampled_from(["ru", "en"]))
+def test_what_we_print_we_read_back(value, language):
+    with translation.override(language):
+        assert parse_number(number(value), amount=True) == value
+
+
+@pytest.mark.parametrize("typed", ["31.12.2026", "2026-12-31"])
+def test_spellings_of_a_date(typed):
+    assert parse_date(typed) == date(2026, 12, 31)
+
+
+@pytest.mark.parametrize("typed", ["29.02.2026", "01/02/2026", "1.2.26", "9999-12-31"])
+def test_doubtful_dates_are_refused(typed):
+    with pytest.raises(Unreadable):
+        parse_date(typed)

@@ -1,0 +1,22 @@
+"""Reference cases, whose answers were computed independently in exact arithmetic, and a way to ask for ours."""
+
+import json
+from pathlib import Path
+
+from calculations import answers
+
+CASES = [
+    json.loads(line)
+    for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl"))
+    for line in path.read_text("utf-8").splitlines()
+]
+
+
+def ask(kind, **changes):
+    """Answers the first reference request of a kind, with some fields changed; None removes one."""
+    request = next(case["input"] for case in CASES if case["input"]["kind"] == kind) | changes
+    return answers.answer(json.dumps({name: value for name, value in request.items() if value is not None}).encode())
+
+
+def refused_fields(answer):
+    return {error["field"] for error in answer.get("errors", [])}
