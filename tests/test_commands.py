@@ -1,0 +1,104 @@
+"""`./run` as a user's script would call it, on a data folder of its own."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+from contextlib import closing
+from decimal import Decimal
+from http.client import HTTPConnection
+from pathlib import Path
+
+import pytest
+from django.core.management import call_command
+
+from tests.support import ANNUITY, BASE_RATE, is_wholly_signed
+
+RUN = Path(__file__).resolve().parents[1] / "run"
+PASSWORD = "command-test-password"
+
+
+def environment(home):
+    elsewhere = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "TARIFNIK_URL")
+    inherited = {name: value for name, value in os.environ.items() if name not in elsewhere}
+    return inherited | {"TARIFNIK_HOME": str(home), "TARIFNIK_DEMO_PASSWORD": PASSWORD, "LC_ALL": "C.UTF-8"}
+
+
+def run(home, *arguments, stdin=""):
+    return subprocess.run(
+        [RUN, *arguments], env=environment(home), input=stdin, capture_output=True, encoding="utf-8", check=False
+    )
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("home")
+    loaded = run(folder, "demo")
+    assert loaded.returncode == 0, loaded.stderr
+    return folder
+
+
+def test_calculate_answers_each_line_in_order_past_refusals(tmp_path):
+    lines = [json.dumps(ANNUITY), "{not json", json.dumps(ANNUITY | {"sum": float("nan")}), json.dumps(BASE_RATE)]
+    done = run(tmp_path, "calculate", stdin="\n".join(lines))
+    annuity, malformed, not_a_number, rate = map(json.loads, done.stdout.splitlines())
+    assert annuity["total"] == "24000.00"
+    assert "not valid JSON" in malformed["errors"][0]["message"]
+    assert [error["field"] for error in not_a_number["errors"]] == ["sum"]
+    assert round(Decimal(rate["gross_rate"]), 4) == Decimal("0.1018")
+    assert "Traceback" not in done.stderr
+
+
+def test_a_missing_file_gets_a_plain_message(home, tmp_path):
+    done = run(home, "calculate", tmp_path / "absent.jsonl")
+    assert done.returncode != 0
+    assert "Cannot read" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_the_demo_loads_once_with_a_signed_sheet_of_each_kind(home, tmp_path):
+    again = run(home, "demo")
+    assert "underwriter, approver, actuary, auditor, admin" in again.stdout
+    assert PASSWORD in again.stdout
+    assert run(home, "export_data", "sheets", "--to", tmp_path).returncode == 0
+    sheets = list(tmp_path.iterdir())
+    assert len(sheets) == len({sheet.name.split("-")[0] for sheet in sheets}) == 4
+    assert all(map(is_wholly_signed, sheets))
+
+
+def test_keys_are_for_the_owner_alone(home):
+    assert {key.stat().st_mode & 0o777 for key in (home / "keys").iterdir()} == {0o600}
+
+
+def test_export_names_an_altered_sheet_and_leaves_it_out(home, tmp_path):
+    copy = shutil.copytree(home, tmp_path / "home")
+    altered = next(copy.rglob("*.pdf"))
+    altered.write_bytes(b"altered")
+    done = run(copy, "export_data", "sheets", "--to", tmp_path / "out")
+    assert done.returncode != 0
+    assert altered.name in done.stderr
+    assert len(list((tmp_path / "out").iterdir())) == 3
+
+
+def test_serve_prints_its_address_and_serves_pages_and_styles(home):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert "Choose another with --port" in run(home, "serve", "--port", str(port)).stderr
+    command = [RUN, "serve", "--port", str(port)]
+    with subprocess.Popen(command, env=environment(home), stdout=subprocess.PIPE, encoding="utf-8") as server:
+        try:
+            assert any(f"http://127.0.0.1:{port}" in line for line in server.stdout)
+            for path, status in {"/": 302, "/accounts/login/": 200, "/static/css/app.css": 200, "/no/": 404}.items():
+                with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+                    connection.request("GET", path)
+                    response = connection.getresponse()
+                    assert response.status == status
+                    assert b"DEBUG" not in response.read()
+        finally:
+            server.terminate()
+
+
+def test_no_migration_is_missing(db, capsys):
+    call_command("makemigrations", dry_run=True, interactive=False)
+    assert "No changes detected" in capsys.readouterr().out
