@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import warnings
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -121,6 +122,9 @@ CRISPY_ALLOWED_TEMPLATE_PACKS = ["bootstrap5"]
 CRISPY_TEMPLATE_PACK = "bootstrap5"
 DJANGO_TABLES2_TEMPLATE = "django_tables2/bootstrap5-responsive.html"
 MESSAGE_TAGS = {message_levels.ERROR: "danger"}
+
+# pyHanko imports DSA, which we never use; the warning would greet every user at the first start.
+warnings.filterwarnings("ignore", message="DSA is deprecated")
 
 LOGGING = {
     "version": 1,

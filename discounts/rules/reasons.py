@@ -36,10 +36,10 @@ def comparisons(decision: Decision, industry: Industry) -> Joined:
         "; ",
         tuple(
             Formula(
-                "{own} {sign} {theirs}",
-                own=Formula("{name} = {value}", name=name, value=hundredths(own)),
+                "{own}\u00a0{sign}\u00a0{theirs}",
+                own=Formula("{name}\u00a0=\u00a0{value}", name=name, value=hundredths(own)),
                 sign="<" if own < theirs else ">" if own > theirs else "=",
-                theirs=Formula("{name} = {value}", name=name.upper(), value=hundredths(theirs)),
+                theirs=Formula("{name}\u00a0=\u00a0{value}", name=name.upper(), value=hundredths(theirs)),
             )
             for name, own, theirs in zip("abc", decision[:3], industry, strict=True)
         ),
