@@ -26,7 +26,8 @@ class DiscountForm(RequestForm):
         inputs: dict[str, Any] = {"as_of": timezone.localdate().isoformat(), "group_deaths": 0}
         if (pk := query.get("policyholder", "")).isdecimal():
             classes = RiskClass.objects.filter(number__in=Policyholder.objects.filter(pk=pk[:18]).values("risk_class"))
-            inputs |= {"base_rate": plain(risk_class.rate_percent) for risk_class in classes}
+            if risk_class := classes.first():
+                inputs["base_rate"] = plain(risk_class.rate_percent)
         return inputs
 
     def extra_fields(self) -> dict[str, Typed]:

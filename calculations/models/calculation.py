@@ -34,7 +34,8 @@ class Calculation(models.Model):
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.DRAFT)
     #: Goes up with every change, so that an action taken on a stale page is refused.
     revision = models.PositiveIntegerField(default=0)
-    number = models.CharField(_("number"), max_length=30, null=True, unique=True, editable=False)
+    #: Null until approval: empty strings could not all be unique.
+    number = models.CharField(_("number"), max_length=30, null=True, unique=True, editable=False)  # noqa: DJ001
     #: The unguessable part of the address in the sheet's QR code.
     token = models.CharField(max_length=30, unique=True, default=new_token, editable=False)
 
