@@ -66,7 +66,7 @@ class FactorForm(RowForm):
 
     @property
     def title(self) -> str:
-        return say(self.factor.name) if self.factor else self["code"].value()
+        return say(self.factor.name) if self.factor else self["code"].value() or ""
 
     def layout(self) -> list[Any]:
         factor = self.factor
