@@ -23,6 +23,12 @@ def calculate(request: Mapping[str, Any]) -> Outcome:
     return registry.kinds[code].calculate(reader)
 
 
+def recalculate(inputs: Mapping[str, Any]) -> Outcome:
+    """From stored inputs, which unlike a request may also be a document's."""
+    document = registry.documents.get(inputs["kind"])
+    return document.build(dict(inputs)) if document else calculate(inputs)
+
+
 def answer(body: bytes) -> dict[str, Any]:
     try:
         outcome = calculate(parse_request(body))

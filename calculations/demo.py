@@ -46,6 +46,9 @@ class Cast:
             calculation = approval.send_back(approver, calculation, calculation.revision, comment)
         return calculation
 
+    def approve(self, calculation: Calculation) -> Calculation:
+        return approval.approve(self.users["approver"], calculation, calculation.revision)
+
 
 def is_loaded() -> bool:
     return Organisation.objects.filter(is_demo=True).exists()

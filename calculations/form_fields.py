@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from calculations.language import say
@@ -77,3 +78,12 @@ class Lookup(forms.Select):
         chosen = rows.filter(pk__in=[pk for pk in value if pk.isdecimal() and len(pk) < 19])
         plain_select = forms.Select(choices=[("", ""), *((row.pk, str(row)) for row in chosen)])
         return plain_select.optgroups(name, value, attrs)
+
+
+def typed_formfield(column: models.Field, **kwargs: Any) -> Any:
+    """A model form's `formfield_callback`: dates and whole numbers are read as people here type them."""
+    if isinstance(column, models.DateField):
+        kwargs.setdefault("form_class", DayField)
+    elif isinstance(column, models.IntegerField):
+        kwargs.setdefault("form_class", WholeNumberField)
+    return column.formfield(**kwargs)

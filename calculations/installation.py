@@ -1,4 +1,4 @@
-"""What a migrated database holds besides its tables: the roles, and each app's reference data."""
+"""What a migrated database holds besides its tables: the roles, the guards, and each app's reference data."""
 
 import csv
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import Any
 from django.db import DEFAULT_DB_ALIAS, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from calculations import registry
+from calculations import guards, registry
 from calculations.roles import create_roles
 
 
@@ -19,6 +19,8 @@ def install(using: str = DEFAULT_DB_ALIAS, **signal: Any) -> None:
         create_roles()
         for load in registry.reference_loaders:
             load()
+    with transaction.atomic():
+        guards.install()
 
 
 def shipped_rows(path: Path) -> list[dict[str, str]]:

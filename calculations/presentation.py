@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from calculations.charts import lay_out
 from calculations.language import NO_BREAK_SPACE, say
 from calculations.rules.exact import plain
 from calculations.rules.text import Shown, Text
@@ -24,6 +25,7 @@ def present(worksheet: Worksheet) -> dict[str, Any]:
         ],
         "steps": [_step(step) for step in worksheet.steps],
         "tables": [_table(table) for table in worksheet.tables],
+        "charts": [lay_out(chart) for chart in worksheet.charts],
         "warnings": [say(warning) for warning in worksheet.warnings],
         "readings": [say(reading) for reading in worksheet.readings],
         "caveats": [say(caveat) for caveat in worksheet.caveats],
@@ -37,7 +39,7 @@ def _headline(headline: Headline) -> dict[str, Any]:
         "value": None if value is None else plain(value),
         "unit": headline.unit,
         "display": "" if value is None else with_unit(value, headline.unit),
-        "words": "" if value is None else in_words(value, headline.unit),
+        "words": "" if value is None or not headline.unit else in_words(value, headline.unit),
         "remark": say(headline.remark),
     }
 

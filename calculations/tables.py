@@ -1,5 +1,6 @@
 """The list of calculations, and what every list shares."""
 
+from decimal import Decimal
 from typing import Any
 
 import django_filters
@@ -7,10 +8,13 @@ import django_tables2 as tables
 from django import forms
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from calculations import registry, selectors
-from calculations.form_fields import DayField
+from calculations.form_fields import DayField, WholeNumberField
+from calculations.language import say
 from calculations.models import Calculation, Status
 from calculations.roles import display_name
 
@@ -22,6 +26,51 @@ class ListTable(tables.Table):
     class Meta:
         attrs = {"class": "table table-hover list"}
         default = "—"
+
+
+class FigureColumn(tables.Column):
+    """A number, spelled for the page and left a number for Excel. An `ExactField` must not be `orderable`."""
+
+    attrs_of_cells: dict[str, Any] = NUMERIC
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"attrs": self.attrs_of_cells, **kwargs})
+
+    def render(self, value: Any) -> str:
+        return say(value)
+
+    def value(self, value: Any) -> Any:
+        return value
+
+
+class DayColumn(FigureColumn):
+    attrs_of_cells = NO_WRAP
+
+
+class MomentColumn(DayColumn):
+    def render(self, value: Any) -> str:
+        return timezone.localtime(value).strftime("%d.%m.%Y %H:%M")
+
+
+class FlagColumn(DayColumn):
+    def render(self, value: Any) -> str:
+        return str(_("yes") if value else _("no"))
+
+
+class PersonColumn(tables.Column):
+    def render(self, value: User) -> str:
+        return display_name(value)
+
+
+class StatusColumn(tables.Column):
+    """A field with choices, as a badge coloured by the CSS class `status-VALUE`."""
+
+    def render(self, value: Any, record: Any, bound_column: Any) -> str:
+        stored = bound_column.accessor.resolve(record)
+        return format_html('<span class="status status-{}">{}</span>', stored, value)
+
+    def value(self, value: Any) -> str:
+        return str(value)
 
 
 class CalculationTable(ListTable):
@@ -38,8 +87,9 @@ class CalculationTable(ListTable):
         attrs=NUMERIC,
     )
     status = tables.TemplateColumn(template_name="calculations/cells/status.html", verbose_name=_("Status"))
-    author = tables.Column(verbose_name=_("Prepared by"), order_by=("author__last_name", "author__username"))
-    updated_at = tables.DateTimeColumn(verbose_name=_("Changed"), format="d.m.Y H:i", attrs=NO_WRAP)
+    unit = tables.Column(_("Unit"), accessor="summary__unit", visible=False)
+    author = PersonColumn(verbose_name=_("Prepared by"), order_by=("author__last_name", "author__username"))
+    updated_at = MomentColumn(_("Changed"))
 
     class Meta(ListTable.Meta):
         pass
@@ -47,16 +97,26 @@ class CalculationTable(ListTable):
     def render_number(self, record: Calculation) -> str:
         return str(record)
 
-    def render_author(self, value: User) -> str:
-        return display_name(value)
+    def value_subject(self, record: Calculation) -> str:
+        return f"{record.definition.name}. {record.note or record.summary['subject']}"
+
+    def value_result(self, record: Calculation) -> Decimal | None:
+        return record.summary["value"] and Decimal(record.summary["value"])
+
+    def value_status(self, record: Calculation) -> str:
+        return str(_("Withdrawn") if record.is_withdrawn else record.get_status_display())
 
 
 class DayFilter(django_filters.Filter):
     field_class = DayField
 
 
+class WholeNumberFilter(django_filters.Filter):
+    field_class = WholeNumberField
+
+
 def kind_choices() -> list[tuple[str, Any]]:
-    return [(kind.code, kind.name) for kind in registry.kinds.values()]
+    return [(kind.code, kind.name) for kind in registry.definitions().values()]
 
 
 def author_choices() -> list[tuple[int, str]]:

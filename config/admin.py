@@ -16,6 +16,12 @@ class AdminSite(admin.AdminSite):
     site_header = site_title = _("Tarifnik")
     index_title = _("Reference data and users")
 
+    def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
+        from calculations.admin_journal import Journalled  # Needs the models, which load after this module.
+
+        bases = (Journalled, admin_class) if admin_class else (Journalled,)
+        super().register(model_or_iterable, type(bases[-1].__name__, bases, {}), **options)
+
     def has_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("calculations.open_admin")
 

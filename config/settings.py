@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 from django.contrib.messages import constants as message_levels
+from django.utils.translation import gettext_lazy
 
 from config.home import find_home, read_or_create
 
@@ -74,6 +75,8 @@ TEMPLATES = [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
                 "crispy_forms.templatetags.crispy_forms_tags",
+                "django_tables2.templatetags.django_tables2",
+                "django.template.defaulttags",  # Again, for Django's own `querystring`.
                 "calculations.templatetags.figures",
             ],
         },
@@ -93,6 +96,34 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL",
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+#: A chunk whose worker has been silent for so long is given to another.
+TARIFNIK_LEASE_SECONDS = int(os.environ.get("TARIFNIK_LEASE_SECONDS", "60"))
+TARIFNIK_LOG_LEVEL = os.environ.get("TARIFNIK_LOG_LEVEL", "WARNING")
+
+CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://"
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 2, "socket_timeout": 10}
+if not os.environ.get("REDIS_URL"):
+    (queue := TARIFNIK_HOME / "queue").mkdir(exist_ok=True)
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(queue),
+        "data_folder_out": str(queue),
+        "control_folder": str(TARIFNIK_HOME / "queue-control"),
+        "polling_interval": 0.1,
+    }
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 250_000  # KiB
+CELERY_BEAT_SCHEDULE = {
+    name: {"task": f"calculations.tasks.{name}", "schedule": seconds, "options": {"expires": seconds}}
+    for name, seconds in {
+        "sweep": TARIFNIK_LEASE_SECONDS / 4,
+        "start_due_jobs": TARIFNIK_LEASE_SECONDS,
+        "seal_journal": 3600,
+    }.items()
+}
 
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
@@ -121,6 +152,7 @@ FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 CRISPY_ALLOWED_TEMPLATE_PACKS = ["bootstrap5"]
 CRISPY_TEMPLATE_PACK = "bootstrap5"
 DJANGO_TABLES2_TEMPLATE = "django_tables2/bootstrap5-responsive.html"
+FILTERS_EMPTY_CHOICE_LABEL = gettext_lazy("All")
 MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 
 # pyHanko imports DSA, which we never use; the warning would greet every user at the first start.
@@ -131,6 +163,6 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "root": {"handlers": ["stderr"], "level": TARIFNIK_LOG_LEVEL},
     "loggers": {"django.request": {"level": "ERROR"}},
 }

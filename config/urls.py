@@ -8,6 +8,8 @@ urlpatterns = [
     path("", include("calculations.urls")),
     path("policyholders/", include("policyholders.urls")),
     path("tariffs/", include("tariffs.urls")),
+    path("discounts/", include("discounts.urls")),
+    path("annuities/", include("annuities.urls")),
     path("accounts/login/", auth.LoginView.as_view(), name="login"),
     path("accounts/logout/", auth.LogoutView.as_view(), name="logout"),
     path(

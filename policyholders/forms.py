@@ -2,9 +2,10 @@ from typing import Any
 
 from crispy_forms.layout import Div, Fieldset
 from django import forms
+from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from calculations.form_fields import DayField, WholeNumberField
+from calculations.form_fields import typed_formfield
 from calculations.request_forms import columns, embedded_helper
 from policyholders.models import Policyholder
 
@@ -19,6 +20,13 @@ class IdentifierField(forms.CharField):
         return super().to_python("".join(str(value or "").split()).replace("-", "").upper())
 
 
+class OkvedField(forms.CharField):
+    """Completes by code or by name, so it must let a name be typed."""
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"data-complete": reverse_lazy("okved-lookup"), "autocomplete": "off"}
+
+
 class PolicyholderForm(forms.ModelForm):
     class Meta:
         model = Policyholder
@@ -26,10 +34,9 @@ class PolicyholderForm(forms.ModelForm):
         field_classes = {
             "inn": IdentifierField,
             "reg_number": IdentifierField,
-            "born_on": DayField,
-            "registered_on": DayField,
-            "risk_class": WholeNumberField,
+            "okved": OkvedField,
         }
+        formfield_callback = typed_formfield
 
     helper = embedded_helper(
         "name",

@@ -21,7 +21,7 @@ class Policyholder(models.Model):
     kind = models.CharField(_("type"), max_length=10, choices=Kind, default=Kind.COMPANY)
     name = models.CharField(_("name"), max_length=500, db_index=True)
     # Not unique: a company's branches share it.
-    inn = models.CharField(_("INN or UNP"), max_length=12, blank=True, validators=[validate_tax_number])
+    inn = models.CharField(_("INN or UNP"), max_length=12, blank=True, db_index=True, validators=[validate_tax_number])
     address = models.CharField(_("address"), max_length=500, blank=True)
     born_on = models.DateField(_("date of birth"), null=True, blank=True)
 
@@ -61,3 +61,20 @@ class Policyholder(models.Model):
     def tax_number(self) -> str:
         label = gettext("UNP") if len(self.inn) == 9 else gettext("INN")
         return f"{label} {self.inn}" if self.inn else ""
+
+
+class Activity(models.Model):
+    """A line of the OKVED classifier. A well-formed code is accepted without one."""
+
+    code = models.CharField(_("OKVED code"), max_length=8, unique=True, validators=[validate_okved])
+    name = models.TextField(_("name"))
+
+    search_text = SearchField(sources=("code", "name"))
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("kind of activity")
+        verbose_name_plural = _("OKVED classifier")
+
+    def __str__(self) -> str:
+        return f"{self.code} {self.name}"

@@ -2,14 +2,19 @@ from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calculations import selectors
+from calculations import registry, selectors
+from calculations.models.fields import matching
 from calculations.tables import CalculationTable
-from calculations.views.lists import filtered, paged
+from calculations.views.imports import import_link
+from calculations.views.lists import list_page, paged
+from calculations.views.pages import edit_record
 from policyholders.forms import PolicyholderForm
-from policyholders.models import Policyholder
+from policyholders.models import Activity, Policyholder
 from policyholders.tables import PolicyholderFilter, PolicyholderTable, search
 
 LOOKUP_ROWS = 20
@@ -18,9 +23,14 @@ may_view = permission_required("policyholders.view_policyholder", raise_exceptio
 
 
 @may_view
-def policyholder_list(request: HttpRequest) -> HttpResponse:
-    context = filtered(request, PolicyholderFilter(request.GET, search("")), PolicyholderTable)
-    return render(request, "policyholders/list.html", context | {"title": _("Policyholders")})
+def policyholder_list(request: HttpRequest) -> HttpResponseBase:
+    links = [
+        registry.Link(_("New policyholder"), reverse("policyholder-new"), "policyholders.add_policyholder"),
+        import_link("policyholders"),
+    ]
+    filters = PolicyholderFilter(request.GET, search(""))
+    empty = _("No policyholders yet. An underwriter adds one with “New policyholder”.")
+    return list_page(request, _("Policyholders"), filters, PolicyholderTable, empty=empty, links=links)
 
 
 @may_view
@@ -30,16 +40,25 @@ def lookup(request: HttpRequest) -> JsonResponse:
 
 
 @may_view
+def complete_okved(request: HttpRequest) -> JsonResponse:
+    rows = Activity.objects.filter(matching(request.GET.get("q", ""), "search_text"))[:LOOKUP_ROWS]
+    return JsonResponse({"results": [{"value": row.code, "text": str(row)} for row in rows]})
+
+
+@may_view
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     party = get_object_or_404(Policyholder, pk=pk)
     calculations = selectors.listed().filter(Q(policyholder=party) | Q(beneficiary=party))
     table = paged(request, CalculationTable(calculations, exclude=("policyholder",)))
-    return render(request, "policyholders/detail.html", {"party": party, "table": table})
+    panels = [panel for source in registry.party_panels for panel in source(request, party)]
+    activity = Activity.objects.filter(code=party.okved).first()
+    context = {"party": party, "activity": activity, "table": table, "panels": panels}
+    return render(request, "policyholders/detail.html", context)
 
 
 @permission_required("policyholders.add_policyholder", raise_exception=True)
 def create(request: HttpRequest) -> HttpResponse:
-    return _form_page(request, None, _("New policyholder"))
+    return _form_page(request, Policyholder(), _("New policyholder"))
 
 
 @permission_required("policyholders.change_policyholder", raise_exception=True)
@@ -48,13 +67,14 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     return _form_page(request, party, party.name)
 
 
-def _form_page(request: HttpRequest, party: Policyholder | None, title: str) -> HttpResponse:
-    form = PolicyholderForm(request.POST if request.method == "POST" else None, instance=party)
-    if not form.is_valid():
-        return render(request, "policyholders/form.html", {"form": form, "title": title, "party": party})
-    saved = form.save()
-    messages.success(request, _("The policyholder is saved."))
-    namesake = Policyholder.objects.filter(inn=saved.inn).exclude(pk=saved.pk).first() if saved.inn else None
-    if namesake and "inn" in form.changed_data:
-        messages.warning(request, _("“%(name)s” has the same tax number.") % {"name": namesake.name})
-    return redirect(saved)
+def _form_page(request: HttpRequest, party: Policyholder, title: str) -> HttpResponse:
+    old_inn = party.inn
+
+    def warn_of_namesake(saved: Policyholder) -> Policyholder:
+        namesakes = Policyholder.objects.filter(inn=saved.inn).exclude(pk=saved.pk)
+        if saved.inn not in ("", old_inn) and (namesake := namesakes.first()):
+            messages.warning(request, _("“%(name)s” has the same tax number.") % {"name": namesake.name})
+        return saved
+
+    back = party.get_absolute_url() if party.pk else reverse("policyholders")
+    return edit_record(request, title, PolicyholderForm, party, back=back, onward=warn_of_namesake)

@@ -1,6 +1,7 @@
 import pytest
 from django.contrib.auth.models import Group, User
 
+from calculations import guards
 from calculations.models import Organisation
 from calculations.roles import Role
 from policyholders.models import Policyholder
@@ -47,3 +48,10 @@ def organisation(db):
 @pytest.fixture
 def company(db):
     return Policyholder.objects.create(name="ООО «Ромашка»")
+
+
+@pytest.fixture
+def committed(transactional_db):
+    """For tests that really commit. The guards would refuse the flush that follows them, which then restores them."""
+    yield
+    guards.remove()

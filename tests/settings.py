@@ -14,4 +14,5 @@ compile_stale_catalogues()
 from config.settings import *  # noqa: E402, F403
 
 LANGUAGE_CODE = "en"
+CELERY_BROKER_URL, CELERY_BROKER_TRANSPORT_OPTIONS = "memory://", {}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,7 +1,10 @@
 """Requests whose answers can be worked out on paper, and Poppler as an independent reader of sheets."""
 
 import subprocess
+from pathlib import Path
 
+from calculations.imports.tables import Options
+from calculations.imports.uploads import import_file
 from calculations.services import approval, drafts
 
 # With no share of the rate nothing is indexed: 16 payments of 1,500.00.
@@ -46,3 +49,9 @@ def pages_of(path):
 def is_wholly_signed(path):
     report = poppler("pdfsig", "-nocert", "-no-ocsp", path)
     return "Signature is Valid" in report and "Total document signed" in report
+
+
+def load_table(kind, path, **options):
+    """Import a file as the command line does, and return the report."""
+    with import_file(kind, Path(path), Options(**options)) as load:
+        return load.report()

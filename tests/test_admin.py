@@ -56,7 +56,7 @@ def test_every_page_opens_as_the_role_allows(request, client, draft, organisatio
     for model in admin.site._registry:
         readable = role == "administrator" or model is not User
         addable = role == "administrator" and model is not Organisation
-        pages = [url(model, "change", row.pk) for row in (model.objects.first(), model.objects.last())]
+        pages = [url(model, "change", row.pk) for row in (model.objects.first(), model.objects.last()) if row]
         for page in (url(model, "changelist"), *pages):
             assert client.get(page).status_code == (200 if readable else 403), page
         assert client.get(url(model, "add")).status_code == (200 if addable else 403), model

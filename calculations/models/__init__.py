@@ -1,5 +1,26 @@
-from calculations.models.calculation import EDITABLE, Calculation, NumberSeries, Sheet, Status
+from calculations.models.calculation import EDITABLE, Calculation, NumberSeries, Sheet, Status, Withdrawal
 from calculations.models.event import Action, Event
+from calculations.models.job import Chunk, Heartbeat, Job, JobStatus
+from calculations.models.journal import Entry, Seal
 from calculations.models.organisation import Organisation
+from calculations.models.upload import Upload, UploadStatus
 
-__all__ = ["EDITABLE", "Action", "Calculation", "Event", "NumberSeries", "Organisation", "Sheet", "Status"]
+__all__ = [
+    "EDITABLE",
+    "Action",
+    "Calculation",
+    "Chunk",
+    "Entry",
+    "Event",
+    "Heartbeat",
+    "Job",
+    "JobStatus",
+    "NumberSeries",
+    "Organisation",
+    "Seal",
+    "Sheet",
+    "Status",
+    "Upload",
+    "UploadStatus",
+    "Withdrawal",
+]

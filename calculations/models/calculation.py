@@ -1,3 +1,5 @@
+import hashlib
+import json
 import secrets
 from typing import Any
 
@@ -61,7 +63,11 @@ class Calculation(models.Model):
     #: By language, the little of the worksheet that lists show.
     summaries = models.JSONField()
 
-    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "calculations", verbose_name=_("prepared by"))
+    #: Empty for a document that a scheduled job made.
+    author = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, "calculations", null=True, verbose_name=_("prepared by")
+    )
+    #: Empty also for a document that only reports approved records, such as a statement.
     approver = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, "approvals", null=True, verbose_name=_("approved by")
     )
@@ -80,7 +86,7 @@ class Calculation(models.Model):
         constraints = [
             models.CheckConstraint(condition=~models.Q(approver=models.F("author")), name="nobody_approves_own_work"),
             models.CheckConstraint(
-                condition=models.Q(status="approved", number__isnull=False, approver__isnull=False)
+                condition=models.Q(status="approved", number__isnull=False)
                 | (~models.Q(status="approved") & models.Q(number__isnull=True)),
                 name="numbered_when_approved",
             ),
@@ -88,14 +94,34 @@ class Calculation(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.number or gettext("Draft %(id)s") % {"id": self.pk}
+        return self.number or (gettext("Draft %(id)s") % {"id": self.pk or ""}).strip()
 
     def get_absolute_url(self) -> str:
         return reverse("calculation", args=[self.pk])
 
+    def fingerprint(self) -> str:
+        """A hash of all that was calculated, for the audit log to hold."""
+        parties = [self.policyholder_id, self.beneficiary_id, self.author_id, self.approver_id]
+        content = [
+            self.kind,
+            self.number,
+            self.note,
+            parties,
+            self.inputs,
+            self.reference,
+            self.result,
+            self.worksheets,
+        ]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
     @property
-    def definition(self) -> registry.Kind:
-        return registry.kinds[self.kind]
+    def definition(self) -> registry.Kind | registry.Document:
+        return registry.definitions()[self.kind]
+
+    @property
+    def is_typed(self) -> bool:
+        """Made in a calculator form, as against a document made from records."""
+        return self.kind in registry.kinds
 
     @property
     def worksheet(self) -> dict[str, Any]:
@@ -109,6 +135,26 @@ class Calculation(models.Model):
     def superseded_by(self) -> "Calculation | None":
         return self.corrections.filter(status=Status.APPROVED).first()
 
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.status == Status.APPROVED and hasattr(self, "withdrawal")
+
+    @property
+    def is_in_force(self) -> bool:
+        return self.status == Status.APPROVED and not self.is_withdrawn and not self.superseded_by
+
+
+class Withdrawal(models.Model):
+    """Ends an approved calculation's force without touching it."""
+
+    calculation = models.OneToOneField(Calculation, models.PROTECT, related_name="withdrawal")
+    actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+")
+    at = models.DateTimeField(auto_now_add=True)
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return self.reason
+
 
 class Sheet(models.Model):
     """The signed PDF of an approved calculation, byte for byte as it was issued."""
@@ -120,6 +166,15 @@ class Sheet(models.Model):
 
     def __str__(self) -> str:
         return f"{self.calculation.number}.pdf"
+
+    def intact_bytes(self) -> bytes | None:
+        """None if the stored file is missing or altered."""
+        try:
+            with self.file.open("rb") as stored:
+                content = stored.read()
+        except FileNotFoundError:
+            return None
+        return content if hashlib.sha256(content).hexdigest() == self.sha256 else None
 
 
 class NumberSeries(models.Model):

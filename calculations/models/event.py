@@ -11,6 +11,8 @@ class Action(models.TextChoices):
     RETURNED = "returned", _("Returned")
     APPROVED = "approved", _("Approved")
     DISCARDED = "discarded", _("Discarded")
+    ISSUED = "issued", _("Issued")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
 
 
 class Event(models.Model):
@@ -18,7 +20,7 @@ class Event(models.Model):
 
     calculation = models.ForeignKey("calculations.Calculation", models.PROTECT, "events")
     action = models.CharField(max_length=30, choices=Action)
-    actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+")
+    actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+", null=True)
     at = models.DateTimeField(auto_now_add=True)
     comment = models.TextField(blank=True)
 

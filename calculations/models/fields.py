@@ -1,6 +1,7 @@
 """Columns that behave the same on SQLite and PostgreSQL."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -8,9 +9,9 @@ from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 from calculations.form_fields import NumberField, parsed
-from calculations.rules.exact import plain
+from calculations.rules.exact import from_units, plain
 from calculations.rules.parsing import parse_number
-from calculations.rules.request import ANY, Bounds
+from calculations.rules.request import ANY, NOT_NEGATIVE, Bounds
 
 if TYPE_CHECKING:
     DecimalColumn = models.DecimalField
@@ -46,6 +47,28 @@ class ExactField(DecimalColumn):
 
     def formfield(self, **kwargs: Any) -> Any:
         return super().formfield(**{"form_class": NumberField, "bounds": self.bounds, "amount": self.amount, **kwargs})
+
+
+class HundredthsField(ExactField):
+    """A decimal of two places, stored as a whole number of hundredths: both databases sort and add it exactly."""
+
+    def __init__(self, *args: Any, bounds: Bounds = NOT_NEGATIVE, **kwargs: Any) -> None:
+        super().__init__(*args, bounds=replace(bounds, places=2), amount=True, **kwargs)
+
+    def db_type(self, connection: BaseDatabaseWrapper) -> str:
+        return "bigint"
+
+    def from_db_value(self, value: Any, expression: Any, connection: BaseDatabaseWrapper) -> Decimal | None:
+        return None if value is None else from_units(int(value), 2)
+
+    def get_prep_value(self, value: Any) -> Any:
+        if value is None:
+            return None
+        if not isinstance(value, float):
+            numerator, denominator = Decimal(value).as_integer_ratio()
+            if 100 % denominator == 0:
+                return numerator * 100 // denominator
+        raise TypeError(f"{self.name} takes exact hundredths only")
 
 
 def fold(text: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from calculations.rules.charts import Chart
 from calculations.rules.exact import Number
 from calculations.rules.request import Fault
 from calculations.rules.text import Shown, Text
@@ -54,7 +55,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Headline:
-    """The result. `unit` is `PERCENT` or a currency code; a result that only a person can give has no value."""
+    """The result. `unit` is `PERCENT`, a currency code or empty; a result that only a person can give has no value."""
 
     label: Shown
     value: Decimal | None = None
@@ -70,6 +71,7 @@ class Worksheet:
     givens: list[Given] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
     warnings: list[Shown] = field(default_factory=list)
     #: Our choices where the source is silent, and only those that this result relied on.
     readings: list[Shown] = field(default_factory=list)
@@ -87,6 +89,8 @@ class Outcome:
     reference: dict[str, Any]
     #: What a person must still supply. Such a result can be saved as a draft, but not submitted.
     unfinished: tuple[Fault, ...] = ()
+    #: What would change the result, or how far to trust it. Shown beside it, and no part of the sheet.
+    advice: list[Shown] = field(default_factory=list)
 
 
 def half_up_to(places: int) -> Text:

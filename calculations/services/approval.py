@@ -1,40 +1,37 @@
-"""The approver's side: approve and sign, or return with a comment."""
-
-import hashlib
-import logging
+"""The approver's side: approve and sign, return with a comment, or withdraw what was approved."""
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.core.files.base import ContentFile
 from django.db import transaction
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations import answers, roles
-from calculations.models import Action, Calculation, NumberSeries, Organisation, Sheet, Status
+from calculations import answers, registry, roles
+from calculations.language import sentence
+from calculations.models import Action, Calculation, Status, Withdrawal
 from calculations.rules.request import Refusal
-from calculations.services.common import Conflict, lock, record
+from calculations.services import issuing
+from calculations.services.common import Conflict, lock, note_event, record
 from calculations.services.drafts import check_correctable, stored_result
-
-logger = logging.getLogger(__name__)
 
 
 @transaction.atomic
 def approve(user: User, calculation: Calculation, revision: int, comment: str = "") -> Calculation:
     calculation = _lock_for_review(user, calculation, revision)
-    if not Organisation.objects.exists():
-        raise Conflict(_("The insurer's letterhead is empty. An administrator must fill it in first."))
+    issuing.require_letterhead()
     if not _still_holds(calculation):
         raise Conflict(_("Reference data has changed, and the result with it. Return the calculation to its author."))
+    if reasons := objections(user, calculation):
+        raise Conflict(" ".join(reasons))
     if calculation.corrects_id:
         check_correctable(Calculation.objects.select_for_update().get(pk=calculation.corrects_id))
-    calculation.status, calculation.approver, calculation.approved_at = Status.APPROVED, user, timezone.now()
-    calculation.number = _next_number(
-        f"{calculation.definition.prefix}-{timezone.localdate(calculation.approved_at).year}"
-    )
-    record(calculation, user, Action.APPROVED, comment)
-    _issue_sheet(calculation)
+    issuing.conclude(calculation, user, comment)
+    for hook in registry.approval_hooks:
+        hook(user, calculation)
     return calculation
+
+
+def objections(user: User, calculation: Calculation) -> list[str]:
+    return [sentence(reason) for check in registry.objections if (reason := check(user, calculation))]
 
 
 @transaction.atomic
@@ -46,6 +43,21 @@ def send_back(user: User, calculation: Calculation, revision: int, comment: str)
     return record(calculation, user, Action.RETURNED, comment.strip())
 
 
+@transaction.atomic
+def withdraw(user: User, calculation: Calculation, reason: str) -> None:
+    """End an approved sheet's force. The calculation and its PDF stay as they were."""
+    roles.require(user, roles.APPROVE)
+    calculation = Calculation.objects.select_for_update().get(pk=calculation.pk)
+    if not calculation.is_in_force:
+        raise Conflict(_("Only a sheet that is in force can be withdrawn."))
+    if not (reason := reason.strip()):
+        raise Conflict(_("Give the reason."))
+    for hook in registry.withdrawal_hooks:
+        hook(user, calculation)
+    Withdrawal.objects.create(calculation=calculation, actor=user, reason=reason)
+    note_event(calculation, user, Action.WITHDRAWN, reason)
+
+
 def _lock_for_review(user: User, calculation: Calculation, revision: int) -> Calculation:
     roles.require(user, roles.APPROVE)
     if calculation.author_id == user.pk:
@@ -55,30 +67,6 @@ def _lock_for_review(user: User, calculation: Calculation, revision: int) -> Cal
 
 def _still_holds(calculation: Calculation) -> bool:
     try:
-        return stored_result(answers.calculate(calculation.inputs)) == calculation.result
+        return stored_result(answers.recalculate(calculation.inputs)) == calculation.result
     except Refusal:
         return False
-
-
-def _next_number(prefix: str) -> str:
-    series, _created = NumberSeries.objects.select_for_update().get_or_create(prefix=prefix)
-    series.last += 1
-    series.save()
-    return f"{prefix}-{series.last:06}"
-
-
-def _issue_sheet(calculation: Calculation) -> None:
-    # Imported late: WeasyPrint and pyHanko take a second to load, and most commands draw no sheet.
-    from calculations.sheets import rendering, signing
-
-    try:
-        key = signing.installation_key()
-        signed = key.sign(rendering.render_sheet(calculation, key.stamp))
-        sheet = Sheet(
-            calculation=calculation, sha256=hashlib.sha256(signed).hexdigest(), certificate_sha256=key.stamp.fingerprint
-        )
-        sheet.file.save(f"{calculation.number}.pdf", ContentFile(signed))
-    except Exception as error:
-        logger.exception("Could not issue the sheet of calculation %s", calculation.pk)
-        message = _("The sheet could not be made, so nothing was approved. The server's log has the cause.")
-        raise Conflict(message) from error

@@ -1,9 +1,13 @@
 from collections.abc import Collection
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
+from calculations import journal
 from calculations.models import Action, Calculation, Event, Status
+
+LOGGED = {action: journal.event(f"calculation.{action.value}", action.label) for action in Action}
 
 
 class Conflict(Exception):
@@ -22,8 +26,17 @@ def lock(calculation: Calculation, revision: int, statuses: Collection[Status]) 
     return current
 
 
-def record(calculation: Calculation, user: User, action: Action, comment: str = "") -> Calculation:
+def record(calculation: Calculation, user: User | None, action: Action, comment: str = "", **facts: Any) -> Calculation:
+    before = Calculation.objects.filter(pk=calculation.pk).values("status").first() if calculation.pk else None
     calculation.revision += 1
     calculation.save()
-    Event.objects.create(calculation=calculation, actor=user, action=action, comment=comment)
+    after = {"status": calculation.status, "content": calculation.fingerprint(), **facts}
+    if action in (Action.CREATED, Action.EDITED):
+        after["inputs"] = calculation.inputs
+    note_event(calculation, user, action, comment, before=before, after=after)
     return calculation
+
+
+def note_event(calculation: Calculation, user: User | None, action: Action, comment: str, **change: Any) -> None:
+    Event.objects.create(calculation=calculation, actor=user, action=action, comment=comment)
+    journal.log(user, LOGGED[action], calculation, comment=comment, **change)

@@ -47,7 +47,20 @@ def create(
     user: User, request: Mapping[str, Any], details: Mapping[str, Any], corrects: Calculation | None = None
 ) -> Calculation:
     roles.require(user, roles.PREPARE)
-    outcome = answers.calculate(request)
+    return _create(user, answers.calculate(request), details, corrects)
+
+
+@transaction.atomic
+def propose(
+    user: User, inputs: Mapping[str, Any], details: Mapping[str, Any], corrects: Calculation | None = None
+) -> Calculation:
+    """Make a document from inputs that a service gathered, and submit it for approval."""
+    roles.require(user, roles.PREPARE)
+    draft = _create(user, answers.recalculate(inputs), details, corrects)
+    return submit(user, draft, draft.revision)
+
+
+def _create(user: User, outcome: Outcome, details: Mapping[str, Any], corrects: Calculation | None) -> Calculation:
     calculation = Calculation(kind=outcome.inputs["kind"], author=user, corrects=corrects)
     if corrects:
         check_correctable(corrects)
@@ -59,7 +72,9 @@ def create(
 def edit(
     user: User, calculation: Calculation, revision: int, request: Mapping[str, Any], details: Mapping[str, Any]
 ) -> Calculation:
-    calculation = _lock_own(user, calculation, revision, EDITABLE)
+    calculation = _lock_own(user, calculation, revision, [*EDITABLE, Status.SUBMITTED])
+    if calculation.status == Status.SUBMITTED:
+        calculation = recall(user, calculation, revision)
     _apply(calculation, answers.calculate({**request, "kind": calculation.kind}), details)
     return record(calculation, user, Action.EDITED)
 
@@ -67,7 +82,7 @@ def edit(
 @transaction.atomic
 def submit(user: User, calculation: Calculation, revision: int) -> Calculation:
     calculation = _lock_own(user, calculation, revision, EDITABLE)
-    outcome = answers.calculate(calculation.inputs)
+    outcome = answers.recalculate(calculation.inputs)
     if stored_result(outcome) != calculation.result:
         raise Conflict(_("Reference data has changed, and the result with it. Edit the draft, check it and save it."))
     faults = list(outcome.unfinished)
@@ -96,6 +111,8 @@ def discard(user: User, calculation: Calculation, revision: int) -> Calculation:
 def check_correctable(original: Calculation) -> None:
     if original.status != Status.APPROVED:
         raise Conflict(_("Only an approved calculation can be corrected."))
+    if original.is_withdrawn:
+        raise Conflict(_("A withdrawn sheet cannot be corrected. Copy it instead."))
     if later := original.superseded_by:
         raise Conflict(_("%(original)s is already superseded by %(later)s.") % {"original": original, "later": later})
 

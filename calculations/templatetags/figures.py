@@ -1,12 +1,25 @@
 from collections.abc import Iterable
+from datetime import timedelta
 from typing import Any
 
 from django import template
+from django.contrib.auth.models import User
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
-from calculations import language, roles
+from calculations import charts, language, roles
+from calculations.jobs.running import worker_is_alive
+from calculations.models import Job
+from calculations.registry import Link, Panel
+from calculations.rules.charts import Chart
 
 register = template.Library()
-register.filter("person", roles.display_name)
+register.filter("sentence", language.sentence)
+
+
+@register.filter
+def person(user: User | None) -> str:
+    return roles.display_name(user) if user else _("Automatically")
 
 
 @register.filter
@@ -22,3 +35,31 @@ def paired(first: Iterable[Any], second: Iterable[Any]) -> Iterable[tuple[Any, A
 @register.filter
 def any_with(rows: Iterable[dict[str, Any]], key: str) -> bool:
     return any(row[key] for row in rows)
+
+
+@register.filter
+def allowed(links: Iterable[Link], user: User) -> list[Link]:
+    return [link for link in links if user.has_perm(link.permission)]
+
+
+@register.filter
+def is_unattended(job: Job) -> bool:
+    return timezone.now() - job.created_at > timedelta(seconds=30) and not worker_is_alive()
+
+
+@register.inclusion_tag("calculations/charts/chart.html")
+def chart(shown: Chart) -> dict[str, Any]:
+    return {"chart": charts.lay_out(shown)}
+
+
+@register.inclusion_tag("button.html")
+def button(url: str, label: str, *, primary: bool = False, confirm: str = "", **fields: Any) -> dict[str, Any]:
+    """A form of one button; other keyword arguments are posted with it."""
+    return {"url": url, "label": label, "primary": primary, "confirm": confirm, "fields": fields}
+
+
+@register.simple_tag(takes_context=True)
+def panel(context: template.Context, shown: Panel) -> str:
+    assert context.template is not None
+    with context.push(shown.context):
+        return context.template.engine.get_template(shown.template).render(context)

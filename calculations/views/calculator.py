@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 from calculations import answers, registry, roles
 from calculations.forms import DetailsForm
 from calculations.language import say
-from calculations.models import EDITABLE, Calculation
+from calculations.models import EDITABLE, Calculation, Status
 from calculations.presentation import present
 from calculations.request_forms import RequestForm
 from calculations.rules.request import Fault, Refusal
@@ -34,11 +34,12 @@ def _kind(code: str) -> registry.Kind:
 
 def _live_result(kind: registry.Kind, form: RequestForm, strict: bool) -> dict[str, Any]:
     """The result panel. Until a save has been tried (`strict`), an empty field is listed, not marked as an error."""
-    worksheet = None
+    worksheet, advice = None, []
     faults: Sequence[Fault]
     try:
         outcome = answers.calculate({**form.request(), "kind": kind.code})
         worksheet, faults = present(outcome.worksheet), outcome.unfinished
+        advice = outcome.advice
     except Refusal as refusal:
         faults = refusal.faults
     errors, listed = defaultdict(list), []
@@ -50,6 +51,7 @@ def _live_result(kind: registry.Kind, form: RequestForm, strict: bool) -> dict[s
         listed.append({"where": form.describe(fault), "target": target, "message": message, "missing": fault.missing})
     return {
         "worksheet": worksheet,
+        "advice": advice,
         "faults": [fault for fault in listed if not fault["missing"]],
         "missing": [fault for fault in listed if fault["missing"]],
         "feedback": {"errors": errors, "hints": form.hints()},
@@ -75,17 +77,17 @@ def new(request: HttpRequest, code: str) -> HttpResponse:
 def copy(request: HttpRequest, pk: int, correction: bool = False) -> HttpResponse:
     source = get_object_or_404(Calculation, pk=pk)
     corrects = source if correction else None
-    return _calculator(request, source.definition, source.inputs, _details_of(source), corrects=corrects)
+    return _calculator(request, _kind(source.kind), source.inputs, _details_of(source), corrects=corrects)
 
 
 @may_prepare
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     draft = get_object_or_404(Calculation, pk=pk)
     drafts.require_author(user_of(request), draft)
-    if request.method != "POST" and draft.status not in EDITABLE:
-        messages.error(request, _("Only a draft or a returned calculation can be edited."))
+    if request.method != "POST" and draft.status not in (*EDITABLE, Status.SUBMITTED):
+        messages.error(request, _("An approved or discarded calculation cannot be edited. You can copy it."))
         return redirect(draft)
-    return _calculator(request, draft.definition, draft.inputs, _details_of(draft), draft=draft)
+    return _calculator(request, _kind(draft.kind), draft.inputs, _details_of(draft), draft=draft)
 
 
 def _details_of(calculation: Calculation) -> dict[str, Any]:

@@ -10,7 +10,12 @@ from calculations.models import Organisation
 
 def frame(request: HttpRequest) -> dict[str, Any]:
     """What the frame of every page needs."""
-    return {"kinds": registry.kinds.values(), "organisation": SimpleLazyObject(Organisation.objects.first)}
+    return {
+        "kinds": registry.kinds.values(),
+        # This app's own menu is registered first, and belongs last.
+        "menus": [*registry.menus[1:], *registry.menus[:1]],
+        "organisation": SimpleLazyObject(Organisation.objects.first),
+    }
 
 
 def user_of(request: HttpRequest) -> User:

@@ -7,18 +7,25 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django_tables2 import Table
 
 from calculations import registry, roles, selectors
 from calculations.models import Calculation, Status
 from calculations.tables import CalculationTable
 from calculations.views.context import user_of
+from calculations.views.lists import COUNTED_AHEAD
 
 ROWS_SHOWN = 10
 
 
+def first_rows(title: str, rows: QuerySet[Any], table_class: type[Table], all_url: str) -> registry.Found:
+    shown = list(rows[:ROWS_SHOWN])
+    count = len(shown) if len(shown) < ROWS_SHOWN else rows.order_by().values("pk")[: COUNTED_AHEAD + 1].count()
+    return registry.Found(title, table_class(shown, orderable=False), count, all_url)
+
+
 def _group(title: str, rows: QuerySet[Calculation], **list_filters: Any) -> registry.Found:
-    table = CalculationTable(list(rows[:ROWS_SHOWN]), orderable=False)
-    return registry.Found(title, table, rows.count(), f"{reverse('calculations')}?{urlencode(list_filters)}")
+    return first_rows(title, rows, CalculationTable, f"{reverse('calculations')}?{urlencode(list_filters)}")
 
 
 def desk(request: HttpRequest) -> HttpResponse:
@@ -35,6 +42,7 @@ def desk(request: HttpRequest) -> HttpResponse:
             author=user.pk,
             status=Status.SUBMITTED,
         ),
+        *(group for source in registry.desk_sources for group in source(user)),
         _group(_("Recently approved"), rows.filter(status=Status.APPROVED), status=Status.APPROVED),
     ]
     notices = [notice for source in registry.notice_sources for notice in source(user)]

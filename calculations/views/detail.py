@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import roles
+from calculations import registry, roles
 from calculations.forms import ActionForm
 from calculations.language import say
 from calculations.models import EDITABLE, Action, Calculation, Status
@@ -27,6 +27,7 @@ def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> 
     user = user_of(request)
     own, submitted = calculation.author_id == user.pk, calculation.status == Status.SUBMITTED
     prepares = user.has_perm(roles.PREPARE)
+    reviews = not own and submitted and user.has_perm(roles.APPROVE)
     events = list(calculation.events.select_related("actor"))
     returns = [event for event in events if event.action == Action.RETURNED]
     context = {
@@ -38,7 +39,10 @@ def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> 
         "action_form": ActionForm(initial={"revision": calculation.revision, "comment": comment}),
         "may_edit": own and prepares and calculation.status in EDITABLE,
         "may_recall": own and prepares and submitted,
-        "may_review": not own and submitted and user.has_perm(roles.APPROVE),
+        "may_review": reviews,
+        "objections": approval.objections(user, calculation) if reviews else [],
+        "in_force": calculation.is_in_force,
+        "panels": [panel for source in registry.calculation_panels for panel in source(request, calculation)],
     }
     return render(request, "calculations/detail.html", context)
 
@@ -58,7 +62,8 @@ def act(request: HttpRequest, pk: int, action: str) -> HttpResponse:
     except Refusal as refusal:
         reasons = "; ".join(dict.fromkeys(say(fault.message) for fault in refusal.faults))
         messages.error(request, _("Not ready to submit: %(reasons)s.") % {"reasons": reasons})
-        return redirect(reverse("calculation-edit", args=[pk]) + "?check")
+        if calculation.is_typed:
+            return redirect(reverse("calculation-edit", args=[pk]) + "?check")
     return redirect(calculation)
 
 
@@ -80,4 +85,7 @@ def _perform(request: HttpRequest, calculation: Calculation, action: str, revisi
         case "return":
             approval.send_back(user, calculation, revision, comment)
             return _("Returned to its author.")
+        case "withdraw":
+            approval.withdraw(user, calculation, comment)
+            return _("The sheet is withdrawn.")
     raise Http404

@@ -59,43 +59,7 @@ async function addRow(control, extra = {}) {
   recalculate();
 }
 
-function enhanceLists(scope) {
-  for (const select of scope.querySelectorAll("select:is([data-search], [data-lookup], [data-options])")) {
-    const settings = {
-      maxOptions: null,
-      openOnFocus: false,
-      refreshThrottle: 0,
-      render: {
-        option: (row, escape) => `<div><span class="sub">${escape(row.detail ?? "")}</span>${escape(row.text)}</div>`,
-        no_results: (row, escape) => `<div class="no-results">${escape(form.dataset.noResults)}</div>`,
-      },
-    };
-    if (select.dataset.lookup) {
-      settings.loadThrottle = 150;
-      settings.score = () => () => 1; // The server has already matched and ordered them.
-      settings.load = async function (query, done) {
-        const response = await fetch(`${select.dataset.lookup}?${new URLSearchParams({ q: query })}`).catch(() => null);
-        offline.hidden = Boolean(response?.ok && !response.redirected);
-        const rows = offline.hidden ? (await response.json()).results : [];
-        if (query !== this.inputValue()) return done();
-        this.clearOptions();
-        done(rows);
-      };
-    }
-    if (select.dataset.options) {
-      settings.options = JSON.parse(document.getElementById(select.dataset.options).textContent);
-      settings.onItemAdd = function (code) {
-        this.clear(true);
-        this.setTextboxValue("");
-        this.close();
-        addRow(select, { code, group: select.dataset.group });
-      };
-    }
-    const list = new TomSelect(select, settings);
-    list.control.addEventListener("click", () => list.refreshOptions());
-  }
-}
-
+form.addEventListener("picked", ({ target, detail }) => addRow(target, { code: detail, group: target.dataset.group }));
 form.addEventListener("submit", renewCsrfToken);
 form.addEventListener("input", (event) => event.target.name && recalculate());
 form.addEventListener("focusout", (event) => "date" in event.target.dataset && setTimeout(showFeedback, 200));
@@ -150,6 +114,5 @@ window.addEventListener("pageshow", () => {
   if (cameBack || typedEarly) htmx.trigger(result, "recalculate");
 });
 
-enhanceLists(form);
 showFeedback();
 if (document.activeElement === document.body) (form.querySelector("input.is-invalid") ?? stops(form)[0])?.focus();

@@ -19,8 +19,14 @@ window.addEventListener("beforeunload", (event) => {
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.method !== "post" || form.closest(".topbar")) return;
-  if (form.classList.contains("busy")) event.preventDefault();
-  form.classList.add("busy");
+  const question = event.submitter?.dataset.confirm ?? form.dataset.confirm;
+  if (form.classList.contains("busy") || (question && !confirm(question))) return event.preventDefault();
+  if (!("download" in form.dataset)) form.classList.add("busy");
+});
+
+// An expired session answers with the sign-in page, which must not land inside a fragment.
+document.addEventListener("htmx:beforeSwap", ({ target, detail }) => {
+  if ("fragment" in target.dataset && !detail.xhr.responseURL.endsWith(target.getAttribute("hx-get"))) location.reload();
 });
 
 window.addEventListener("pageshow", () => document.querySelector("form.busy")?.classList.remove("busy"));

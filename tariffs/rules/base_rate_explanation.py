@@ -61,7 +61,7 @@ def calculate_tariff(reader: Reader) -> Outcome:
 
 def base_rate_warnings(derivation: Derivation) -> list[Shown]:
     if derivation.base_rate > 100:
-        return [Text("The base rate {rate}% is above 100% of the sum insured.", rate=derivation.base_rate)]
+        return [Text("The base rate, {rate}%, is above the whole sum insured.", rate=derivation.base_rate)]
     return []
 
 

@@ -70,7 +70,7 @@ def test_warnings(changes, warning):
 
 def test_a_base_rate_above_100_is_a_warning():
     (warning,) = ask("tariff", probability_percent="90", mean_payout="135200000")["warnings"]
-    assert "above 100%" in warning
+    assert "above the whole sum insured" in warning
 
 
 @pytest.mark.parametrize("own", ["deductible_conditional", "deductible_unconditional"])

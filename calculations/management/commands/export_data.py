@@ -1,4 +1,3 @@
-import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +22,7 @@ class Command(BaseCommand):
             for sheet in (
                 Sheet.objects.select_related("calculation").only("file", "sha256", "calculation__number").iterator()
             ):
-                if content := intact_bytes(sheet):
+                if content := sheet.intact_bytes():
                     (to / str(sheet)).write_bytes(content)
                     count += 1
                 else:
@@ -35,12 +34,3 @@ class Command(BaseCommand):
             raise CommandError(
                 _("Missing or altered in storage, and left out: %(names)s") % {"names": ", ".join(damaged)}
             )
-
-
-def intact_bytes(sheet: Sheet) -> bytes | None:
-    try:
-        with sheet.file.open("rb") as stored:
-            content = stored.read()
-    except FileNotFoundError:
-        return None
-    return content if hashlib.sha256(content).hexdigest() == sheet.sha256 else None

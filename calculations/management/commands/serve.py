@@ -1,5 +1,9 @@
+import ctypes
 import os
+import signal
 import socket
+import subprocess
+import sys
 from typing import Any
 
 from django.conf import settings
@@ -14,6 +18,7 @@ from gunicorn.app.base import BaseApplication
 from calculations import demo
 
 HOST = "127.0.0.1"
+PR_SET_PDEATHSIG = 1
 
 
 class Server(BaseApplication):
@@ -35,8 +40,9 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--no-demo", action="store_true", help="start a real, empty installation")
+        parser.add_argument("--no-worker", action="store_true", help="leave background jobs to separate workers")
 
-    def handle(self, *args: Any, port: int, no_demo: bool, **options: Any) -> None:
+    def handle(self, *args: Any, port: int, no_demo: bool, no_worker: bool, **options: Any) -> None:
         check_port(port)
         address = f"http://{HOST}:{port}"
         settings.TARIFNIK_URL = os.environ.setdefault("TARIFNIK_URL", address).rstrip("/")
@@ -53,6 +59,11 @@ class Command(BaseCommand):
             self.stdout.write(_("Tarifnik is at %(address)s (Ctrl+C stops it)") % {"address": address})
             self.stdout.flush()
 
+        def start_worker(server: Any) -> None:
+            if not no_worker:
+                command = [sys.executable, "-P", "-m", "config.cli", "worker", "--beat"]
+                subprocess.Popen(command, stdout=sys.stderr, preexec_fn=end_with_parent)
+
         connections.close_all()  # Workers are forked, and must not share a connection.
         Server(
             bind=f"{HOST}:{port}",
@@ -62,8 +73,14 @@ class Command(BaseCommand):
             graceful_timeout=5,
             loglevel="warning",
             control_socket_disable=True,
+            on_starting=start_worker,
             when_ready=announce,
         ).run()
+
+
+def end_with_parent() -> None:
+    """However the server ends, even by being killed, Linux then tells the worker to stop."""
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 def check_port(port: int) -> None:

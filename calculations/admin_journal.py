@@ -1,0 +1,56 @@
+"""Puts every change made in admin into the audit log. The site adds this to each registered admin."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from calculations import journal
+from calculations.services import records
+from calculations.views.context import user_of
+
+ROLES_CHANGED = journal.event("user.roles", _("Roles changed"))
+
+
+def _roles(user: User) -> dict[str, Any]:
+    return {"groups": sorted(user.groups.values_list("name", flat=True))}
+
+
+class Journalled(admin.ModelAdmin):
+    show_full_result_count = False
+
+    def save_model(self, request: HttpRequest, obj: Model, form: Any, change: bool) -> None:
+        stored = records.locked(obj)
+        super().save_model(request, obj, form, change)
+        records.note_change(user_of(request), stored, obj)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        before = _roles(form.instance) if isinstance(form.instance, User) else None
+        super().save_related(request, form, formsets, change)
+        if before and (after := _roles(form.instance)) != before:
+            journal.log(user_of(request), ROLES_CHANGED, form.instance, before=before, after=after)
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        stored = {
+            each.instance.pk: records.locked(each.instance) for each in formset.initial_forms if each.has_changed()
+        }
+        super().save_formset(request, form, formset, change)
+        for row in (*formset.new_objects, *(row for row, _fields in formset.changed_objects)):
+            records.note_change(user_of(request), stored.pop(row.pk, None), row)
+        for row in stored.values():
+            if row and records.locked(row) is None:
+                records.note_change(user_of(request), row, None)
+
+    def delete_model(self, request: HttpRequest, obj: Model) -> None:
+        stored = records.locked(obj)
+        super().delete_model(request, obj)
+        records.note_change(user_of(request), stored, None)
+
+    @transaction.atomic
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
+        for row in queryset:
+            self.delete_model(request, row)

@@ -1,0 +1,50 @@
+"""Writes many rows at the database's own pace. Rows are tuples of database values; no model instance is made."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.db import connection, models, transaction
+
+Rows = Iterable[Sequence[Any]]
+
+
+def _names(columns: Iterable[str]) -> str:
+    return ", ".join(map(connection.ops.quote_name, columns))
+
+
+def _load(table: str, columns: Sequence[str], rows: Rows, on_conflict: str = "") -> None:
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with cursor.copy(f"COPY {table} ({_names(columns)}) FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            marks = ", ".join(["%s"] * len(columns))
+            cursor.executemany(f"INSERT INTO {table} ({_names(columns)}) VALUES ({marks}) {on_conflict}", rows)  # type: ignore[arg-type]
+
+
+def insert(model: type[models.Model], columns: Sequence[str], rows: Rows) -> None:
+    _load(model._meta.db_table, columns, rows)
+
+
+@transaction.atomic
+def upsert(model: type[models.Model], columns: Sequence[str], key: Sequence[str], rows: Rows) -> None:
+    """Insert rows, replacing those whose key exists."""
+    table = model._meta.db_table
+    changes = ", ".join(f"{name} = excluded.{name}" for name in map(connection.ops.quote_name, columns))
+    on_conflict = f"ON CONFLICT ({_names(key)}) DO UPDATE SET {changes}"
+    if connection.vendor != "postgresql":
+        _load(table, columns, rows, on_conflict)
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(f"CREATE TEMPORARY TABLE incoming AS SELECT {_names(columns)} FROM {table} WITH NO DATA")
+        _load("incoming", columns, rows)
+        cursor.execute(f"INSERT INTO {table} ({_names(columns)}) SELECT * FROM incoming {on_conflict}")
+        cursor.execute("DROP TABLE incoming")
+
+
+def analyse(model: type[models.Model]) -> None:
+    """After a large write: without fresh statistics, PostgreSQL plans for a table that it believes empty."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE {model._meta.db_table}")

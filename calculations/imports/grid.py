@@ -1,0 +1,62 @@
+"""A file's content as rows of cells, whatever its format was."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from calculations.rules.parsing import Unreadable
+from calculations.rules.text import Shown, Text
+
+MEGABYTE = 1_000_000
+LARGEST_FILE = 500 * MEGABYTE
+LARGEST_UNPACKED = 2000 * MEGABYTE
+MOST_ROWS = 6_000_000
+MOST_COLUMNS = 200
+
+
+@dataclass(frozen=True)
+class Percent:
+    """A cell that shows 0.287% and holds 0.00287."""
+
+    fraction: Any
+
+
+@dataclass(frozen=True)
+class Merged:
+    """A cell covered by a merged one above it."""
+
+    value: Any
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A cell that has no value to read, and why."""
+
+    shown: str
+    reason: Text
+
+
+@dataclass
+class Grid:
+    #: Every row from the first, empty ones too, so that positions are the row numbers that a spreadsheet shows.
+    rows: Callable[[], Iterator[Sequence[Any]]]
+    #: Roughly, for the progress bar.
+    height: int
+    name: str = ""
+    hidden: bool = False
+    notes: list[Shown] = field(default_factory=list)
+
+
+def check_size(size: int, most: int) -> None:
+    if size > most:
+        raise Unreadable(
+            Text(
+                "the content takes {size} MB, and the limit is {most} MB",
+                size=-(-size // MEGABYTE),
+                most=most // MEGABYTE,
+            )
+        )
+
+
+def too_many_rows() -> Unreadable:
+    return Unreadable(Text("the table has more than {most} rows: split it", most=MOST_ROWS))

@@ -1,0 +1,123 @@
+"""What a kind of table must say about itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
+
+from django.contrib.auth.models import User
+from django.db import models
+
+from calculations import bulk
+from calculations.imports.columns import Column
+from calculations.imports.grid import Grid
+from calculations.imports.headings import Layout
+from calculations.models.fields import ExactField
+from calculations.rules.text import Shown
+from calculations.services import records
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
+#: Rows whose cells were all readable: by row number, the value of each column.
+Batch = dict[int, dict[str, Any]]
+
+
+class Change(NamedTuple):
+    row: int
+    #: Whatever `write` needs. It is pickled until then.
+    record: Any
+    #: By column, the stored value and the file's. None for a new record.
+    differences: dict[str, tuple[Any, Any]] | None = None
+
+
+class Report(Protocol):
+    def refuse(self, row: int, column: str, message: Shown) -> None:
+        """Name a fault. The row leaves its batch, and is never written."""
+
+    def note(self, message: Shown, row: int | None = None, column: str = "") -> None: ...
+
+
+class Importer(ABC):
+    code: ClassVar[str]
+    name: "ClassVar[StrOrPromise]"
+    description: "ClassVar[StrOrPromise]" = ""
+    permission: ClassVar[str]
+    #: The columns that identify a row. Two rows of one file may not share them.
+    key: ClassVar[tuple[str, ...]]
+    columns: Sequence[Column]
+    #: The route of the page that lists what was loaded.
+    list_route: ClassVar[str] = ""
+
+    def __init__(self, user: User | None, report: Report) -> None:
+        self.user, self.report = user, report
+
+    def read_special(self, path: Path) -> Grid | None:
+        """A file in this kind's own format, as a grid headed by column names; None if it is an ordinary table."""
+        return None
+
+    def headless_layout(self, rows: Sequence[Sequence[Any]]) -> Layout | None:
+        """For a table that is published without headings."""
+        return None
+
+    def is_filler(self, cells: Sequence[Any]) -> bool:
+        """Whether an unreadable row is a known part of the table's frame."""
+        return False
+
+    @abstractmethod
+    def examine(self, batch: Batch) -> Iterable[Change]:
+        """Check rows against each other and the database, writing nothing. Yield nothing for a row already stored."""
+
+    def conclude(self) -> None:  # noqa: B027
+        """Checks that need the whole file. Any row may still be refused."""
+
+    @abstractmethod
+    def write(self, changes: Iterator[Any]) -> None:
+        """Store the records of all good rows, in the file's order. This runs once, inside the import's transaction."""
+
+
+class ModelImporter(Importer):
+    """A row of the file is a row of a table, and replaces the one with its key."""
+
+    model: ClassVar[type[models.Model]]
+    #: Database columns, the unique key's first.
+    fields: ClassVar[tuple[str, ...]]
+    key_length: ClassVar[int] = 1
+    #: How findings name a field that no column of the file is called after.
+    shown_as: ClassVar[dict[str, str]] = {}
+
+    def complete(self, batch: Batch) -> None:
+        """Refuse the rows that do not fit together, and give the others a value for each of `fields`."""
+
+    def merge(self, row: int, values: dict[str, Any], stored: dict[str, Any]) -> None:
+        """Carry over from the stored record what the file does not speak of."""
+
+    def examine(self, batch: Batch) -> Iterator[Change]:
+        self.complete(batch)
+        record_of, first = itemgetter(*self.fields), self.fields[0]
+        rows = self.model._default_manager.filter(**{f"{first}__in": {values[first] for values in batch.values()}})
+        stored = {record[: self.key_length]: record for record in rows.values_list(*self.fields)}
+        for row, values in list(batch.items()):
+            record = record_of(values)
+            if (old := stored.get(record[: self.key_length])) is None:
+                yield Change(row, record)
+            elif old != record:
+                self.merge(row, values, dict(zip(self.fields, old, strict=True)))
+                if (record := record_of(values)) != old:
+                    pairs = zip(self.fields, old, record, strict=True)
+                    yield Change(row, record, {self.shown_as.get(name, name): (a, b) for name, a, b in pairs if a != b})
+
+    def write(self, changes: Iterator[Any]) -> None:
+        fields = [self.model._meta.get_field(name) for name in self.fields]
+        exact = [(index, field.get_prep_value) for index, field in enumerate(fields) if isinstance(field, ExactField)]
+
+        def stored(record: Sequence[Any]) -> list[Any]:
+            values = list(record)
+            for index, prepare in exact:
+                values[index] = prepare(values[index])
+            return values
+
+        bulk.upsert(self.model, self.fields, self.fields[: self.key_length], map(stored, changes))
+        bulk.analyse(self.model)
+        records.tell_watchers(self.model)

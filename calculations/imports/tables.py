@@ -1,0 +1,99 @@
+"""Opens a file, chooses its worksheet and finds its columns."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from calculations.imports.columns import Number, shown, words
+from calculations.imports.delimited import read_delimited
+from calculations.imports.grid import LARGEST_FILE, Grid, check_size
+from calculations.imports.headings import MOST_LEVELS, SEARCHED_ROWS, Layout, find_layout, fit
+from calculations.imports.importer import Importer
+from calculations.imports.workbooks import read_workbook
+from calculations.rules.parsing import Unreadable
+from calculations.rules.text import Text
+
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class Options:
+    """A person's choices, where the reader's own would be wrong or a guess."""
+
+    sheet: str = ""
+    #: The number of the first row of data.
+    first_row: int | None = None
+    #: Column names and their positions from zero, instead of the matched ones.
+    positions: dict[str, int] | None = None
+    good_rows_only: bool = False
+
+
+@dataclass
+class Table:
+    grid: Grid
+    layout: Layout
+    rows: Iterator[Sequence[Any]]
+    sheets: list[str] = field(default_factory=list)
+    #: Other worksheets that fit as well as this one.
+    rivals: list[str] = field(default_factory=list)
+
+
+def open_table(path: Path, importer: Importer, options: Options) -> Table:
+    grids = _grids(path, importer)
+    names = [grid.name for grid in grids if grid.name]
+    if options.sheet:
+        grids = [grid for grid in grids if grid.name == options.sheet]
+        if not grids:
+            message = Text(
+                "there is no worksheet “{name}”; there are: {names}", name=options.sheet, names=", ".join(names)
+            )
+            raise Unreadable(message)
+    best: Table | None = None
+    for grid in grids:
+        table = _look_at(grid, importer, options)
+        if best is None or _merit(table) > _merit(best):
+            best = table
+        elif table.layout.positions and _merit(table) == _merit(best):
+            best.rivals.append(grid.name)
+    if best is None:
+        raise Unreadable(Text("the file is empty"))
+    best.sheets = names
+    return best
+
+
+def _merit(table: Table) -> tuple[int, bool]:
+    return len(table.layout.positions), not table.grid.hidden
+
+
+def _grids(path: Path, importer: Importer) -> list[Grid]:
+    check_size(path.stat().st_size, LARGEST_FILE)
+    with path.open("rb") as file:
+        start = file.read(1000)
+    if not start.strip():
+        return []
+    if special := importer.read_special(path):
+        return [special]
+    if start.startswith(WORKBOOK_STARTS):
+        return read_workbook(path, any(isinstance(column, Number) and column.percent for column in importer.columns))
+    if start.removeprefix(b"\xef\xbb\xbf").lstrip().startswith((b"<", b"%PDF", b"{", b"[{")):
+        raise Unreadable(Text("this is not a table: save it as XLSX or CSV"))
+    return [read_delimited(path, lambda text: any(fit(column, words(text)) for column in importer.columns))]
+
+
+def _look_at(grid: Grid, importer: Importer, options: Options) -> Table:
+    rows = grid.rows()
+    top = list(islice(rows, SEARCHED_ROWS + MOST_LEVELS))
+    layout = find_layout(top, importer.columns)
+    if len(layout.positions) < 2:
+        layout = importer.headless_layout(top) or layout
+    if options.first_row:
+        layout = replace(layout, skip=options.first_row - 1)
+    if not layout.positions and top:
+        # With no heading known, the first full row is what a person needs to see to match the columns by hand.
+        widest = max(range(len(top)), key=lambda index: sum(cell != "" for cell in top[index]))
+        layout = Layout(layout.skip if options.first_row else widest + 1, [shown(cell) for cell in top[widest]], {})
+    if options.positions is not None:
+        layout = replace(layout, positions=options.positions, contested=())
+    return Table(grid, layout, islice(chain(top, rows), layout.skip, None))

@@ -1,0 +1,1 @@
+"""Long work in short chunks that can be repeated, stopped and resumed."""

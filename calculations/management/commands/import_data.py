@@ -1,0 +1,54 @@
+import csv
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils.translation import gettext as _
+
+from calculations import registry
+from calculations.imports.findings import Sort
+from calculations.imports.loading import Load
+from calculations.imports.tables import Options
+from calculations.imports.uploads import import_file
+from calculations.services.common import Conflict
+
+
+class Command(BaseCommand):
+    help = "Imports a table, all or nothing. A row whose key exists replaces the stored one."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("kind", choices=list(registry.importers))
+        parser.add_argument("file", type=Path)
+        parser.add_argument("--dry-run", action="store_true", help="check and report, but write nothing")
+        parser.add_argument("--sheet", default="", help="the worksheet's name, where several hold such a table")
+        parser.add_argument("--good-rows-only", action="store_true", help="load the good rows even if others are bad")
+
+    def handle(self, *args: Any, kind: str, file: Path, dry_run: bool, **options: Any) -> None:
+        chosen = Options(options["sheet"], good_rows_only=options["good_rows_only"])
+        try:
+            with import_file(kind, file, chosen, dry_run=dry_run) as load:
+                self.tell(load, dry_run)
+        except OSError as error:
+            raise CommandError(_("Cannot read %(file)s: %(cause)s") % {"file": file, "cause": error.strerror}) from None
+        except Conflict as conflict:
+            raise CommandError(conflict) from None
+
+    def tell(self, load: Load, dry_run: bool) -> None:
+        load.findings.file.seek(0)
+        for sort, row, column, value, message in csv.reader(load.findings.file):
+            where = [_("Row %(row)s") % {"row": row} if row else "", column, f"“{value}”" if value else ""]
+            if sort == Sort.CHANGE:
+                message = f"{_('Replaced').lower()}: {message}"
+            line = ": ".join(filter(None, [", ".join(filter(None, where)), message]))
+            if sort == Sort.FAULT:
+                self.stderr.write(line, style_func=str)
+            elif load.is_loadable:
+                self.stdout.write(line)
+        if not load.is_loadable:
+            cause = load.problem or _("rows with faults: %(bad)s of %(rows)s") % load.counts
+            raise CommandError(_("Nothing was written: %(cause)s.") % {"cause": cause})
+        summary = _("Rows: %(rows)s. New: %(added)s, replaced: %(changed)s, unchanged: %(unchanged)s, bad: %(bad)s.")
+        self.stdout.write(summary % load.counts)
+        if dry_run:
+            self.stdout.write(_("This was a dry run: nothing was written."))

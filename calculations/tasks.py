@@ -1,0 +1,57 @@
+"""Celery's tasks. A message only says "look at this job", so a lost or repeated one does no harm."""
+
+import logging
+
+from django.conf import settings
+from django.utils import timezone
+
+from calculations import journal, registry
+from calculations.jobs import running
+from calculations.models import Entry, Heartbeat, Job, JobStatus
+from config.celery import app
+
+#: At most so many worker processes share one job.
+WIDEST = 32
+
+logger = logging.getLogger(__name__)
+
+
+@app.task
+def advance(job_id: int) -> None:
+    if running.step(job_id):
+        _send(job_id)  # To the back of the queue, so that a long job does not hold up a short one.
+
+
+def _send(job_id: int, count: int = 1) -> None:
+    try:
+        for _message in range(count):
+            advance.apply_async([job_id], retry=False, expires=settings.TARIFNIK_LEASE_SECONDS)
+    except Exception as error:
+        logger.warning("The broker did not take job %s (%s); the sweeper will", job_id, type(error).__name__)
+
+
+def wake(job_id: int) -> None:
+    _send(job_id, max(1, running.free_chunks(job_id)[:WIDEST].count()))
+
+
+@app.task
+def sweep() -> None:
+    """Takes up work whose message or worker was lost."""
+    Heartbeat.objects.update_or_create(pk=1, defaults={"at": timezone.now()})
+    for job_id in Job.objects.filter(status=JobStatus.RUNNING).values_list("pk", flat=True):
+        _send(job_id)
+
+
+@app.task
+def start_due_jobs() -> None:
+    for start_if_due in registry.schedules:
+        try:
+            start_if_due()
+        except Exception:
+            logger.exception("The schedule %s failed", start_if_due.__name__)
+
+
+@app.task
+def seal_journal() -> None:
+    """For an entry whose process died between the commit and the seal."""
+    journal.seal(Entry.objects.all())
