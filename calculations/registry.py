@@ -1,7 +1,7 @@
 """Where each line of business plugs in, from its `registration` module. This app imports none of them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -95,10 +95,19 @@ class Panel:
     aside: bool = False
 
 
+@dataclass(frozen=True)
+class Export:
+    """A subject of `export_data` that is a year's table."""
+
+    help: str
+    pieces: Callable[[int], Iterable[str]]
+
+
 kinds: dict[str, Kind] = {}
 documents: dict[str, Document] = {}
 works: "dict[str, type[Work]]" = {}
 importers: "dict[str, type[Importer]]" = {}
+exports: dict[str, Export] = {}
 
 #: Each loads its app's shipped data into empty tables, and leaves what is there alone.
 reference_loaders: list[Callable[[], None]] = []

@@ -22,6 +22,14 @@ NUMERIC = {"th": {"class": "num"}, "td": {"class": "num"}}
 NO_WRAP = {"td": {"class": "text-nowrap"}}
 
 
+def badge(tone: str, text: Any) -> str:
+    return format_html('<span class="status status-{}">{}</span>', tone, text)
+
+
+def link(url: str, text: Any) -> str:
+    return format_html('<a href="{}">{}</a>', url, text)
+
+
 class ListTable(tables.Table):
     class Meta:
         attrs = {"class": "table table-hover list"}
@@ -66,8 +74,7 @@ class StatusColumn(tables.Column):
     """A field with choices, as a badge coloured by the CSS class `status-VALUE`."""
 
     def render(self, value: Any, record: Any, bound_column: Any) -> str:
-        stored = bound_column.accessor.resolve(record)
-        return format_html('<span class="status status-{}">{}</span>', stored, value)
+        return badge(bound_column.accessor.resolve(record), value)
 
     def value(self, value: Any) -> str:
         return str(value)

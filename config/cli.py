@@ -48,6 +48,7 @@ def main() -> None:
         sys.exit(f"Cannot use {error.filename}: {error.strerror}. TARIFNIK_HOME names the data folder.")
     except OperationalError as error:
         sys.exit(f"Cannot open the database: {error}")
+    sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
     translation.activate(terminal_language())
     execute_from_command_line(["tarifnik", *arguments])
 

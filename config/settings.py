@@ -18,6 +18,9 @@ TARIFNIK_HOME = find_home()
 # Printed in each sheet's QR code, so it must be the address that readers of the sheet can reach.
 TARIFNIK_URL = os.environ.get("TARIFNIK_URL", "http://127.0.0.1:8000").rstrip("/")
 
+# The National Bank's service of refinancing rates. While this is empty, nothing is ever fetched.
+TARIFNIK_RATES_URL = os.environ.get("TARIFNIK_RATES_URL", "")
+
 DEBUG = False
 SECRET_KEY = read_or_create(TARIFNIK_HOME / "keys" / "secret-key", lambda: secrets.token_urlsafe(50).encode()).decode()
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(TARIFNIK_URL).hostname or ""]
@@ -101,7 +104,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TARIFNIK_LEASE_SECONDS = int(os.environ.get("TARIFNIK_LEASE_SECONDS", "60"))
 TARIFNIK_LOG_LEVEL = os.environ.get("TARIFNIK_LOG_LEVEL", "WARNING")
 
-CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://"
+CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://localhost"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 2, "socket_timeout": 10}
 if not os.environ.get("REDIS_URL"):
     (queue := TARIFNIK_HOME / "queue").mkdir(exist_ok=True)

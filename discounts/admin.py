@@ -1,9 +1,14 @@
+from typing import Any
+
 from django.contrib import admin
+from django.forms import model_to_dict
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from calculations.admin_tools import TYPED_FIELDS
+from calculations.admin_tools import TYPED_FIELDS, FoldedSearch
 from calculations.language import say
-from discounts.models import Edition, RiskClass
+from discounts import calendar
+from discounts.models import CalendarDay, Campaign, Case, Edition, IndustryValue, Payment, Report, RiskClass
 
 
 @admin.register(Edition)
@@ -20,3 +25,49 @@ class RiskClassAdmin(admin.ModelAdmin):
     @admin.display(description=_("rate, %"))
     def rate(self, risk_class: RiskClass) -> str:
         return say(risk_class.rate_percent)
+
+
+@admin.register(Campaign)
+class CampaignAdmin(admin.ModelAdmin):
+    formfield_overrides = TYPED_FIELDS
+    list_display = ("year", "run_on", "surcharges_by", "applications_until", "discounts_by")
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        return model_to_dict(Campaign.usual(calendar.next_year()))
+
+
+@admin.register(CalendarDay)
+class CalendarDayAdmin(admin.ModelAdmin):
+    formfield_overrides = TYPED_FIELDS
+    list_display = ("day", "is_working")
+
+
+@admin.register(IndustryValue)
+class IndustryValueAdmin(admin.ModelAdmin):
+    formfield_overrides = TYPED_FIELDS
+    list_display = ("okved", "year", "a", "b", "c")
+    list_filter = ("year",)
+    search_fields = ("^okved",)
+
+
+class EmployersRecordAdmin(FoldedSearch):
+    formfield_overrides = TYPED_FIELDS
+    search_fields = ("employer__search_text",)
+    autocomplete_fields = list_select_related = ("employer",)
+
+
+@admin.register(Report)
+class ReportAdmin(EmployersRecordAdmin):
+    list_display = ("employer", "year", "contributions", "headcount")
+
+
+class PaymentInline(admin.TabularInline):
+    model = Payment
+    formfield_overrides = TYPED_FIELDS
+    extra = 0
+
+
+@admin.register(Case)
+class CaseAdmin(EmployersRecordAdmin):
+    list_display = ("case_number", "employer", "occurred_on", "kind", "fatal")
+    inlines = (PaymentInline,)

@@ -1,7 +1,14 @@
+from datetime import date
+
 from django.utils import timezone
 
 from calculations.demo import Cast
+from calculations.jobs.running import work_through
 from calculations.models import Status
+from calculations.services import records
+from discounts import demo_register
+from discounts.models import Application
+from discounts.services import decisions, run_approval, runs
 
 
 def load(cast: Cast) -> None:
@@ -31,3 +38,35 @@ def load(cast: Cast) -> None:
     }
     cast.calculation(safe, Status.APPROVED, policyholder=cast.parties["builder"])
     cast.calculation(unsafe, Status.SUBMITTED, policyholder=cast.parties["farm"])
+    _campaign(cast)
+
+
+def _campaign(cast: Cast) -> None:
+    today, actuary, underwriter = timezone.localdate(), cast.users["actuary"], cast.users["underwriter"]
+    year = today.year + 1
+    employers = demo_register.load(
+        [cast.parties[key] for key in ("builder", "bridges", "bank", "farm", "sawmill")], year
+    )
+    work_through(runs.start(actuary, year, today).job)
+    # A case found after the trial run gives the second run something to differ in.
+    employers[6].cases.create(case_number="НС-007/9", occurred_on=date(year - 2, 9, 3), incapacity_days=96)
+    run = runs.start(actuary, year, today)
+    work_through(run.job)
+    runs.rule(actuary, run, employers[demo_register.UNREPORTED[0]], 0, "Отчёт запрошен; случаев за три года не было.")
+    run = run_approval.approve(cast.users["approver"], run, 1)
+    assert run.sheets_job is not None
+    work_through(run.sheets_job)
+
+    corrected = employers[demo_register.UNSAFE[1]].cases.earliest("id")
+    corrected.incapacity_days -= 30
+    records.save(underwriter, corrected)
+    for employer, has_arrears, answered in (
+        (employers[0], False, True),
+        (employers[2], True, True),
+        (employers[5], False, False),
+    ):
+        debts = {"has_arrears": has_arrears, "has_interest": False, "has_fines": False}
+        filed_on = min(today, date(today.year, 10, 20))
+        application = records.save(underwriter, Application(employer=employer, year=year, filed_on=filed_on, **debts))
+        if answered:
+            cast.approve(decisions.answer(underwriter, application))

@@ -1,3 +1,42 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from discounts.views import applications, employer, industry, register, runs
+
+urlpatterns = [
+    path("reports/", register.report_list, name="reports"),
+    path("reports/new/", register.report_form, name="report-new"),
+    path("reports/<int:pk>/edit/", register.report_form, name="report-edit"),
+    path("cases/", register.case_list, name="cases"),
+    path("cases/new/", register.case_form, name="case-new"),
+    path("cases/<int:pk>/", register.case_detail, name="case"),
+    path("cases/<int:pk>/edit/", register.case_form, name="case-edit"),
+    path("cases/<int:case>/payments/new/", register.payment_form, name="case-payment-new"),
+    path("payments/", register.payment_list, name="case-payments"),
+    path("payments/<int:pk>/edit/", register.payment_form, name="case-payment-edit"),
+    path("employers/<int:pk>/", employer.assessment, name="assessment"),
+    path("employers/<int:pk>/<slug:day>/<slug:name>/", employer.figure_rows, name="figure-rows"),
+    path("industry/", industry.value_list, name="industry-values"),
+    path("industry/new/", industry.value_form, name="industry-value-new"),
+    path("industry/<int:pk>/edit/", industry.value_form, name="industry-value-edit"),
+    path("industry/derive/", industry.derive, name="industry-derive"),
+    path("industry/drafts/<int:pk>/", industry.draft_detail, name="industry-draft"),
+    path("industry/drafts/<int:pk>/approve/", industry.approve, name="industry-draft-approve"),
+    path("runs/", runs.run_list, name="runs"),
+    path("runs/new/", runs.start, name="run-new"),
+    path("runs/<int:pk>/", runs.detail, name="run"),
+    path("runs/<int:pk>/approve/", runs.approve, name="run-approve"),
+    path("runs/<int:pk>/results/", runs.result_list, name="run-results"),
+    path("runs/<int:pk>/results/<int:employer>/", runs.result_detail, name="run-result"),
+    path("runs/<int:pk>/results/<int:employer>/recalculate/", runs.recalculate, name="run-recalculate"),
+    path("runs/<int:pk>/review/", runs.review_queue, name="run-review"),
+    path("runs/<int:pk>/differences/<int:other>/", runs.differences, name="run-differences"),
+    path("runs/<int:pk>/register.csv", runs.register_file, name="run-register"),
+    path("runs/<int:pk>/sheets.zip", runs.sheets_archive, name="run-sheets"),
+    path("decisions/", applications.decision_list, name="decisions"),
+    path("applications/", applications.application_list, name="applications"),
+    path("applications/new/", applications.application_form, name="application-new"),
+    path("applications/<int:pk>/", applications.detail, name="application"),
+    path("applications/<int:pk>/edit/", applications.application_form, name="application-edit"),
+    path("applications/<int:pk>/answer/", applications.answer, name="application-answer"),
+    path("applications/<int:pk>/cancel/", applications.cancel, name="application-cancel"),
+]

@@ -1,5 +1,7 @@
 import pytest
 from django.contrib.auth.models import Group, User
+from django.db import connection
+from hypothesis import settings as hypothesis_settings
 
 from calculations import guards
 from calculations.models import Organisation
@@ -7,6 +9,20 @@ from calculations.roles import Role
 from policyholders.models import Policyholder
 
 PASSWORD = "test-password"
+
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Each of the two passes of `./test` leaves out what only the other can do, or would do the same."""
+    elsewhere = "own_installation" if connection.vendor == "postgresql" else "postgresql"
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("own_installation")
+    config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(elsewhere)])
+    items[:] = [item for item in items if not item.get_closest_marker(elsewhere)]
 
 
 def user_with(role):

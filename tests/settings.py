@@ -1,18 +1,25 @@
-"""The product's settings, on a throwaway data folder."""
+"""The product's settings, on a throwaway data folder and, if asked, a throwaway PostgreSQL."""
 
 import atexit
 import os
 import shutil
 import tempfile
+from contextlib import ExitStack
 
 from config.translations import compile_stale_catalogues
+from tests.servers import postgresql
 
 os.environ["TARIFNIK_HOME"] = tempfile.mkdtemp(prefix="tarifnik-test-")
 atexit.register(shutil.rmtree, os.environ["TARIFNIK_HOME"], ignore_errors=True)
 compile_stale_catalogues()
+os.environ.pop("DATABASE_URL", None)
+if os.environ.pop("TARIFNIK_TEST_DATABASE", "") == "postgresql":
+    _servers = ExitStack()
+    atexit.register(_servers.close)
+    os.environ["DATABASE_URL"] = _servers.enter_context(postgresql())
 
 from config.settings import *  # noqa: E402, F403
 
 LANGUAGE_CODE = "en"
-CELERY_BROKER_URL, CELERY_BROKER_TRANSPORT_OPTIONS = "memory://", {}
+CELERY_BROKER_URL, CELERY_BROKER_TRANSPORT_OPTIONS = "memory://localhost", {}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

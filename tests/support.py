@@ -1,7 +1,11 @@
 """Requests whose answers can be worked out on paper, and Poppler as an independent reader of sheets."""
 
 import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+from django.db import connection
 
 from calculations.imports.tables import Options
 from calculations.imports.uploads import import_file
@@ -55,3 +59,21 @@ def load_table(kind, path, **options):
     """Import a file as the command line does, and return the report."""
     with import_file(kind, Path(path), Options(**options)) as load:
         return load.report()
+
+
+def race(*calls):
+    """Makes the calls at one moment, each on its own connection. Returns what each returned or raised."""
+    barrier = threading.Barrier(len(calls))
+
+    def attempt(call):
+        connection.ensure_connection()
+        barrier.wait()
+        try:
+            return call()
+        except Exception as error:
+            return error
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(calls)) as pool:
+        return list(pool.map(attempt, calls))

@@ -13,10 +13,13 @@ from pathlib import Path
 import pytest
 from django.core.management import call_command
 
+from tests.register import EXPECTED_RESULTS, REGISTER, SAMPLES, without_reasons
 from tests.support import ANNUITY, BASE_RATE, is_wholly_signed
 
 RUN = Path(__file__).resolve().parents[1] / "run"
 PASSWORD = "command-test-password"
+
+pytestmark = pytest.mark.own_installation
 
 
 def environment(home):
@@ -63,7 +66,7 @@ def test_the_demo_loads_once_with_a_signed_sheet_of_each_kind(home, tmp_path):
     assert PASSWORD in again.stdout
     assert run(home, "export_data", "sheets", "--to", tmp_path).returncode == 0
     sheets = list(tmp_path.iterdir())
-    assert len(sheets) == len({sheet.name.split("-")[0] for sheet in sheets}) == 4
+    assert {sheet.name.split("-")[0] for sheet in sheets} >= {"A", "D", "DR", "DS", "Q", "T"}
     assert all(map(is_wholly_signed, sheets))
 
 
@@ -73,12 +76,12 @@ def test_keys_are_for_the_owner_alone(home):
 
 def test_export_names_an_altered_sheet_and_leaves_it_out(home, tmp_path):
     copy = shutil.copytree(home, tmp_path / "home")
-    altered = next(copy.rglob("*.pdf"))
+    altered = next((copy / "files" / "sheets").rglob("*.pdf"))
     altered.write_bytes(b"altered")
     done = run(copy, "export_data", "sheets", "--to", tmp_path / "out")
     assert done.returncode != 0
     assert altered.name in done.stderr
-    assert len(list((tmp_path / "out").iterdir())) == 3
+    assert len(list((tmp_path / "out").iterdir())) == len(list((copy / "files" / "sheets").rglob("*.pdf"))) - 1
 
 
 def test_serve_prints_its_address_and_serves_pages_and_styles(home):
@@ -97,6 +100,14 @@ def test_serve_prints_its_address_and_serves_pages_and_styles(home):
                     assert b"DEBUG" not in response.read()
         finally:
             server.terminate()
+
+
+def test_the_samples_import_and_run_with_no_server(tmp_path):
+    for kind in REGISTER:
+        assert run(tmp_path, "import_data", kind, SAMPLES / f"{kind}.csv").returncode == 0
+    assert "No run for 2027" in run(tmp_path, "export_data", "results", "--year", "2027").stderr
+    assert "100 %" in run(tmp_path, "recalculate", "--year", "2027", "--as-of", "2026-08-15").stderr
+    assert without_reasons(run(tmp_path, "export_data", "results", "--year", "2027").stdout) == EXPECTED_RESULTS
 
 
 def test_no_migration_is_missing(db, capsys):

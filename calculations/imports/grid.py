@@ -45,6 +45,8 @@ class Grid:
     name: str = ""
     hidden: bool = False
     notes: list[Shown] = field(default_factory=list)
+    #: Where the rows were gathered from several files, each row's file.
+    sources: Sequence[str] = ()
 
 
 def check_size(size: int, most: int) -> None:

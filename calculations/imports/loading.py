@@ -73,10 +73,10 @@ class Load:
     def refuse(self, row: int, column: str, message: Shown, value: str = "") -> None:
         self._bad.add(row)
         self._batch.pop(row, None)
-        self.findings.add(Sort.FAULT, message, row, self._label(column), value or self._cell(row, column))
+        self.findings.add(Sort.FAULT, message, row, self._label(row, column), value or self._cell(row, column))
 
     def note(self, message: Shown, row: int | None = None, column: str = "") -> None:
-        self.findings.add(Sort.NOTE, message, row, self._label(column), self._cell(row, column))
+        self.findings.add(Sort.NOTE, message, row, self._label(row, column), self._cell(row, column))
 
     def check(self, path: Path, show: Callable[[int], None] = lambda percent: None) -> None:
         try:
@@ -117,7 +117,9 @@ class Load:
     def _position(self, column: str) -> int | None:
         return self.table.layout.positions.get(column) if self.table else None
 
-    def _label(self, column: str) -> str:
+    def _label(self, row: int | None, column: str) -> str:
+        if row and self.table and self.table.grid.sources:
+            return f"{self.table.grid.sources[row - 1]} {column}".strip()
         if self.table is None or (position := self._position(column)) is None:
             return column
         heading = "".join(self.table.layout.headings[position : position + 1])
@@ -194,7 +196,7 @@ class Load:
                     repairs.append((rows[index], name, value))
         width = max(len(table.layout.headings), max(positions.values()) + 1)
         for beyond in by_position[width:] if not table.grid.name else ():
-            for row in (row for row, cell in zip(rows, beyond, strict=True) if cell.strip()):
+            for row in (row for row, cell in zip(rows, beyond, strict=True) if shown(cell).strip()):
                 faults[row].append(("", Text("the row has more cells than headings: is a delimiter inside a value?")))
 
         names = list(by_column)
@@ -208,7 +210,8 @@ class Load:
                 self.counts["rows"] -= 1
                 del self._batch[row]
             else:
-                for name, message in found:
+                # A file of an archive that could not be read at all has one fault, not one for each column.
+                for name, message in found[:1] if len(self._cells[row]) == 1 else found:
                     self.refuse(row, name, message)
         for row, name, repair in repairs:
             if isinstance(repair, Doubtful):

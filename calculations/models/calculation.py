@@ -167,6 +167,12 @@ class Sheet(models.Model):
     def __str__(self) -> str:
         return f"{self.calculation.number}.pdf"
 
+    def for_archive(self) -> tuple[str, bytes]:
+        """A file name and its content. A damaged sheet is never passed on: a notice stands in for it."""
+        if content := self.intact_bytes():
+            return str(self), content
+        return f"{self}.txt", gettext("This sheet is missing or altered in storage.").encode()
+
     def intact_bytes(self) -> bytes | None:
         """None if the stored file is missing or altered."""
         try:

@@ -22,6 +22,7 @@ from calculations.rules.request import Fault, Refusal
 from calculations.services import drafts
 from calculations.services.common import Conflict
 from calculations.views.context import user_of
+from calculations.views.pages import revision_of
 
 may_prepare = permission_required(roles.PREPARE, raise_exception=True)
 
@@ -151,8 +152,7 @@ def _save(
 ) -> HttpResponse:
     user, details = user_of(request), details_form.cleaned_data
     if draft:
-        revision = request.POST.get("revision", "")
-        saved = drafts.edit(user, draft, int(revision[:9]) if revision.isdecimal() else -1, typed, details)
+        saved = drafts.edit(user, draft, revision_of(request), typed, details)
     else:
         saved = drafts.create(user, typed, details, corrects)
     if request.POST.get("then") == "submit":

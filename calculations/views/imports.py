@@ -89,7 +89,7 @@ def new(request: HttpRequest, code: str) -> HttpResponse:
     roles.require(user, importer.permission)
     return form_page(
         request,
-        f"{_('Import')}: {importer.name}",
+        _("Import: %(table)s") % {"table": importer.name},
         UploadForm(**posted(request)),
         lambda cleaned: uploads.receive(user, code, cleaned["file"]),
         back=reverse("imports"),

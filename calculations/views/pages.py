@@ -29,6 +29,12 @@ def posted(request: HttpRequest) -> dict[str, Any]:
     return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
 
 
+def revision_of(request: HttpRequest) -> int:
+    """The revision that the page showed. One that is missing matches none."""
+    revision = request.POST.get("revision", "")
+    return int(revision[:9]) if revision.isdecimal() else -1
+
+
 def attempt(request: HttpRequest, action: Callable[[], Any], done: str = "") -> Any:
     """A button's service call. Says `done` and returns its result, or says why not and returns None."""
     try:

@@ -6,6 +6,8 @@ every tie is exact.
 
 from collections.abc import Iterator
 from enum import StrEnum
+from itertools import compress
+from operator import attrgetter, gt
 from typing import NamedTuple
 
 from calculations.rules.exact import Exact, divide_half_up
@@ -79,8 +81,11 @@ PARTS_OF_WHOLES = (
 )
 
 
+_PARTS, _WHOLES = (attrgetter(*names) for names in zip(*PARTS_OF_WHOLES, strict=True))
+
+
 def excesses(figures: Figures) -> Iterator[tuple[str, str]]:
-    return ((part, whole) for part, whole in PARTS_OF_WHOLES if getattr(figures, part) > getattr(figures, whole))
+    return compress(PARTS_OF_WHOLES, map(gt, _PARTS(figures), _WHOLES(figures)))
 
 
 def mean_ratio(a: int, b: int, c: int, industry: Industry) -> tuple[Exact, Exact]:

@@ -1,6 +1,7 @@
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
+from typing import Any
 
 from calculations.rules.text import Name
 
@@ -18,6 +19,14 @@ class Edition:
     mean_headcount: bool
     cap: int
     confirmed: bool
+
+    def pin(self) -> dict[str, Any]:
+        return asdict(self) | {"starts_on": self.starts_on.isoformat()}
+
+    @classmethod
+    def unpin(cls, pinned: dict[str, Any]) -> "Edition":
+        starts_on, citation = date.fromisoformat(pinned["starts_on"]), Name(**pinned["citation"])
+        return cls(**pinned | {"starts_on": starts_on, "citation": citation})
 
 
 class Editions:

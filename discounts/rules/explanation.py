@@ -1,6 +1,5 @@
 """The worksheet of a discount or surcharge."""
 
-from dataclasses import asdict
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,12 +9,14 @@ from calculations.rules.parsing import MOST_PLACES
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Formula, Joined, Shown, Text
 from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step, Worksheet, half_up_to
+from discounts.rules.advice import advice_for
 from discounts.rules.decision import Decision, Ground, Verdict, decide, final_rate, mean_ratio, shortfall
 from discounts.rules.editions import Editions
 from discounts.rules.reasons import VERDICT_LABELS, comparisons, hundredths, reason_for
 from discounts.rules.request import LABELS, SYMBOLS, DiscountRequest
 
 RATE_PLACES = 3
+UNDECIDED = Fault("ruling.surcharge_percent", Text("decide the surcharge and give the reason"), missing=True)
 
 
 def calculate_discount(request: DiscountRequest, editions: Editions, inputs: dict[str, Any]) -> Outcome:
@@ -57,9 +58,9 @@ def calculate_discount(request: DiscountRequest, editions: Editions, inputs: dic
         readings=_readings(request, decision),
         caveats=_unchecked(request, decision, editions),
     )
-    edition = asdict(request.edition) | {"starts_on": request.edition.starts_on.isoformat()}
-    undecided = Fault("ruling.surcharge_percent", Text("decide the surcharge and give the reason"), missing=True)
-    return Outcome(inputs, figures, worksheet, {"edition": edition}, (undecided,) if percent is None else ())
+    advice = list(advice_for(decision, request.figures, request.industry, request.edition))
+    unfinished = (UNDECIDED,) if percent is None else ()
+    return Outcome(inputs, figures, worksheet, {"edition": request.edition.pin()}, unfinished, advice)
 
 
 def indicator_figures(decision: Decision) -> dict[str, Any]:

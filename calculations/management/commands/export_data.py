@@ -4,18 +4,33 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
+from calculations import registry
 from calculations.models import Sheet
+from calculations.services.common import Conflict
 
 
 class Command(BaseCommand):
     help = "Exports stored data."
+    requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
         subjects = parser.add_subparsers(dest="subject", required=True)
         sheets = subjects.add_parser("sheets", help="every signed PDF, named by its number")
         sheets.add_argument("--to", required=True, type=Path, metavar="FOLDER")
+        for name, export in registry.exports.items():
+            subjects.add_parser(name, help=export.help).add_argument("--year", required=True, type=int)
 
-    def handle(self, *args: Any, to: Path, **options: Any) -> None:
+    def handle(self, *args: Any, subject: str, **options: Any) -> None:
+        if subject == "sheets":
+            self.write_sheets(options["to"])
+            return
+        try:
+            for piece in registry.exports[subject].pieces(options["year"]):
+                self.stdout.write(piece, ending="")
+        except Conflict as conflict:
+            raise CommandError(conflict) from None
+
+    def write_sheets(self, to: Path) -> None:
         count, damaged = 0, []
         try:
             to.mkdir(parents=True, exist_ok=True)

@@ -1,3 +1,7 @@
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -6,6 +10,12 @@ from calculations.models.fields import ExactField
 from calculations.rules.request import Bounds
 from calculations.rules.text import Name
 from discounts.rules import editions
+from discounts.rules.register import YEARS
+
+
+def year_field(**options: Any) -> Any:
+    bounds = [MinValueValidator(YEARS.least), MaxValueValidator(YEARS.most)]
+    return models.PositiveSmallIntegerField(_("year"), validators=bounds, **options)
 
 
 class Edition(models.Model):
@@ -70,6 +80,54 @@ class RiskClass(models.Model):
 
     def __str__(self) -> str:
         return str(self.number)
+
+
+class Campaign(models.Model):
+    """The dates of one year's tariffs. A year that has no row has the usual ones."""
+
+    year = year_field(unique=True, help_text=_("The year of the tariff. The dates fall in the year before it."))
+    industry_values_by = models.DateField(_("industry values approved by"))
+    surcharges_by = models.DateField(_("surcharges decided by"))
+    applications_until = models.DateField(_("applications accepted until"))
+    discounts_by = models.DateField(_("discounts decided by"))
+    run_on = models.DateField(_("start the annual run on"), null=True, blank=True, help_text=_("Empty: only by hand."))
+
+    class Meta:
+        ordering = ["-year"]
+        verbose_name = _("campaign's dates")
+        verbose_name_plural = _("campaigns' dates")
+
+    def __str__(self) -> str:
+        return str(self.year)
+
+    @classmethod
+    def usual(cls, year: int) -> "Campaign":
+        return cls(
+            year=year,
+            industry_values_by=date(year - 1, 6, 1),
+            surcharges_by=date(year - 1, 9, 1),
+            applications_until=date(year - 1, 11, 1),
+            discounts_by=date(year - 1, 12, 1),
+        )
+
+    def clean(self) -> None:
+        if self.run_on and self.year and self.run_on.year != self.year - 1:
+            raise ValidationError({"run_on": _("The year of the tariff. The dates fall in the year before it.")})
+
+
+class CalendarDay(models.Model):
+    """A day off or a working day that the published calendar of the `holidays` package does not have yet."""
+
+    day = models.DateField(_("Date"), unique=True)
+    is_working = models.BooleanField(_("working day"))
+
+    class Meta:
+        ordering = ["-day"]
+        verbose_name = _("moved working day or day off")
+        verbose_name_plural = _("moved working days and days off")
+
+    def __str__(self) -> str:
+        return self.day.strftime("%d.%m.%Y")
 
 
 def stored_editions() -> editions.Editions:

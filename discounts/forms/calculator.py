@@ -1,3 +1,6 @@
+from datetime import date
+from fractions import Fraction
+from math import floor
 from typing import Any
 
 from crispy_forms.layout import Fieldset
@@ -8,11 +11,39 @@ from django.utils.translation import gettext_lazy as _
 from calculations.form_fields import NumberWidget
 from calculations.language import say
 from calculations.request_forms import RequestForm, Ticked, Typed, TypedDate, TypedNumber, columns, said, symbol_label
-from calculations.rules.exact import plain
+from calculations.rules.exact import from_units, plain
+from calculations.rules.parsing import Unreadable, parse_date
 from calculations.rules.text import Text
+from discounts import gathering
 from discounts.models import RiskClass, stored_editions
+from discounts.rules.assessment import ALL_REPORTED, Facts, YearRules, employees
 from discounts.rules.request import LABELS, SYMBOLS
 from policyholders.models import Policyholder
+
+
+def parse_or_today(typed: str | None) -> date:
+    try:
+        return parse_date(typed)
+    except Unreadable:
+        return timezone.localdate()
+
+
+def typed_figures(facts: Facts, rules: YearRules) -> dict[str, Any]:
+    """The register's figures as a request has them. What the register lacks stays empty."""
+    inputs = {name: getattr(facts, name) for name in SYMBOLS} | {
+        "benefits": plain(from_units(facts.benefits, 2)),
+        "contributions": None,
+        "headcount": None,
+        "fatal_last_year": facts.deaths > 0,
+        "group_deaths": facts.group_deaths,
+    }
+    if facts.reported_years == ALL_REPORTED:
+        # A mean of three may not end. Cut short, and never rounded up, it leaves every tie in b on its own side.
+        headcount = Fraction(floor(employees(facts.headcount, rules.edition) * 10**20), 10**20)
+        inputs |= {"contributions": plain(from_units(facts.contributions, 2)), "headcount": plain(headcount)}
+    if industry := rules.industries.get(facts.okved):
+        inputs["industry"] = {name: plain(from_units(int(value), 2)) for name, value in industry._asdict().items()}
+    return inputs
 
 
 class DiscountForm(RequestForm):
@@ -23,11 +54,15 @@ class DiscountForm(RequestForm):
 
     @classmethod
     def starting_inputs(cls, query: QueryDict) -> dict[str, Any]:
-        inputs: dict[str, Any] = {"as_of": timezone.localdate().isoformat(), "group_deaths": 0}
-        if (pk := query.get("policyholder", "")).isdecimal():
-            classes = RiskClass.objects.filter(number__in=Policyholder.objects.filter(pk=pk[:18]).values("risk_class"))
-            if risk_class := classes.first():
-                inputs["base_rate"] = plain(risk_class.rate_percent)
+        as_of = parse_or_today(query.get("as_of"))
+        inputs: dict[str, Any] = {"as_of": as_of.isoformat(), "group_deaths": 0}
+        pk = query.get("policyholder", "")
+        if not pk.isdecimal() or not (party := Policyholder.objects.filter(pk=pk[:18]).first()):
+            return inputs
+        if risk_class := RiskClass.objects.filter(number=party.risk_class or 0).first():
+            inputs["base_rate"] = plain(risk_class.rate_percent)
+        if party.reg_number and stored_editions().in_force(as_of):
+            inputs |= typed_figures(*gathering.assessed(party, as_of))
         return inputs
 
     def extra_fields(self) -> dict[str, Typed]:

@@ -1,0 +1,29 @@
+"""The campaign's dates."""
+
+from collections.abc import Callable
+from datetime import date
+
+from django.utils import timezone
+
+from discounts.models import CalendarDay, Campaign
+
+
+def campaign(year: int) -> Campaign:
+    return Campaign.objects.filter(year=year).first() or Campaign.usual(year)
+
+
+def next_year() -> int:
+    return timezone.localdate().year + 1
+
+
+def calculation_date(year: int) -> date:
+    """Today, held within the year before the tariff's."""
+    return min(max(timezone.localdate(), date(year - 1, 1, 1)), date(year - 1, 12, 31))
+
+
+def working_days() -> Callable[[date], bool]:
+    import holidays  # Late: slow to load.
+
+    published = holidays.country_holidays("RU")
+    exceptions = dict(CalendarDay.objects.values_list("day", "is_working"))
+    return lambda day: exceptions[day] if day in exceptions else published.is_working_day(day)

@@ -1,0 +1,3 @@
+from discounts.forms.calculator import DiscountForm
+
+__all__ = ["DiscountForm"]

@@ -1,0 +1,23 @@
+from discounts.models.decisions import Application, Decision
+from discounts.models.industry import IndustryDraft, IndustryValue
+from discounts.models.reference import CalendarDay, Campaign, Edition, RiskClass, stored_editions
+from discounts.models.register import Case, Payment, Report
+from discounts.models.runs import Result, Ruling, Run
+
+__all__ = [
+    "Application",
+    "CalendarDay",
+    "Campaign",
+    "Case",
+    "Decision",
+    "Edition",
+    "IndustryDraft",
+    "IndustryValue",
+    "Payment",
+    "Report",
+    "Result",
+    "RiskClass",
+    "Ruling",
+    "Run",
+    "stored_editions",
+]

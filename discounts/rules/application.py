@@ -1,0 +1,94 @@
+"""An application for a discount under decree 524, and the sheet that answers it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from typing import Any, NamedTuple
+
+from calculations.rules.dates import ONE_DAY, add_months
+from calculations.rules.text import Joined, Shown, Text
+from calculations.rules.worksheet import Given, Headline, Outcome, Step
+from discounts.rules.assessment import Facts
+from discounts.rules.assessment_explanation import explain
+from discounts.rules.decision import Verdict
+
+WORKING_DAYS_TO_ANSWER = 15
+REFUSAL = "refusal"
+
+
+class Condition(NamedTuple):
+    label: Text
+    facts: Shown
+    #: None where the register cannot tell.
+    holds: bool | None
+
+
+def answer_due(filed_on: date, is_working_day: Callable[[date], bool]) -> date:
+    day, left = filed_on, WORKING_DAYS_TO_ANSWER
+    while left:
+        day += ONE_DAY
+        left -= is_working_day(day)
+    return day
+
+
+def conditions(inputs: dict[str, Any]) -> list[Condition]:
+    application, registered_on = inputs["application"], Facts.unpin(inputs["facts"]).registered_on
+    filed_on, deadline = (date.fromisoformat(application[name]) for name in ("filed_on", "deadline"))
+    return [
+        Condition(
+            Text("Filed in time"),
+            Text("filed on {day}; the last day is {deadline}", day=filed_on, deadline=deadline),
+            filed_on <= deadline,
+        ),
+        Condition(
+            Text("Three full years of activity"),
+            Text("registered on {day}", day=registered_on or "—"),
+            add_months(registered_on, 36) <= filed_on if registered_on else None,
+        ),
+        Condition(Text("No arrears on the day of filing"), "", not application["has_arrears"]),
+        Condition(Text("No unpaid interest on the day of filing"), "", not application["has_interest"]),
+        Condition(Text("No unpaid fines on the day of filing"), "", not application["has_fines"]),
+    ]
+
+
+def answer_kind(inputs: dict[str, Any]) -> str | None:
+    """The document that answers it, or None while the register leaves the outcome open."""
+    outcome = explain(inputs).figures["outcome"]
+    if any(condition.holds is False for condition in conditions(inputs)) or outcome in (
+        Verdict.NONE,
+        Verdict.SURCHARGE,
+    ):
+        return REFUSAL
+    return "decision" if outcome == Verdict.DISCOUNT else None
+
+
+def explain_decision(inputs: dict[str, Any]) -> Outcome:
+    outcome = explain(inputs)
+    if application := inputs.get("application"):
+        worksheet, section = outcome.worksheet, Text("Conditions of the application")
+        worksheet.givens.insert(0, Given(Text("Application"), str(application["id"])))
+        worksheet.steps[:0] = [
+            Step(
+                f"conditions.{index}", label, _verdict(holds), numbers=facts, source=Text("decree 524"), section=section
+            )
+            for index, (label, facts, holds) in enumerate(conditions(inputs))
+        ]
+    return outcome
+
+
+def explain_refusal(inputs: dict[str, Any]) -> Outcome:
+    outcome = explain_decision(inputs)
+    unmet = [condition.label for condition in conditions(inputs) if condition.holds is False]
+    reasons: list[Shown] = [Text("Condition not met: “{condition}”.", condition=label) for label in unmet]
+    if outcome.figures["outcome"] in (Verdict.NONE, Verdict.SURCHARGE):
+        reasons += [Text("The order gives no discount."), outcome.figures["reason"]]
+    worksheet = outcome.worksheet
+    worksheet.headline = Headline(Text("The discount is refused"), remark=Joined(" ", tuple(reasons)))
+    # A refusal sets no tariff, so it must not print one.
+    worksheet.steps = [step for step in worksheet.steps if step.key not in ("mean_ratio", "size", "percent", "rate")]
+    figures = {"outcome": "refused", "assessed": outcome.figures["outcome"], "unmet": len(unmet)}
+    return replace(outcome, figures=figures, unfinished=(), advice=[])
+
+
+def _verdict(holds: bool | None) -> Text:
+    return Text("unknown") if holds is None else Text("met") if holds else Text("not met")

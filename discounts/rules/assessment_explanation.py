@@ -1,0 +1,147 @@
+"""The worksheet of an employer's assessment, made from its pinned facts and rules alone."""
+
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from calculations.rules.exact import from_units, plain
+from calculations.rules.request import Fault, Reader, Refusal
+from calculations.rules.text import Joined, Shown, Text
+from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step, Worksheet
+from discounts.rules.assessment import Facts, YearRules, effect_of, figures_of, is_young, obstacles, window
+from discounts.rules.decision import Verdict, decide
+from discounts.rules.explanation import (
+    RATE_PLACES,
+    UNDECIDED,
+    calculate_discount,
+    headline_for,
+    not_checked,
+    rate_after,
+    rate_step,
+)
+from discounts.rules.reasons import VERDICT_LABELS, reason_for
+from discounts.rules.request import DiscountRequest, Ruling, read_ruling
+
+KIND = "decision"
+
+
+def inputs_for(facts: Facts, rules: YearRules, ruling: dict[str, Any] | None = None, **origin: Any) -> dict[str, Any]:
+    return {"kind": KIND, "facts": facts.pin(), "rules": rules.narrowed_to(facts).pin(), "ruling": ruling, **origin}
+
+
+def reason_of(facts: Facts, rules: YearRules) -> Shown:
+    if found := obstacles(facts, rules):
+        return Joined(" ", tuple(found))
+    if is_young(facts, rules):
+        return Text(
+            "Under three years of activity: registered on {day}, after {start}.",
+            day=facts.registered_on or "",
+            start=rules.window_start,
+        )
+    figures, industry = figures_of(facts, rules.edition), rules.industries[facts.okved]
+    return reason_for(decide(figures, industry, rules.edition), figures, industry)
+
+
+def explain(inputs: dict[str, Any]) -> Outcome:
+    facts, rules = Facts.unpin(inputs["facts"]), YearRules.unpin(inputs["rules"])
+    ruling = None
+    if inputs.get("ruling"):
+        reader = Reader(inputs["ruling"])
+        ruling = read_ruling(reader, rules.edition.cap)
+        reader.finish()
+    if obstacles(facts, rules) or is_young(facts, rules):
+        outcome = _without_formula(facts, rules, ruling, inputs)
+    else:
+        outcome = calculate_discount(request_of(facts, rules, ruling), rules.editions, inputs)
+        outcome.worksheet.readings += _readings(facts)
+    worksheet = outcome.worksheet
+    worksheet.givens[1:1] = _employer(facts)
+    worksheet.caveats += _unchecked(facts, rules)
+    if inputs.get("run"):
+        worksheet.givens.append(Given(Text("Annual run, by its summary sheet"), inputs["run"]))
+    if (percent := outcome.figures.get("percent")) and facts.last_contributions:
+        effect = effect_of(Verdict(outcome.figures["outcome"]), percent, facts.last_contributions)
+        outcome.advice.append(
+            Text(
+                "On the contributions of {year}, {contributions} RUB, the effect would be {effect} RUB.",
+                year=str(window(rules.year)[-1]),
+                contributions=from_units(facts.last_contributions, 2),
+                effect=from_units(effect, 2),
+            )
+        )
+    return outcome
+
+
+def request_of(facts: Facts, rules: YearRules, ruling: Ruling | None = None) -> DiscountRequest:
+    figures = figures_of(facts, rules.edition)
+    in_roubles = figures._replace(
+        benefits=Fraction(facts.benefits, 100), contributions=Fraction(facts.contributions, 100)
+    )
+    industry = rules.industries[facts.okved]
+    return DiscountRequest(rules.as_of, rules.edition, in_roubles, industry, _class_rate(facts, rules), ruling)
+
+
+def _class_rate(facts: Facts, rules: YearRules) -> Decimal:
+    return from_units(rules.class_rates[facts.risk_class or 0], RATE_PLACES)
+
+
+def _without_formula(facts: Facts, rules: YearRules, ruling: Ruling | None, inputs: dict[str, Any]) -> Outcome:
+    reason, blocked = reason_of(facts, rules), bool(obstacles(facts, rules))
+    verdict, percent = (Verdict.REVIEW, None) if blocked else (Verdict.NONE, 0)
+    steps = [
+        Step("outcome", Text("Check of the register"), VERDICT_LABELS[verdict], note=reason, source=Text("decree 524"))
+    ]
+    if ruling:
+        if not blocked:
+            message = Text("the order's formula gives a result here, so a person's decision cannot replace it")
+            raise Refusal([Fault("surcharge_percent", message)])
+        if facts.risk_class not in rules.class_rates:
+            raise Refusal([Fault("", Text("The employer has no risk class with a known rate."))])
+        verdict, percent = ruling.verdict, ruling.percent
+        reason = Joined(" ", (reason, Text("Decided by a person: {reason}", reason=ruling.reason)))
+        steps.append(Step("percent", Text("Size decided by a person"), percent, unit=PERCENT, note=ruling.reason))
+    worksheet = Worksheet(
+        subject=Text("Tariff for {year}", year=str(rules.year)),
+        rules=rules.edition.citation,
+        headline=Headline(VERDICT_LABELS[verdict], remark=reason),
+        givens=[Given(Text("Date of the calculation"), rules.as_of)],
+        steps=steps,
+    )
+    figures = {"edition": rules.edition.code, "outcome": verdict.value, "reason": reason}
+    outcome = Outcome(inputs, figures, worksheet, {"edition": rules.edition.pin()})
+    if percent is None:
+        return replace(outcome, unfinished=(UNDECIDED,))
+    class_rate = _class_rate(facts, rules)
+    rate = rate_after(class_rate, verdict, percent)
+    steps.append(rate_step(class_rate, verdict, percent))
+    worksheet.headline = headline_for(verdict, percent, rate, reason)
+    return replace(outcome, figures=figures | {"percent": percent, "rate": plain(rate)})
+
+
+def _employer(facts: Facts) -> list[Given]:
+    return [
+        Given(Text("OKVED code"), facts.okved or "—"),
+        Given(Text("Risk class"), facts.risk_class or "—"),
+        Given(Text("Date of registration"), facts.registered_on or "—"),
+    ]
+
+
+def _readings(facts: Facts) -> list[Shown]:
+    readings: list[Shown] = []
+    if facts.cases:
+        readings.append(Text("A case, with all its days, belongs to the year in which it occurred."))
+    if facts.group_deaths:
+        readings.append(Text("A group accident is two or more of one employer's accidents that share an event."))
+    return readings
+
+
+def _unchecked(facts: Facts, rules: YearRules) -> list[Shown]:
+    caveats: list[Shown] = []
+    if facts.risk_class in rules.unchecked_classes:
+        caveats.append(Text("The rate of class {number} is not checked against law 179-ФЗ.", number=facts.risk_class))
+    if facts.left_out:
+        caveats.append(Text("Cases and payments left out as due to hostile acts: {count}.", count=facts.left_out))
+        if origin := rules.editions.unconfirmed_origin(rules.edition, lambda each: each.excludes_hostile_acts):
+            caveats.append(not_checked(Text("leaving out shelling and terrorist acts"), origin.code))
+    return caveats

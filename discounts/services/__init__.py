@@ -1,0 +1,1 @@
+"""Everything that changes runs, industry values, decisions and applications."""

@@ -1,0 +1,105 @@
+"""Applications for a discount, and the list of decisions."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calculations import roles
+from calculations.language import say
+from calculations.registry import Link
+from calculations.rules.request import Refusal
+from calculations.services.common import Conflict
+from calculations.views.context import user_of
+from calculations.views.lists import list_page
+from calculations.views.pages import attempt, edit_record, form_page, needs, posted
+from discounts import calendar, tables
+from discounts.forms.records import ApplicationForm, ReasonForm
+from discounts.models import Application, Decision
+from discounts.rules.application import answer_due, answer_kind, conditions
+from discounts.rules.assessment import Facts, YearRules
+from discounts.services import decisions
+from discounts.views.employer import explained
+from discounts.views.register import back_to, started_for
+
+
+@needs(roles.VIEW)
+def decision_list(request: HttpRequest) -> HttpResponseBase:
+    filters = tables.DecisionFilter(request.GET, Decision.objects.select_related("employer").order_by("-id"))
+    empty = _("No decisions yet. They come from an approved run, an application, or “Calculate” on an employer's page.")
+    return list_page(request, _("Decisions"), filters, tables.DecisionTable, empty=empty)
+
+
+@needs(roles.VIEW)
+def application_list(request: HttpRequest) -> HttpResponseBase:
+    filters = tables.ApplicationFilter(request.GET, tables.listed_applications())
+    links = [Link(_("Record an application"), reverse("application-new"), "discounts.add_application")]
+    empty = _("No applications yet. An underwriter records each one as it is filed.")
+    return list_page(request, _("Applications"), filters, tables.ApplicationTable, empty=empty, links=links)
+
+
+@needs(roles.VIEW)
+def application_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    new = {"year": calendar.next_year(), "filed_on": timezone.localdate(), **started_for(request)}
+    application = get_object_or_404(Application, pk=pk) if pk else Application(**new)
+    if application.state != "open":
+        messages.error(request, _("This application already has an answer."))
+        return redirect(application)
+    back = back_to(application, "applications")
+    return edit_record(
+        request, _("Application for a discount"), ApplicationForm, application, back=back, onward=lambda saved: saved
+    )
+
+
+@needs(roles.VIEW)
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    application = get_object_or_404(Application, pk=pk)
+    answer, state = application.answer, application.state
+    context: dict[str, Any] = {
+        "title": str(application),
+        "application": application,
+        "state": tables.APPLICATION_STATES[state],
+        "due": answer_due(application.filed_on, calendar.working_days()),
+        "may_cancel": state != "cancelled"
+        and request.user.has_perm(roles.APPROVE if state in ("granted", "refused") else "discounts.change_application"),
+    }
+    try:
+        answered = answer and state != "open" and "application" in answer.inputs
+        inputs = answer.inputs if answer and answered else decisions.answer_inputs(application)
+        context |= explained(Facts.unpin(inputs["facts"]), YearRules.unpin(inputs["rules"]), inputs)
+        context |= {"conditions": conditions(inputs), "answer_kind": answer_kind(inputs)}
+    except Conflict as conflict:
+        messages.error(request, str(conflict))
+    except Refusal as refusal:
+        messages.error(request, say(refusal.faults[0].message))
+    return render(request, "discounts/application.html", context)
+
+
+@require_POST
+@needs(roles.PREPARE)
+def answer(request: HttpRequest, pk: int) -> HttpResponse:
+    application = get_object_or_404(Application, pk=pk)
+    return redirect(
+        attempt(request, lambda: decisions.answer(user_of(request), application), _("Submitted for approval."))
+        or application
+    )
+
+
+@needs("discounts.change_application")
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    application = get_object_or_404(Application, pk=pk)
+    return form_page(
+        request,
+        _("Cancel the application"),
+        ReasonForm(**posted(request)),
+        lambda cleaned: decisions.cancel(user_of(request), application, cleaned["reason"]),
+        back=application.get_absolute_url(),
+        button=_("Cancel the application"),
+        intro=_("If it was answered, the signed answer is withdrawn too."),
+    )

@@ -1,0 +1,193 @@
+"""An employer's part of the policyholder page, and its calculation from the register."""
+
+from datetime import date
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calculations import roles
+from calculations.language import say
+from calculations.models import Calculation
+from calculations.presentation import present
+from calculations.registry import Link, Panel
+from calculations.rules.charts import Bars
+from calculations.rules.exact import from_units
+from calculations.rules.request import Refusal
+from calculations.rules.text import Joined, Shown, Text
+from calculations.views.context import user_of
+from calculations.views.lists import list_page
+from calculations.views.pages import attempt, needs, posted
+from discounts import gathering, tables
+from discounts.forms.records import DateForm, RulingForm
+from discounts.models import Decision
+from discounts.rules.advice import comparison_chart
+from discounts.rules.application import REFUSAL
+from discounts.rules.assessment import ALL_REPORTED, Facts, YearRules, assess, employees, window
+from discounts.rules.assessment_explanation import KIND, explain, inputs_for
+from discounts.rules.decision import Verdict
+from discounts.rules.reasons import hundredths
+from discounts.rules.request import LABELS, SYMBOLS
+from discounts.services import decisions
+from policyholders.models import Policyholder
+
+ROWS_SHOWN = 8
+FIGURE_LABELS = {
+    **{name: LABELS[name] for name in SYMBOLS},
+    "deaths": Text("Deaths in the previous year"),
+    "group_deaths": LABELS["group_deaths"],
+}
+
+
+def shown_figures(facts: Facts, rules: YearRules) -> dict[str, tuple[Text, Shown | None]]:
+    values: dict[str, Any] = {name: getattr(facts, name) for name in FIGURE_LABELS}
+    complete = facts.reported_years == ALL_REPORTED
+    values["benefits"] = from_units(facts.benefits, 2)
+    values["contributions"] = from_units(facts.contributions, 2) if complete else None
+    values["headcount"] = employees(facts.headcount, rules.edition) if complete else None
+    industry = rules.industries.get(facts.okved)
+    return {name: (label, values[name]) for name, label in FIGURE_LABELS.items()} | {
+        "industry": (Text("Industry values"), industry and Joined("; ", tuple(map(hundredths, industry)))),
+        "okved": (Text("OKVED code"), facts.okved or None),
+        "risk_class": (Text("Risk class"), facts.risk_class),
+        "registered_on": (Text("Date of registration"), facts.registered_on),
+    }
+
+
+def linked_figures(facts: Facts, rules: YearRules) -> list[dict[str, Any]]:
+    def address(name: str) -> str:
+        if name == "industry":
+            return f"{reverse('industry-values')}?year={rules.year}&okved={facts.okved}"
+        if name not in FIGURE_LABELS:
+            return reverse("policyholder", args=[facts.employer_id])
+        return reverse("figure-rows", args=[facts.employer_id, rules.as_of.isoformat(), name])
+
+    figures = shown_figures(facts, rules).items()
+    return [
+        {"label": label, "symbol": SYMBOLS.get(name, ""), "value": value, "url": address(name)}
+        for name, (label, value) in figures
+    ]
+
+
+def chart_of(facts: Facts, rules: YearRules) -> Bars | None:
+    result: Any = assess(facts, rules)
+    return None if result.a is None else comparison_chart((result.a, result.b, result.c), rules.industries[facts.okved])
+
+
+def explained(facts: Facts, rules: YearRules, inputs: dict[str, Any] | None = None) -> dict[str, Any]:
+    """The context of `discounts/assessed.html`."""
+    outcome = explain(inputs or inputs_for(facts, rules))
+    return {
+        "outcome": outcome.figures["outcome"],
+        "worksheet": present(outcome.worksheet),
+        "advice": outcome.advice,
+        "comparison": chart_of(facts, rules),
+        "figures": linked_figures(facts, rules),
+    }
+
+
+def changes_since(facts: Facts, rules: YearRules) -> list[tuple[Text, Shown | None, Shown | None]]:
+    """The figures that the register now gives differently."""
+    gathered = gathering.Scope.of(rules).gather("exact", facts.employer_id)
+    if not gathered:
+        return []
+    now = YearRules(rules.as_of, rules.editions, {}, (), gathering.industries(rules.year, [gathered[0].okved]))
+    pairs = zip(shown_figures(facts, rules).values(), shown_figures(gathered[0], now).values(), strict=True)
+    return [(label, old, new) for (label, old), (_label, new) in pairs if old != new]
+
+
+def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
+    if not party.reg_number:
+        return []
+    of_party = f"?employer={party.pk}"
+    hidden = {"exclude": ("employer",), "orderable": False}
+    context = {
+        "reports": tables.ReportTable(list(party.reports.order_by("-year")[:ROWS_SHOWN]), **hidden),
+        "cases": tables.CaseTable(list(party.cases.order_by("-occurred_on")[:ROWS_SHOWN]), **hidden),
+        "case_count": party.cases.count(),
+        "decisions": tables.DecisionTable(list(party.decisions.order_by("-id")), **hidden),
+        "applications": tables.ApplicationTable(list(tables.listed_applications().filter(employer=party)), **hidden),
+        "links": [
+            Link(_("Calculate"), reverse("assessment", args=[party.pk])),
+            Link(_("Add a report"), reverse("report-new") + of_party, "discounts.add_report"),
+            Link(_("Add a case"), reverse("case-new") + of_party, "discounts.add_case"),
+            Link(_("Record an application"), reverse("application-new") + of_party, "discounts.add_application"),
+        ],
+    }
+    try:
+        context |= explained(*gathering.assessed(party, timezone.localdate()))
+    except Refusal:
+        context["worksheet"] = None
+    return [Panel("discounts/employer.html", context)]
+
+
+def calculation_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
+    if run := getattr(calculation, "run", None) if calculation.kind == "run_summary" else None:
+        return [Panel("discounts/origin.html", {"run": run}, aside=True)]
+    if calculation.kind not in (KIND, REFUSAL):
+        return []
+    facts, rules = decisions.pinned_in(calculation)
+    decision = Decision.objects.filter(calculation=calculation).first()
+    context = {
+        "run": decision and decision.run,
+        "application": calculation.inputs.get("application"),
+        "stale": bool(decision and decision.stale and decision.in_force),
+        "changes": changes_since(facts, rules),
+        "again": f"{reverse('assessment', args=[facts.employer_id])}?as_of={rules.as_of}",
+    }
+    return [Panel("discounts/origin.html", context, aside=True)]
+
+
+@needs(roles.VIEW)
+def assessment(request: HttpRequest, pk: int) -> HttpResponse:
+    employer = get_object_or_404(gathering.employers(), pk=pk)
+    date_form = DateForm({"as_of": request.GET.get("as_of") or say(timezone.localdate())})
+    context: dict[str, Any] = {"title": employer.name, "employer": employer, "date_form": date_form}
+    try:
+        if date_form.is_valid():
+            as_of = date_form.cleaned_data["as_of"]
+            context |= explained(*gathering.assessed(employer, as_of)) | {"as_of": as_of}
+    except Refusal as refusal:
+        date_form.add_error("as_of", say(refusal.faults[0].message))
+    if "as_of" in context:
+        form = RulingForm(**posted(request)) if context["outcome"] == Verdict.REVIEW else None
+        if request.method == "POST" and (form is None or form.is_valid()):
+            ruling = form.cleaned_data if form else None
+            done = _("Submitted for approval.")
+            if proposed := attempt(request, lambda: decisions.propose(user_of(request), employer, as_of, ruling), done):
+                return redirect(proposed)
+        context |= {"form": form, "standing": decisions.in_force(pk, as_of.year + 1)}
+    return render(request, "discounts/assessment.html", context)
+
+
+@needs(roles.VIEW)
+def figure_rows(request: HttpRequest, pk: int, day: str, name: str) -> HttpResponseBase:
+    employer = get_object_or_404(gathering.employers(), pk=pk)
+    try:
+        label = FIGURE_LABELS[name]
+        scope = gathering.Scope.of(gathering.current_rules(date.fromisoformat(day), []))
+    except (KeyError, ValueError, Refusal):
+        raise Http404 from None
+    table: Any
+    rows: Any
+    if name == "benefits":
+        table, rows = (
+            tables.PaymentTable,
+            scope.payments().filter(case__employer=pk).select_related("case__employer").order_by("paid_on", "id"),
+        )
+    elif name in scope.case_conditions():
+        table, rows = (
+            tables.CaseTable,
+            scope.cases(name).filter(employer=pk).select_related("employer").order_by("occurred_on", "id"),
+        )
+    else:
+        years = [scope.year - 1] if name in gathering.STATE_FIGURES else window(scope.year)
+        table, rows = tables.ReportTable, employer.reports.filter(year__in=years).order_by("year")
+    links = [Link(_("Back to the calculation"), f"{reverse('assessment', args=[pk])}?as_of={day}")]
+    filters = tables.NoFilter(request.GET, rows)
+    empty = _("The register has no rows that count towards this figure.")
+    return list_page(request, f"{say(label)}: {employer.name}", filters, table, empty=empty, links=links)

@@ -1,0 +1,93 @@
+from typing import Any
+
+from django.db.models import OuterRef, Subquery
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calculations import roles
+from calculations.language import say
+from calculations.registry import Link
+from calculations.rules.exact import from_units
+from calculations.views.context import user_of
+from calculations.views.imports import import_link
+from calculations.views.lists import exported, list_page, paged
+from calculations.views.pages import attempt, edit_record, form_page, needs, posted
+from discounts import calendar, gathering, tables
+from discounts.forms.records import IndustryValueForm, YearForm
+from discounts.models import IndustryDraft, IndustryValue
+from discounts.rules.reasons import hundredths
+from discounts.services import industry
+from policyholders.models import Activity
+
+
+@needs(roles.VIEW)
+def value_list(request: HttpRequest) -> HttpResponseBase:
+    name = Subquery(Activity.objects.filter(code=OuterRef("okved")).values("name"))
+    rows = IndustryValue.objects.annotate(activity=name).order_by("-year", "okved")
+    return list_page(
+        request,
+        _("Industry values"),
+        tables.IndustryFilter(request.GET, rows),
+        tables.IndustryTable,
+        empty=_("No industry values yet. An actuary imports the approved table, or derives a draft from the register."),
+        links=[
+            import_link("industry_values"),
+            Link(_("Derive from the register"), reverse("industry-derive"), industry.Derivation.permission),
+            Link(_("Add"), reverse("industry-value-new"), "discounts.add_industryvalue"),
+        ],
+        template="discounts/industry_values.html",
+        drafts=IndustryDraft.objects.order_by("-id")[:3],
+    )
+
+
+@needs(roles.VIEW)
+def value_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    value = get_object_or_404(IndustryValue, pk=pk) if pk else IndustryValue(year=calendar.next_year())
+    back = reverse("industry-values")
+    return edit_record(request, _("Industry values"), IndustryValueForm, value, back=back, deletable=True)
+
+
+@needs(industry.Derivation.permission)
+def derive(request: HttpRequest) -> HttpResponse:
+    return form_page(
+        request,
+        _("Derivation of industry values"),
+        YearForm(**posted(request)),
+        lambda cleaned: industry.derive(user_of(request), **cleaned),
+        back=reverse("industry-values"),
+        button=_("Start"),
+        intro=_("Pools each OKVED code's employers into a draft. Nothing uses the draft until an actuary approves it."),
+    )
+
+
+def _draft_rows(draft: IndustryDraft) -> list[dict[str, Any]]:
+    derived, approved = industry.derived_values(draft), gathering.industries(draft.year)
+    return [
+        totals
+        | {name: from_units(totals[name], 2) for name in ("benefits", "contributions", "headcount")}
+        | dict(zip("abc", map(hundredths, derived.get(code, ())), strict=False))
+        | {"okved": code, "approved": "; ".join(say(hundredths(value)) for value in approved.get(code, ()))}
+        for code, totals in sorted((draft.job.result or {}).items())
+    ]
+
+
+@needs(roles.VIEW)
+def draft_detail(request: HttpRequest, pk: int) -> HttpResponseBase:
+    draft = get_object_or_404(IndustryDraft, pk=pk)
+    table = tables.DraftTable(_draft_rows(draft))
+    context = {"title": str(draft), "draft": draft, "job": draft.job}
+    return exported(request, str(draft), table) or render(
+        request, "discounts/industry_draft.html", context | {"table": paged(request, table)}
+    )
+
+
+@require_POST
+@needs(industry.APPROVE_DRAFT)
+def approve(request: HttpRequest, pk: int) -> HttpResponse:
+    draft = get_object_or_404(IndustryDraft, pk=pk)
+    attempt(request, lambda: industry.approve(user_of(request), draft), _("The industry values are approved."))
+    return redirect(draft)

@@ -1,0 +1,100 @@
+"""Throwaway PostgreSQL and Redis servers on private ports, for the tests and the benchmarks."""
+
+import os
+import secrets
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+    return value
+
+
+@contextmanager
+def postgresql(settings=("fsync=off",)):
+    """Yields its URL."""
+    binaries = max(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: int(path.parent.name))
+    # PostgreSQL refuses to run as root.
+    owner = {"user": "postgres"} if os.geteuid() == 0 else {}
+    port, password = free_port(), secrets.token_hex(8)
+    with tempfile.TemporaryDirectory(prefix="tarifnik-pg-", dir="/tmp") as folder:
+        Path(folder, "password").write_text(password)
+        if owner:
+            shutil.chown(folder, "postgres")
+
+        def call(program, *arguments):
+            command = [binaries / program, "-D", "data", *arguments]
+            subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL, **owner)
+
+        call(
+            "initdb",
+            "-U",
+            "tarifnik",
+            "--pwfile=password",
+            "-A",
+            "scram-sha-256",
+            "-E",
+            "UTF8",
+            "--locale=C.UTF-8",
+            "-N",
+        )
+        options = " ".join(f"-c {each}" for each in (f"port={port}", "listen_addresses=127.0.0.1", *settings))
+        call("pg_ctl", "-w", "-l", "log", "-o", f"{options} -k {folder}", "start")
+        try:
+            yield f"postgresql://tarifnik:{password}@127.0.0.1:{port}/postgres"
+        finally:
+            call("pg_ctl", "-m", "immediate", "stop")
+
+
+class Redis:
+    """Keeps nothing on disk, so it always starts empty."""
+
+    def __init__(self):
+        self.port = free_port()
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+
+    def __enter__(self):
+        command = ["redis-server", "--port", str(self.port), "--bind", "127.0.0.1", "--save", ""]
+        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=tempfile.gettempdir())
+        wait_for(self.answers)
+        return self
+
+    def __exit__(self, *error):
+        self.process.kill()
+        self.process.wait()
+
+    def answers(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+
+@contextmanager
+def started(*arguments, environment, **options):
+    """`./run` with these arguments. It and its children are killed on the way out."""
+    inherited = {name: value for name, value in os.environ.items() if name != "DJANGO_SETTINGS_MODULE"}
+    process = subprocess.Popen(
+        [ROOT / "run", *arguments], env=inherited | environment, start_new_session=True, **options
+    )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
