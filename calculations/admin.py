@@ -1,5 +1,6 @@
 from typing import Any
 
+from axes.utils import reset as unlock
 from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
@@ -7,11 +8,17 @@ from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from calculations import journal
 from calculations.models import Organisation
 from calculations.roles import role_label
+from calculations.views.context import user_of
 
-admin.site.unregister([User, Group])
+admin.site.unregister([User, Group, TOTPDevice])
+
+ACCESS_RESTORED = journal.event("user.restored", _("Sign-in restored"))
+PASSWORD_CHANGED = journal.event("user.password", _("Password changed"))
 
 
 class RolesField(forms.ModelMultipleChoiceField):
@@ -26,6 +33,7 @@ class UserAdmin(auth_admin.UserAdmin):
     list_display = ("username", "first_name", "last_name", "roles", "is_active", "last_login")
     list_filter = ("is_active",)
     filter_horizontal = ()
+    actions = ("restore_access",)
     fieldsets = (
         (None, {"fields": ("username", "password", "first_name", "last_name", "email", "groups", "is_active")}),
     )
@@ -44,6 +52,20 @@ class UserAdmin(auth_admin.UserAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
         return False
+
+    @admin.action(description=_("Unlock sign-in and forget the authenticator app"), permissions=["change"])
+    def restore_access(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        for user in users:
+            if self.has_change_permission(request, user):
+                unlock(username=user.username)
+                TOTPDevice.objects.filter(user=user).delete()
+                journal.log(user_of(request), ACCESS_RESTORED, user)
+        self.message_user(request, _("Sign-in restored"))
+
+    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
+        if request.resolver_match and request.resolver_match.url_name == "auth_user_password_change":
+            journal.log(user_of(request), PASSWORD_CHANGED, obj)
+        return super().log_change(request, obj, message)
 
     @admin.display(description=_("Roles"))
     def roles(self, user: User) -> str:

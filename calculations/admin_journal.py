@@ -4,6 +4,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
@@ -22,6 +23,26 @@ def _roles(user: User) -> dict[str, Any]:
 
 class Journalled(admin.ModelAdmin):
     show_full_result_count = False
+
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
+        row = context["original"]
+        stored = type(row)._default_manager.filter(pk=row.pk).first() if row else None
+        context["seen"] = request.POST.get("seen") or (records.version(stored) if stored else "")
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form: Any = super().get_form(request, obj, change=change, **kwargs)
+        if obj is None or request.POST.get("seen") in (
+            None,
+            records.version(records.locked(obj) or obj) if request.POST else None,
+        ):
+            return form
+
+        class StaleForm(form):
+            def clean(self) -> None:
+                raise ValidationError(records.STALE)
+
+        return StaleForm
 
     def save_model(self, request: HttpRequest, obj: Model, form: Any, change: bool) -> None:
         stored = records.locked(obj)

@@ -29,6 +29,13 @@ def recalculate(inputs: Mapping[str, Any]) -> Outcome:
     return document.build(dict(inputs)) if document else calculate(inputs)
 
 
+def reader_of(inputs: Mapping[str, Any]) -> Reader:
+    """A stored request, as a kind's own reader gets it."""
+    reader = Reader(inputs)
+    reader.text("kind")
+    return reader
+
+
 def answer(body: bytes) -> dict[str, Any]:
     try:
         outcome = calculate(parse_request(body))

@@ -13,5 +13,6 @@ class CalculationsConfig(AppConfig):
         from calculations.installation import install
 
         autodiscover_modules("registration")
+        autodiscover_modules("auditing")
         pre_migrate.connect(guards.remove, sender=self)
         post_migrate.connect(install, sender=self)

@@ -5,6 +5,7 @@ import secrets
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.apps import apps
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import Group, User
@@ -12,7 +13,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calculations import registry
-from calculations.models import Calculation, Organisation, Status
+from calculations.models import Calculation, Entry, Organisation, Status
 from calculations.roles import Role
 from calculations.services import approval, drafts
 from calculations.services.common import Conflict
@@ -55,7 +56,9 @@ def is_loaded() -> bool:
 
 
 def is_empty_installation() -> bool:
-    return not User.objects.exists() and not Organisation.objects.exists()
+    """Commands can fill a register before there is any user, and that too is a real installation."""
+    parties = apps.get_model("policyholders", "Policyholder")
+    return not any(model.objects.exists() for model in (User, Organisation, Entry, parties))
 
 
 def password() -> str:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Iterator
 from datetime import UTC, date
 from decimal import Decimal
@@ -23,9 +24,10 @@ if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
 CHAIN = "journal"
-SECRET_FIELDS = {"password", "key", "secret", "digest"}
+SECRET_FIELDS = {"password", "key", "digest", "last_login"}
 SEALED_AT_ONCE = 1000
 
+logger = logging.getLogger(__name__)
 labels: "dict[str, StrOrPromise]" = {}
 
 
@@ -86,6 +88,7 @@ def log(
         after=storable(after),
         comment=comment,
     )
+    logger.info("%s %s %s by user %s", action, entry.subject_type, entry.subject_id, entry.actor_id)
     transaction.on_commit(lambda: seal(Entry.objects.filter(pk=entry.pk)), robust=True)
     return entry
 

@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 
+from calculations.rules.formulas import Formulas
 from calculations.rules.request import Reader
 from calculations.rules.text import Shown
 from calculations.rules.worksheet import Outcome
@@ -108,6 +109,12 @@ documents: dict[str, Document] = {}
 works: "dict[str, type[Work]]" = {}
 importers: "dict[str, type[Importer]]" = {}
 exports: dict[str, Export] = {}
+#: By kind, where a calculation needs reference data: repeats it on the data that it was made with.
+replays: "dict[str, Callable[[Calculation], Outcome]]" = {}
+#: By kind, the calculation as spreadsheet formulas; None if this one has no arithmetic.
+formulas: "dict[str, Callable[[Calculation], Formulas | None]]" = {}
+#: Each app's own checks for `audit`, yielding what is wrong.
+audits: list[Callable[[], Iterable[Shown]]] = []
 
 #: Each loads its app's shipped data into empty tables, and leaves what is there alone.
 reference_loaders: list[Callable[[], None]] = []

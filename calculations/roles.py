@@ -27,6 +27,8 @@ VIEW = "calculations.view_calculation"
 PREPARE = "calculations.add_calculation"
 APPROVE = "calculations.approve_calculation"
 OPEN_ADMIN = "calculations.open_admin"
+READ_LOG = "calculations.view_entry"
+MANAGE_KEYS = "calculations.add_certificate"
 
 _grants: dict[Role, set[str]] = defaultdict(set)
 

@@ -7,7 +7,7 @@ import django_filters
 import django_tables2 as tables
 from django import forms
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -30,7 +30,18 @@ def link(url: str, text: Any) -> str:
     return format_html('<a href="{}">{}</a>', url, text)
 
 
+class _Records(list[Any]):
+    model: type[Model]
+
+
 class ListTable(tables.Table):
+    def __init__(self, data: Any, *args: Any, **kwargs: Any) -> None:
+        if isinstance(data, list) and data and isinstance(data[0], Model):
+            # Headings come from the model's fields, which a plain list would not lead to.
+            data = _Records(data)
+            data.model = type(data[0])
+        super().__init__(data, *args, **kwargs)
+
     class Meta:
         attrs = {"class": "table table-hover list"}
         default = "—"

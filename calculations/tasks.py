@@ -3,6 +3,7 @@
 import logging
 
 from django.conf import settings
+from django.core.management import call_command
 from django.utils import timezone
 
 from calculations import journal, registry
@@ -55,3 +56,8 @@ def start_due_jobs() -> None:
 def seal_journal() -> None:
     """For an entry whose process died between the commit and the seal."""
     journal.seal(Entry.objects.all())
+
+
+@app.task
+def clear_sessions() -> None:
+    call_command("clearsessions")

@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from calculations.views import calculator, desk, detail, imports, jobs, lists, sheets
+from calculations.views import calculator, desk, detail, health, imports, jobs, journal, keys, lists, sheets
 
 urlpatterns = [
     path("", desk.desk, name="desk"),
@@ -13,6 +13,8 @@ urlpatterns = [
     path("calculations/<int:pk>/copy/", calculator.copy, name="calculation-copy"),
     path("calculations/<int:pk>/correct/", calculator.copy, {"correction": True}, name="calculation-correct"),
     path("calculations/<int:pk>/sheet.pdf", sheets.sheet, name="calculation-sheet"),
+    path("calculations/<int:pk>/sheet.pdf.sig", sheets.detached_signature, name="calculation-signature"),
+    path("calculations/<int:pk>/workbook.xlsx", sheets.workbook, name="calculation-workbook"),
     re_path(
         r"^calculations/(?P<pk>[0-9]+)/(?P<action>submit|recall|discard|approve|return|withdraw)/$",
         detail.act,
@@ -30,5 +32,12 @@ urlpatterns = [
     path("imports/<int:pk>/layout/", imports.change_layout, name="import-layout"),
     path("imports/<int:pk>/confirm/", imports.confirm, name="import-confirm"),
     path("imports/<int:pk>/findings.xlsx", imports.findings, name="import-findings"),
+    path("log/", journal.entry_list, name="journal"),
+    path("log/<int:pk>/", journal.detail, name="journal-entry"),
+    path("signing/", keys.overview, name="signing"),
+    path("signing/install/", keys.install, name="signing-install"),
+    path("signing/rotate/", keys.rotate, name="signing-rotate"),
+    path("health/", health.health, name="health"),
+    path("verify/", sheets.verify_file, name="verify-file"),
     path("verify/<slug:token>/", sheets.verify, name="verify"),
 ]

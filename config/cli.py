@@ -36,7 +36,7 @@ def terminal_language() -> str:
 
 def main() -> None:
     arguments = sys.argv[1:]
-    if not arguments or arguments[0].startswith(("--port", "--no-demo")):
+    if not arguments or arguments[0].startswith(("--port", "--no-demo", "--no-worker", "--host")):
         arguments.insert(0, "serve")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     try:

@@ -5,6 +5,10 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+_PACKAGE = Path(__file__).resolve().parent
+#: Holds templates, static files and translations: the checkout's root, or a folder inside an installed package.
+BASE_DIR = _PACKAGE / "share" if (_PACKAGE / "share").is_dir() else _PACKAGE.parent
+
 
 def find_home() -> Path:
     data_root = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")

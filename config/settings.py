@@ -1,9 +1,10 @@
 """One settings file for every installation; what differs comes from the environment (docs/administration.md)."""
 
+import json
 import os
 import secrets
 import warnings
-from pathlib import Path
+from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,9 +12,8 @@ import dj_database_url
 from django.contrib.messages import constants as message_levels
 from django.utils.translation import gettext_lazy
 
-from config.home import find_home, read_or_create
+from config.home import BASE_DIR, find_home, read_or_create
 
-BASE_DIR = Path(__file__).resolve().parent.parent
 TARIFNIK_HOME = find_home()
 # Printed in each sheet's QR code, so it must be the address that readers of the sheet can reach.
 TARIFNIK_URL = os.environ.get("TARIFNIK_URL", "http://127.0.0.1:8000").rstrip("/")
@@ -22,10 +22,31 @@ TARIFNIK_URL = os.environ.get("TARIFNIK_URL", "http://127.0.0.1:8000").rstrip("/
 TARIFNIK_RATES_URL = os.environ.get("TARIFNIK_RATES_URL", "")
 
 DEBUG = False
-SECRET_KEY = read_or_create(TARIFNIK_HOME / "keys" / "secret-key", lambda: secrets.token_urlsafe(50).encode()).decode()
+# Also encrypts the signing key, so every machine of an installation needs the same one.
+SECRET_KEY = (
+    os.environ.get("TARIFNIK_SECRET_KEY")
+    or read_or_create(TARIFNIK_HOME / "keys" / "secret-key", lambda: secrets.token_urlsafe(50).encode()).decode()
+)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(TARIFNIK_URL).hostname or ""]
 CSRF_TRUSTED_ORIGINS = [TARIFNIK_URL]
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = TARIFNIK_URL.startswith("https:")
+if SESSION_COOKIE_SECURE:
+    # An https address means production, behind a proxy that ends TLS and says so.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT, SECURE_REDIRECT_EXEMPT = True, ["^health/$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+SESSION_COOKIE_AGE = int(os.environ.get("TARIFNIK_SESSION_HOURS", "10")) * 3600
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "form-action": ["'self'"],
+        **{name: ["'none'"] for name in ("base-uri", "frame-ancestors", "object-src")},
+    }
+}
+# Makes a detached signature of {input} in {output}. Set here, not in admin: it is a program that the server runs.
+TARIFNIK_GOST_COMMAND = os.environ.get("TARIFNIK_GOST_COMMAND", "")
 
 INSTALLED_APPS = [
     "config.admin.AdminConfig",
@@ -39,24 +60,35 @@ INSTALLED_APPS = [
     "crispy_bootstrap5",
     "django_filters",
     "django_tables2",
+    "axes",
+    "csp",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
+    "ninja",
     "calculations",
     "policyholders",
     "tariffs",
     "discounts",
     "annuities",
+    "accounts",
+    "api",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django_otp.middleware.OTPMiddleware",
+    "accounts.codes.CodeRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -125,6 +157,7 @@ CELERY_BEAT_SCHEDULE = {
         "sweep": TARIFNIK_LEASE_SECONDS / 4,
         "start_due_jobs": TARIFNIK_LEASE_SECONDS,
         "seal_journal": 3600,
+        "clear_sessions": 6 * 3600,
     }.items()
 }
 
@@ -132,6 +165,15 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By name alone: behind a proxy or an office's router, everybody has the same address.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_FAILURE_LIMIT, AXES_COOLOFF_TIME = 5, timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS, AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = True, False
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+AXES_ENABLE_ADMIN, AXES_DISABLE_ACCESS_LOG = False, True
+OTP_TOTP_ISSUER = "Tarifnik"
 LOGIN_REDIRECT_URL = "desk"
 LOGOUT_REDIRECT_URL = "login"
 
@@ -147,6 +189,11 @@ STATICFILES_DIRS = [BASE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 # Never served by address: views hand out stored files after a permission check.
 MEDIA_ROOT = TARIFNIK_HOME / "files"
+if storage := os.environ.get("TARIFNIK_STORAGE"):
+    STORAGES = {
+        "default": json.loads(storage),
+        "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    }
 FILE_UPLOAD_PERMISSIONS = 0o600
 # A quote of many lines, each with its own factors, is far more than Django's default of 1,000.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
@@ -160,12 +207,23 @@ MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 
 # pyHanko imports DSA, which we never use; the warning would greet every user at the first start.
 warnings.filterwarnings("ignore", message="DSA is deprecated")
+warnings.filterwarnings("ignore", message="You're running the worker with superuser privileges")
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {
+            "class": "config.logs.DiscreetFormatter",
+            "format": "{asctime} {levelname} {name}: {message}",
+            "style": "{",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": TARIFNIK_LOG_LEVEL},
-    "loggers": {"django.request": {"level": "ERROR"}},
+    "loggers": {
+        "django.request": {"level": "ERROR"},
+        # These quote names, addresses or pieces of documents.
+        **{name: {"level": "CRITICAL"} for name in ("axes", "fontTools", "pyhanko", "weasyprint")},
+    },
 }

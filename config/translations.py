@@ -1,9 +1,10 @@
 """Compiles the message catalogues, so that running Tarifnik needs no gettext tools."""
 
 import os
-from pathlib import Path
 
-LOCALE_DIR = Path(__file__).resolve().parent.parent / "locale"
+from config.home import BASE_DIR
+
+LOCALE_DIR = BASE_DIR / "locale"
 
 
 def compile_stale_catalogues() -> None:

@@ -110,7 +110,7 @@ class ReportImporter(EmployersRows):
 
 
 class CaseImporter(EmployersRows):
-    code, name = "cases", _("Insured cases")
+    code, name = "cases", _("Accidents and diseases")
     description = _("Accidents and occupational diseases, one row for each victim")
     permission, list_route = "discounts.add_case", "cases"
     model, key = Case, ("case_number",)

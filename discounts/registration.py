@@ -56,7 +56,7 @@ registry.menus.append(
                 (_("Decisions"), "decisions"),
                 (_("Applications"), "applications"),
                 (_("Yearly reports"), "reports"),
-                (_("Insured cases"), "cases"),
+                (_("Accidents and diseases"), "cases"),
                 (_("Payments on cases"), "case-payments"),
                 (_("Industry values"), "industry-values"),
             )

@@ -270,6 +270,11 @@ class ResultTable(ListTable):
     class Meta(ListTable.Meta):
         pass
 
+    def render_outcome(self, value: str, record: Any) -> str:
+        if record.ruled_percent is None:
+            return badge(record.outcome, value)
+        return badge("info", _("Decided by a person: %(size)s%%") % {"size": record.ruled_percent})
+
     def render_reason(self, record: Any) -> str:
         ruling = None if record.ruled_percent is None else (record.ruled_percent, record.ruled_reason)
         return say(with_ruling(reason_of(record.facts, record.run.rules), ruling))

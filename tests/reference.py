@@ -10,6 +10,7 @@ CASES = [
     for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl"))
     for line in path.read_text("utf-8").splitlines()
 ]
+VALID_REQUESTS = [case["input"] for case in CASES if "exact" in case]
 
 
 def ask(kind, **changes):

@@ -8,7 +8,7 @@ import socket
 import subprocess
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -34,7 +34,10 @@ def postgresql(settings=("fsync=off",)):
     # PostgreSQL refuses to run as root.
     owner = {"user": "postgres"} if os.geteuid() == 0 else {}
     port, password = free_port(), secrets.token_hex(8)
-    with tempfile.TemporaryDirectory(prefix="tarifnik-pg-", dir="/tmp") as folder:
+    # Not a TemporaryDirectory: at exit, Python would remove that before the server is stopped.
+    folder = tempfile.mkdtemp(prefix="tarifnik-pg-", dir="/tmp")
+    with ExitStack() as cleanup:
+        cleanup.callback(shutil.rmtree, folder)
         Path(folder, "password").write_text(password)
         if owner:
             shutil.chown(folder, "postgres")

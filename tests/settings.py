@@ -22,4 +22,5 @@ from config.settings import *  # noqa: E402, F403
 
 LANGUAGE_CODE = "en"
 CELERY_BROKER_URL, CELERY_BROKER_TRANSPORT_OPTIONS = "memory://localhost", {}
+AXES_ENABLED = False
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

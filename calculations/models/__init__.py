@@ -1,4 +1,5 @@
 from calculations.models.calculation import EDITABLE, Calculation, NumberSeries, Sheet, Status, Withdrawal
+from calculations.models.certificate import Certificate
 from calculations.models.event import Action, Event
 from calculations.models.job import Chunk, Heartbeat, Job, JobStatus
 from calculations.models.journal import Entry, Seal
@@ -9,6 +10,7 @@ __all__ = [
     "EDITABLE",
     "Action",
     "Calculation",
+    "Certificate",
     "Chunk",
     "Entry",
     "Event",

@@ -119,6 +119,13 @@ class Calculation(models.Model):
         return registry.definitions()[self.kind]
 
     @property
+    def area(self) -> str:
+        """The app whose rules made it."""
+        definition = self.definition
+        source = definition.form if isinstance(definition, registry.Kind) else definition.build
+        return source.__module__.partition(".")[0]
+
+    @property
     def is_typed(self) -> bool:
         """Made in a calculator form, as against a document made from records."""
         return self.kind in registry.kinds
@@ -163,6 +170,8 @@ class Sheet(models.Model):
     file = models.FileField(upload_to="sheets/%Y/%m")
     sha256 = models.CharField(max_length=64, db_index=True)
     certificate_sha256 = models.CharField(max_length=64)
+    #: The GOST signature beside the PDF, where a command for it is configured.
+    detached = models.FileField(upload_to="sheets/%Y/%m", blank=True)
 
     def __str__(self) -> str:
         return f"{self.calculation.number}.pdf"

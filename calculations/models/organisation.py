@@ -1,4 +1,4 @@
-from django.core.validators import FileExtensionValidator
+from django.core.validators import FileExtensionValidator, RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -17,6 +17,18 @@ class Organisation(Named):
     )
     logo = models.ImageField(
         _("logo"), upload_to="letterhead", blank=True, validators=[FileExtensionValidator(["png", "jpg", "jpeg"])]
+    )
+    timestamp_url = models.CharField(
+        _("timestamp service"),
+        max_length=300,
+        blank=True,
+        validators=[RegexValidator(r"^https?://\S+$", _("an address that starts with http:// or https:// is needed"))],
+        help_text=_("Optional: the address of an RFC 3161 service. While it does not answer, nothing can be signed."),
+    )
+    approvers_need_code = models.BooleanField(
+        _("approvers sign in with a one-time code"),
+        default=False,
+        help_text=_("Each approver links an authenticator app at their next visit."),
     )
     is_demo = models.BooleanField(default=False, editable=False)
 

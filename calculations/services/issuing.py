@@ -27,6 +27,7 @@ class Signed:
     calculation: Calculation
     pdf: bytes
     certificate_sha256: str
+    detached: bytes | None
 
 
 def require_letterhead() -> None:
@@ -52,12 +53,18 @@ def compose(inputs: Mapping[str, Any], **details: Any) -> Calculation:
 
 def sign(calculation: Calculation) -> Signed:
     # Imported late: WeasyPrint and pyHanko take a second to load, and most commands draw no sheet.
-    from calculations.sheets import rendering, signing
+    from calculations.sheets import gost, rendering, signing
 
     require_letterhead()
     try:
         key = signing.installation_key()
-        return Signed(calculation, key.sign(rendering.render_sheet(calculation, key.stamp)), key.stamp.fingerprint)
+        if key.stamp.valid_until < timezone.localdate():
+            raise Conflict(_("The signing certificate has expired. An administrator must install a new one."))
+        timestamp_url = Organisation.objects.values_list("timestamp_url", flat=True).first()
+        pdf = key.sign(rendering.render_sheet(calculation, key.stamp), timestamp_url or "")
+        return Signed(calculation, pdf, key.stamp.fingerprint, gost.sign_detached(pdf))
+    except Conflict:
+        raise
     except Exception as error:
         raise _not_issued(calculation) from error
 
@@ -68,8 +75,10 @@ def store(signed: Signed, user: User | None, comment: str = "") -> Calculation:
     record(calculation, user, action, comment, sha256=sha256)
     sheet = Sheet(calculation=calculation, sha256=sha256, certificate_sha256=signed.certificate_sha256)
     try:
+        if signed.detached:
+            sheet.detached.save(f"{calculation.number}.pdf.sig", ContentFile(signed.detached), save=False)
         sheet.file.save(f"{calculation.number}.pdf", ContentFile(signed.pdf))
-    except OSError as error:
+    except Exception as error:
         raise _not_issued(calculation) from error
     return calculation
 

@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 from django.contrib.auth.models import User
 from django.db import IntegrityError, models, transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from calculations import journal, registry, roles
 from calculations.services.common import Conflict
 
 Row = TypeVar("Row", bound=models.Model)
+STALE = gettext_lazy("Someone changed this record after you opened it. Open it again in another tab and compare.")
 
 
 def permission(model: type[models.Model] | models.Model, verb: str) -> str:
@@ -34,7 +36,7 @@ def save(user: User, row: Row, seen: str | None = None) -> Row:
     roles.require(user, permission(row, "add" if row._state.adding else "change"))
     stored = locked(row)
     if not row._state.adding and (stored is None or seen not in (None, version(stored))):
-        raise Conflict(_("Someone changed this record after you opened it. Open it again in another tab and compare."))
+        raise Conflict(STALE)
     try:
         row.save()
     except IntegrityError:

@@ -1,9 +1,12 @@
 """Draws a calculation as an A4 PDF."""
 
 import base64
+import json
 import mimetypes
 import threading
+from collections.abc import Sequence
 from functools import cache
+from io import BytesIO
 from typing import Any
 
 import segno
@@ -12,7 +15,7 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import translation
-from weasyprint import CSS, HTML
+from weasyprint import CSS, HTML, Attachment
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
@@ -51,14 +54,23 @@ def _style() -> tuple[CSS, FontConfiguration]:
     return CSS(url=ASSET_ROOT + "css/sheet.css", url_fetcher=OwnAssetsOnly(), font_config=fonts), fonts
 
 
-def draw(html: str) -> bytes:
+def draw(html: str, attachments: Sequence[Attachment] = ()) -> bytes:
     with _drawing:
         stylesheet, fonts = _style()
-        return HTML(string=html, url_fetcher=OwnAssetsOnly()).write_pdf(stylesheets=[stylesheet], font_config=fonts)
+        return HTML(string=html, url_fetcher=OwnAssetsOnly()).write_pdf(
+            stylesheets=[stylesheet], font_config=fonts, attachments=list(attachments), pdf_variant="pdf/a-3b"
+        )
 
 
 def render_sheet(calculation: Calculation, stamp: Stamp | None = None) -> bytes:
     """Without a stamp, the sheet is a watermarked draft."""
+    facts = {name: getattr(calculation, name) for name in ("number", "kind", "inputs", "reference", "result")}
+    content = json.dumps(facts, ensure_ascii=False, indent=1).encode()
+    attached = Attachment(file_obj=BytesIO(content), name="calculation.json", relationship="Source")
+    return draw(sheet_html(calculation, stamp), [attached])
+
+
+def sheet_html(calculation: Calculation, stamp: Stamp | None) -> str:
     organisation = Organisation.objects.first()
     verify_url = settings.TARIFNIK_URL + reverse("verify", args=[calculation.token])
     context = {
@@ -70,7 +82,7 @@ def render_sheet(calculation: Calculation, stamp: Stamp | None = None) -> bytes:
         "qr_code": segno.make(verify_url, error="m").svg_data_uri(border=0) if stamp else "",
     }
     with translation.override(calculation.language):
-        return draw(render_to_string("sheets/calculation.html", context))
+        return render_to_string("sheets/calculation.html", context)
 
 
 def _logo(organisation: Organisation | None) -> str:

@@ -1,25 +1,32 @@
-"""The installation's own key, and PAdES signatures made with it."""
+"""The installation's key, and PAdES signatures made with it."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cache
+from functools import lru_cache
 from io import BytesIO
-from pathlib import Path
+from typing import Any
 
 from asn1crypto import keys as asn1_keys
 from asn1crypto import x509 as asn1_x509
 from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-from pyhanko.sign import fields, signers
+from pyhanko.sign import fields, signers, timestamps
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
-from config.home import read_or_create
+from calculations.models import Certificate
+from calculations.services.common import Conflict
 
 CERTIFICATE_LIFE = timedelta(days=3653)
+TIMESTAMP_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -34,11 +41,13 @@ class Stamp:
 
 class SigningKey:
     def __init__(self, pem: bytes) -> None:
-        certificate = x509.load_pem_x509_certificate(pem)
+        """From a private key, its certificate, and any certificates of the chain."""
+        certificate, *chain = x509.load_pem_x509_certificates(pem)
+        names = certificate.subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
         key = serialization.load_pem_private_key(pem, password=None)
         der = serialization.Encoding.DER
         self.stamp = Stamp(
-            signer=str(certificate.subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)[0].value),
+            signer=str(names[0].value) if names else certificate.subject.rfc4514_string(),
             fingerprint=certificate.fingerprint(hashes.SHA256()).hex(),
             valid_from=certificate.not_valid_before_utc.date(),
             valid_until=certificate.not_valid_after_utc.date(),
@@ -48,26 +57,73 @@ class SigningKey:
             signing_key=asn1_keys.PrivateKeyInfo.load(
                 key.private_bytes(der, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
             ),
-            cert_registry=SimpleCertificateStore(),
+            cert_registry=SimpleCertificateStore.from_certs(
+                asn1_x509.Certificate.load(each.public_bytes(der)) for each in chain
+            ),
         )
 
-    def sign(self, pdf: bytes) -> bytes:
+    def sign(self, pdf: bytes, timestamp_url: str = "") -> bytes:
         metadata = signers.PdfSignatureMetadata(
             field_name="Tarifnik", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
         )
-        return signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, self._signer).getvalue()
+        timestamper = timestamps.HTTPTimeStamper(timestamp_url, timeout=TIMESTAMP_SECONDS) if timestamp_url else None
+        try:
+            signed = signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, self._signer, timestamper)
+        except timestamps.TimestampRequestError:
+            raise Conflict(_("The timestamp service did not answer, so nothing was signed.")) from None
+        return signed.getvalue()
 
 
 def installation_key() -> SigningKey:
-    return _load(settings.TARIFNIK_HOME / "keys" / "signing.pem")
+    """The key in use. The first call adopts the data folder's `keys/signing.pem`, or makes a new one."""
+    stored = Certificate.objects.filter(is_active=True).first()
+    if stored is None:
+        file = settings.TARIFNIK_HOME / "keys" / "signing.pem"
+        with suppress(IntegrityError), transaction.atomic():
+            as_record(file.read_bytes() if file.exists() else new_key_and_certificate()).save()
+        stored = Certificate.objects.get(is_active=True)
+    return _load(stored.key, stored.chain)
 
 
-@cache
-def _load(path: Path) -> SigningKey:
-    return SigningKey(read_or_create(path, _new_key_and_certificate))
+def as_record(pem: bytes) -> Certificate:
+    """The private key is kept encrypted by the installation's secret, so that a database dump alone cannot sign."""
+    key, encoding = serialization.load_pem_private_key(pem, password=None), serialization.Encoding.PEM
+    encryption = serialization.BestAvailableEncryption(settings.SECRET_KEY.encode())
+    return Certificate(
+        **vars(SigningKey(pem).stamp),
+        chain=b"".join(each.public_bytes(encoding) for each in x509.load_pem_x509_certificates(pem)).decode(),
+        key=key.private_bytes(encoding, serialization.PrivateFormat.PKCS8, encryption).decode(),
+    )
 
 
-def _new_key_and_certificate() -> bytes:
+@lru_cache(maxsize=4)
+def _load(encrypted_key: str, chain: str) -> SigningKey:
+    try:
+        key = serialization.load_pem_private_key(encrypted_key.encode(), settings.SECRET_KEY.encode())
+    except ValueError:
+        raise Conflict(_("This machine's secret key does not open the signing key. Ask an administrator.")) from None
+    return SigningKey(_unencrypted(key) + chain.encode())
+
+
+def _unencrypted(key: Any) -> bytes:
+    return key.private_bytes(
+        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    )
+
+
+def read_pkcs12(content: bytes, password: str) -> bytes:
+    try:
+        key, certificate, chain = pkcs12.load_key_and_certificates(content, password.encode() or None)
+    except (ValueError, UnsupportedAlgorithm):
+        raise Conflict(_("The password is wrong, or this is not a PKCS#12 file with an RSA or EC key.")) from None
+    if certificate is None or not isinstance(key, rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey):
+        raise Conflict(_("The file must hold a certificate and its RSA or EC private key."))
+    if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
+        raise Conflict(_("The certificate has expired, or is not valid yet."))
+    return _unencrypted(key) + b"".join(each.public_bytes(serialization.Encoding.PEM) for each in (certificate, *chain))
+
+
+def new_key_and_certificate() -> bytes:
     key = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, f"Tarifnik {secrets.token_hex(4).upper()}")])
     usage = x509.KeyUsage(
@@ -89,6 +145,4 @@ def _new_key_and_certificate() -> bytes:
         .add_extension(usage, critical=True)
         .sign(key, hashes.SHA256())
     )
-    pem = serialization.Encoding.PEM
-    private = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    return private + certificate.public_bytes(pem)
+    return _unencrypted(key) + certificate.public_bytes(serialization.Encoding.PEM)

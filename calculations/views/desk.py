@@ -46,7 +46,10 @@ def desk(request: HttpRequest) -> HttpResponse:
         _group(_("Recently approved"), rows.filter(status=Status.APPROVED), status=Status.APPROVED),
     ]
     notices = [notice for source in registry.notice_sources for notice in source(user)]
-    context = {"groups": [group for group in groups if group.count], "notices": notices}
+    context = {
+        "groups": [group for group in groups if group.count],
+        "notices": sorted(notices, key=lambda notice: not notice.urgent),
+    }
     return render(request, "calculations/desk.html", context)
 
 

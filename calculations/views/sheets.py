@@ -1,24 +1,63 @@
 from io import BytesIO
 
+from csp.decorators import csp_exempt
+from django import forms
+from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required, permission_required
 from django.http import FileResponse, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 
 from calculations import roles
+from calculations import workbook as calculation_workbook
 from calculations.models import Calculation, Sheet, Status
+from calculations.sheets import verification
+from calculations.views.pages import posted
+
+
+@never_cache
+# Browsers' own PDF viewers count as plug-ins, which the policy forbids.
+@csp_exempt()  # type: ignore[arg-type]
+@permission_required(roles.VIEW, raise_exception=True)
+def sheet(request: HttpRequest, pk: int) -> HttpResponseBase:
+    calculation = get_object_or_404(Calculation, pk=pk)
+    download = "download" in request.GET
+    if calculation.status == Status.APPROVED:
+        if content := calculation.sheet.intact_bytes():
+            return FileResponse(BytesIO(content), as_attachment=download, filename=str(calculation.sheet))
+        messages.error(request, _("This sheet is missing or altered in storage."))
+        return redirect(calculation)
+    from calculations.sheets.rendering import render_sheet  # Late: WeasyPrint is slow to load.
+
+    return FileResponse(BytesIO(render_sheet(calculation)), as_attachment=download, filename=f"draft-{pk}.pdf")
 
 
 @never_cache
 @permission_required(roles.VIEW, raise_exception=True)
-def sheet(request: HttpRequest, pk: int) -> FileResponse:
-    calculation = get_object_or_404(Calculation, pk=pk)
-    download = "download" in request.GET
-    if calculation.status == Status.APPROVED:
-        return FileResponse(calculation.sheet.file.open("rb"), as_attachment=download, filename=str(calculation.sheet))
-    from calculations.sheets.rendering import render_sheet  # Late: WeasyPrint is slow to load.
+def detached_signature(request: HttpRequest, pk: int) -> FileResponse:
+    issued = get_object_or_404(Sheet.objects.exclude(detached=""), calculation__id=pk)
+    return FileResponse(issued.detached.open("rb"), as_attachment=True, filename=f"{issued}.sig")
 
-    return FileResponse(BytesIO(render_sheet(calculation)), as_attachment=download, filename=f"draft-{pk}.pdf")
+
+@never_cache
+@permission_required(roles.VIEW, raise_exception=True)
+def workbook(request: HttpRequest, pk: int) -> FileResponse:
+    return calculation_workbook.response(get_object_or_404(Calculation, pk=pk))
+
+
+class SheetForm(forms.Form):
+    file = forms.FileField(label=gettext_lazy("The sheet's PDF file"), widget=forms.FileInput({"accept": ".pdf"}))
+
+
+@never_cache
+@login_not_required
+def verify_file(request: HttpRequest) -> HttpResponse:
+    form = SheetForm(**posted(request))
+    verdict = verification.verify(form.cleaned_data["file"]) if form.is_valid() else None
+    return render(request, "calculations/verify.html", {"form": form, "verdict": verdict})
 
 
 @never_cache
@@ -26,4 +65,8 @@ def sheet(request: HttpRequest, pk: int) -> FileResponse:
 def verify(request: HttpRequest, token: str) -> HttpResponse:
     """Where a sheet's QR code leads. Public, so it shows no party and no figure."""
     issued = get_object_or_404(Sheet.objects.select_related("calculation"), calculation__token=token)
-    return render(request, "calculations/verify.html", {"sheet": issued, "calculation": issued.calculation})
+    return render(
+        request,
+        "calculations/verify.html",
+        {"form": SheetForm(), "verdict": verification.standing(issued), "by_code": True},
+    )

@@ -33,7 +33,7 @@ def advice_for(decision: Decision, figures: Figures, industry: Industry, edition
             "If the remaining workplaces were assessed as safe and everybody due were examined: {result}.",
             result=label
             if best.verdict is Verdict.NONE
-            else Formula("{label} {size} %", label=label, size=best.percent or 0),
+            else Formula("{label} {size}\u00a0%", label=label, size=best.percent or 0),
         )
 
 

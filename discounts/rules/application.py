@@ -85,7 +85,8 @@ def explain_refusal(inputs: dict[str, Any]) -> Outcome:
     worksheet = outcome.worksheet
     worksheet.headline = Headline(Text("The discount is refused"), remark=Joined(" ", tuple(reasons)))
     # A refusal sets no tariff, so it must not print one.
-    worksheet.steps = [step for step in worksheet.steps if step.key not in ("mean_ratio", "size", "percent", "rate")]
+    dropped = {"mean_ratio", "size", "percent", "rate", *(["outcome"] if unmet else [])}
+    worksheet.steps = [step for step in worksheet.steps if step.key not in dropped]
     figures = {"outcome": "refused", "assessed": outcome.figures["outcome"], "unmet": len(unmet)}
     return replace(outcome, figures=figures, unfinished=(), advice=[])
 

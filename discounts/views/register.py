@@ -54,7 +54,7 @@ def case_list(request: HttpRequest) -> HttpResponseBase:
     filters = tables.CaseFilter(request.GET, Case.objects.select_related("employer").order_by("-id"))
     links = [Link(_("Add a case"), reverse("case-new"), "discounts.add_case"), import_link("cases")]
     empty = _("No insured cases yet. Import a table, or add one by hand.")
-    return list_page(request, _("Insured cases"), filters, tables.CaseTable, empty=empty, links=links)
+    return list_page(request, _("Accidents and diseases"), filters, tables.CaseTable, empty=empty, links=links)
 
 
 @needs(roles.VIEW)

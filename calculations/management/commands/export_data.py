@@ -35,10 +35,15 @@ class Command(BaseCommand):
         try:
             to.mkdir(parents=True, exist_ok=True)
             for sheet in (
-                Sheet.objects.select_related("calculation").only("file", "sha256", "calculation__number").iterator()
+                Sheet.objects.select_related("calculation")
+                .only("file", "detached", "sha256", "calculation__number")
+                .iterator()
             ):
                 if content := sheet.intact_bytes():
                     (to / str(sheet)).write_bytes(content)
+                    if sheet.detached:
+                        with sheet.detached.open("rb") as signature:
+                            (to / f"{sheet}.sig").write_bytes(signature.read())
                     count += 1
                 else:
                     damaged.append(str(sheet))

@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
@@ -39,6 +40,8 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--host", default=HOST, help="the address to listen on")
+        parser.add_argument("--processes", type=int, default=2)
         parser.add_argument("--no-demo", action="store_true", help="start a real, empty installation")
         parser.add_argument("--no-worker", action="store_true", help="leave background jobs to separate workers")
 
@@ -46,7 +49,6 @@ class Command(BaseCommand):
         check_port(port)
         address = f"http://{HOST}:{port}"
         settings.TARIFNIK_URL = os.environ.setdefault("TARIFNIK_URL", address).rstrip("/")
-        make_key_on_first_start()
 
         served_before = settings.TARIFNIK_HOME / "served"
         if demo.is_loaded() or (not no_demo and not served_before.exists() and demo.is_empty_installation()):
@@ -59,21 +61,30 @@ class Command(BaseCommand):
             self.stdout.write(_("Tarifnik is at %(address)s (Ctrl+C stops it)") % {"address": address})
             self.stdout.flush()
 
+        workers: list[subprocess.Popen[bytes]] = []
+
         def start_worker(server: Any) -> None:
             if not no_worker:
                 command = [sys.executable, "-P", "-m", "config.cli", "worker", "--beat"]
-                subprocess.Popen(command, stdout=sys.stderr, preexec_fn=end_with_parent)
+                workers.append(subprocess.Popen(command, stdout=sys.stderr, preexec_fn=end_with_parent))
+
+        def stop_worker(server: Any) -> None:
+            for worker in workers:
+                worker.terminate()
+                with suppress(subprocess.TimeoutExpired):
+                    worker.wait(10)
 
         connections.close_all()  # Workers are forked, and must not share a connection.
         Server(
-            bind=f"{HOST}:{port}",
-            workers=2,
+            bind=f"{options['host']}:{port}",
+            workers=options["processes"],
             threads=8,
             preload_app=True,
             graceful_timeout=5,
             loglevel="warning",
             control_socket_disable=True,
             on_starting=start_worker,
+            on_exit=stop_worker,
             when_ready=announce,
         ).run()
 
@@ -90,10 +101,3 @@ def check_port(port: int) -> None:
         raise CommandError(
             _("Port %(port)s is in use or not allowed. Choose another with --port.") % {"port": port}
         ) from None
-
-
-def make_key_on_first_start() -> None:
-    if not (settings.TARIFNIK_HOME / "keys" / "signing.pem").exists():
-        from calculations.sheets.signing import installation_key
-
-        installation_key()

@@ -1,0 +1,24 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.utils.translation import gettext as _
+
+from calculations import audit
+from calculations.language import say
+from calculations.models import Seal, Sheet
+
+
+class Command(BaseCommand):
+    help = "Checks the log's chain and every sheet's hash, and replays every approved calculation."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        problems = 0
+        for finding in audit.findings():
+            problems += 1
+            self.stdout.write(say(finding))
+        head = Seal.objects.order_by("position").last() or Seal(position=0, digest="—")
+        facts = {"sheets": Sheet.objects.count(), "entries": head.position, "digest": head.digest}
+        self.stdout.write(_("Sheets: %(sheets)s. Entries in the log: %(entries)s. Its last hash: %(digest)s") % facts)
+        if problems:
+            raise CommandError(_("Problems found: %(count)s.") % {"count": problems})
+        self.stdout.write(_("No problems found."))

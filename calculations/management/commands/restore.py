@@ -1,0 +1,27 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils.translation import gettext as _
+
+from calculations import backup, demo
+from calculations.services.common import Conflict
+
+
+class Command(BaseCommand):
+    help = "Restores a backup, from either database into either. Stop the server and the workers first."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path)
+        parser.add_argument("--replace", action="store_true", help="even if this installation has data, which is lost")
+
+    def handle(self, *args: Any, file: Path, replace: bool, **options: Any) -> None:
+        if not replace and not demo.is_empty_installation():
+            raise CommandError(_("This installation has data. Restore into an empty one, or add --replace to lose it."))
+        try:
+            backup.restore(file)
+        except OSError as error:
+            raise CommandError(_("Cannot read %(file)s: %(cause)s") % {"file": file, "cause": error.strerror}) from None
+        except Conflict as conflict:
+            raise CommandError(conflict) from None
+        self.stdout.write(_("Restored from %(file)s.") % {"file": file})

@@ -1,0 +1,131 @@
+"""Base rates and quotes as spreadsheet formulas."""
+
+from decimal import Decimal
+from typing import Any
+
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.formulas import Formulas, Line, rounded
+from calculations.rules.text import Formula, Shown, Text
+from tariffs.rules.base_rate import UNKNOWN_SPREAD_ALLOWANCE, Margins, Statistics
+from tariffs.rules.base_rate_explanation import LABELS
+from tariffs.rules.book import TermRule
+from tariffs.rules.pricing import RATE_PLACES
+from tariffs.rules.quote_request import Quote
+
+
+def _ours(result: dict[str, Any], name: str) -> Decimal | None:
+    return Decimal(result[name]) if name in result else None
+
+
+def _margin_lines(margins: Margins) -> list[Line]:
+    return [
+        Line("k", Formula("{label}, k", label=LABELS["quantile"]), margins.quantile),
+        Line("f", Formula("{label}, f, %", label=LABELS["load_percent"]), margins.load_percent),
+    ]
+
+
+def _base_rate_lines(statistics: Statistics, result: dict[str, Any], own: str = "") -> list[Line]:
+    """`own` ends the names of this risk's cells, and `@` in a formula stands for it."""
+
+    def line(name: str, label: Shown, value: Any, formula: str = "") -> Line:
+        return Line(name + own, label, value, formula.replace("@", own))
+
+    symbols = {
+        "probability_percent": "q",
+        "mean_payout": "Sv",
+        "mean_sum_insured": "Ss",
+        "contracts": "n",
+        "payout_deviation": "Rv",
+    }
+    inputs = [
+        line(
+            symbol, Formula("{label}, {symbol}", label=LABELS[name], symbol="q, %" if symbol == "q" else symbol), value
+        )
+        for name, symbol in symbols.items()
+        if (value := getattr(statistics, name)) is not None
+    ]
+    if statistics.payout_deviation is None:
+        loading = f"{UNKNOWN_SPREAD_ALLOWANCE}*{{To@}}*{{k}}*SQRT((1-{{q@}}/100)/({{n@}}*{{q@}}/100))"
+    else:
+        loading = "{To@}*{k}*SQRT((1-{q@}/100+({Rv@}/{Sv@})^2)/({n@}*{q@}/100))"
+    base = f"IF({{Tb@}}<0.1,{rounded('{Tb@}', '1-INT(LOG10({Tb@}))')},{rounded('{Tb@}', 2)})"
+    return [
+        *inputs,
+        line("To", Text("Basic net rate"), _ours(result, "basic_net_rate"), "{Sv@}/{Ss@}*{q@}"),
+        line("Tp", Text("Risk loading"), _ours(result, "risk_loading"), loading),
+        line("Tn", Text("Net rate"), _ours(result, "net_rate"), "{To@}+{Tp@}"),
+        line("Tb", Text("Gross rate"), _ours(result, "gross_rate"), "{Tn@}*100/(100-{f})"),
+        line("base", Text("Base rate"), _ours(result, "base_rate"), base),
+    ]
+
+
+def tariff_formulas(statistics: Statistics, margins: Margins, result: dict[str, Any]) -> Formulas:
+    return Formulas([*_margin_lines(margins), *_base_rate_lines(statistics, result)])
+
+
+def _last_day(months: str) -> str:
+    return f"(EDATE({{start}},{months})-IF(DAY(EDATE({{start}},{months}))=DAY({{start}}),1,0))"
+
+
+def _term_lines(quote: Quote, result: dict[str, Any]) -> list[Line]:
+    scale = quote.book.term_scale if quote.book.term_rule is TermRule.SCALE else ()
+    factor = "{months}/12"
+    for months, _factor in reversed(scale):
+        factor = f"IF({{months}}<={months},{{scale{months}}},{factor})"
+    return [
+        Line("start", Text("First day of cover"), quote.term.start),
+        Line("end", Text("Last day of cover"), quote.term.end),
+        *(
+            Line(f"scale{months}", Text("by the scale, months up to {months}", months=months), value)
+            for months, value in scale
+        ),
+        Line(
+            "turns",
+            Text("Calendar months between the dates"),
+            formula="MAX(1,(YEAR({end})-YEAR({start}))*12+MONTH({end})-MONTH({start}))",
+        ),
+        Line(
+            "months", Text("Term, months"), result["term_months"], f"{{turns}}+IF({{end}}>{_last_day('{turns}')},1,0)"
+        ),
+        Line("term", Text("Term factor"), _ours(result, "term_factor"), f"IF({{end}}={_last_day('12')},1,{factor})"),
+    ]
+
+
+def quote_formulas(quote: Quote, result: dict[str, Any]) -> Formulas:
+    places = CURRENCIES[quote.currency].places
+    lines = [*_term_lines(quote, result), *_margin_lines(quote.book.margins)]
+    shared = [Line(f"factor{index}", choice.factor.name, choice.value) for index, choice in enumerate(quote.choices)]
+    if quote.currency_factor is not None:
+        shared.append(Line("currency", Text("Currency factor"), quote.currency_factor))
+    if quote.load_percent is not None:
+        lines.append(Line("reduced", Text("Reduced load, %"), quote.load_percent))
+        shared.append(Line("load", Text("Load factor"), formula="(100-{f})/(100-{reduced})"))
+    lines += [
+        *shared,
+        Line("contract", Text("Contract factor"), formula=_product("term", *(each.name for each in shared))),
+    ]
+    for number, (line, priced) in enumerate(zip(quote.lines, result["lines"], strict=True), start=1):
+        own = f"_{number}"
+        factors = [
+            Line(f"factor{index}{own}", choice.factor.name, choice.value) for index, choice in enumerate(line.choices)
+        ]
+        rate = rounded(_product(f"base{own}", "contract", *(each.name for each in factors)), RATE_PLACES)
+        lines += [
+            Line(f"sum{own}", Text("Sum insured: {risk}", risk=line.risk.name), line.sum_insured),
+            *_base_rate_lines(line.risk.statistics, priced, own),
+            *factors,
+            Line(f"rate{own}", Text("Contract rate"), _ours(priced, "rate"), rate, RATE_PLACES),
+            Line(
+                f"premium{own}",
+                Text("Premium"),
+                _ours(priced, "premium"),
+                rounded(f"{{sum{own}}}*{{rate{own}}}/100", places),
+                places,
+            ),
+        ]
+    total = "+".join(f"{{premium_{number + 1}}}" for number in range(len(quote.lines)))
+    return Formulas([*lines, Line("premium", Text("Contract premium"), _ours(result, "premium"), total, places)])
+
+
+def _product(*names: str) -> str:
+    return "*".join(f"{{{name}}}" for name in names)
