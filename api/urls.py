@@ -4,6 +4,7 @@ from csp.decorators import csp_update
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied, RequestDataTooBig
 from django.http import Http404, HttpRequest, JsonResponse
+from django.urls import path
 from django.utils.translation import gettext as _
 from ninja import NinjaAPI, Swagger
 from ninja.errors import AuthenticationError, HttpError, ValidationError
@@ -86,7 +87,7 @@ api.add_exception_handler(
     PermissionDenied, lambda request, error: _failure(403, ("", str(error) or _("Your role does not allow this.")))
 )
 
-urlpatterns, app_name, _namespace = api.urls
-for pattern in urlpatterns:
+urlpatterns = [path("", routes := api.urls)]
+for pattern in routes[0]:
     # Tokens, not sessions, guard these. The reference itself holds no data.
     login_not_required(pattern.callback)  # type: ignore[type-var]

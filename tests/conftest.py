@@ -1,6 +1,7 @@
 import pytest
 from django.contrib.auth.models import Group, User
 from django.db import connection
+from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
 from calculations import guards
@@ -71,3 +72,9 @@ def committed(transactional_db):
     """For tests that really commit. The guards would refuse the flush that follows them, which then restores them."""
     yield
     guards.remove()
+
+
+@pytest.fixture(autouse=True)
+def in_english():
+    """A request leaves its language active in the thread, where the next test would find it."""
+    translation.activate("en")

@@ -28,7 +28,7 @@ EXPECTED_RESULTS = without_reasons((SAMPLES / "results.csv").read_text())
 def load_samples(path_of=lambda kind: SAMPLES / f"{kind}.csv"):
     for kind in REGISTER:
         report = load_table(kind, path_of(kind))
-        assert (report["problem"], report["faults"]) == ("", []), kind
+        assert (report["problem"], report["faults"]) == ("", []), (kind, report["headings"], report["faults"][:2])
 
 
 def finished_run(user=None, as_of=AS_OF):

@@ -23,7 +23,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 CODE_PAGES = {"cp1251": "Windows-1251", "cp866": "DOS 866", "koi8-r": "KOI8-R", "mac-cyrillic": "Mac Cyrillic"}
-_RUSSIAN_WORD = re.compile(r"(?<![^\s\d\"'«(,;|./-])(?:[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+)(?![^\s\d\"'»),;|.:/-])")
+_RUSSIAN_WORD = re.compile(r"(?<![^\s\d\"'«(,;|./-])(?:[А-ЯЁа-яё][а-яё]+|[А-ЯЁ]{2,})(?![^\s\d\"'»),;|.:/-])")
 _MIXED_WORD = re.compile(r"[A-Za-z][А-яЁё]|[А-яЁё][A-Za-z]")
 _UTF8_RUSSIAN = re.compile(rb"(?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){3}")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\r?\n', re.IGNORECASE)

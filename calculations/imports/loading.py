@@ -16,7 +16,7 @@ from openpyxl.utils.cell import get_column_letter
 
 from calculations.imports.columns import Column, Doubtful, Repaired, shown, words
 from calculations.imports.findings import Findings, Sort
-from calculations.imports.grid import MOST_ROWS, Merged, too_many_rows
+from calculations.imports.grid import MOST_ROWS, Broken, Merged, Percent, too_many_rows
 from calculations.imports.headings import fit
 from calculations.imports.importer import Batch, Change, Importer
 from calculations.imports.tables import Options, Table, open_table
@@ -170,12 +170,14 @@ class Load:
         self._count_changes()
 
     def _drop_column_numbers(self) -> None:
-        for row, cells in list(islice(self._cells.items(), 1)):
-            marks = [text for cell in cells if (text := shown(cell).strip(" ()"))]
+        for row, cells in self._cells.items():
+            marks = [text for cell in cells if not isinstance(cell, Merged) and (text := _as_mark(cell))]
             numbers = [mark for mark in marks if not (len(mark) == 1 and mark.isalpha())]
             if len(marks) > 1 and numbers and numbers == [str(number + 1) for number in range(len(numbers))]:
                 self.note(Text("the row of column numbers was left out"), row)
                 del self._cells[row]
+            if marks:
+                return
 
     def _read_batch(self, table: Table, readings: list[_Readings]) -> None:
         rows, positions = list(self._cells), table.layout.positions
@@ -225,6 +227,8 @@ class Load:
     def _is_frame(self, row: int) -> bool:
         """An unreadable row that is no data: blank, a total, or the headings again."""
         cells = self._cells[row]
+        if any(isinstance(cell, Broken) and not cell.shown for cell in cells):
+            return False
         texts = [text for cell in cells if not isinstance(cell, Merged) and (text := shown(cell).strip())]
         if not texts or self.importer.is_filler(cells):
             return True
@@ -275,3 +279,8 @@ def _spelled(value: Any) -> Shown:
     if isinstance(value, bool):
         return Text("yes") if value else Text("no")
     return "—" if value is None or value == "" else str(value) if isinstance(value, int) else value
+
+
+def _as_mark(cell: Any) -> str:
+    """A column's number takes the column's format, and may be shown as a percentage."""
+    return shown(cell.fraction if isinstance(cell, Percent) else cell).strip(" ()")

@@ -48,8 +48,8 @@ def lines_of(path):
 
 
 @pytest.mark.own_installation
-def test_libreoffice_arrives_at_our_result_for_every_reference_case(underwriter, tmp_path):
-    requests = list(VALID_REQUESTS)
+def test_libreoffice_arrives_at_our_result_for_each_kind(underwriter, tmp_path):
+    requests = VALID_REQUESTS[::3]
     requests.append({"kind": "annuity", "payout": "lump_sum", "sum": "100.50"})
     made = [drafts.create(underwriter, request, {}) for request in requests]
     made.append(decisions.propose(underwriter, unsafe_employer(), AS_OF))

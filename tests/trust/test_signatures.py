@@ -6,7 +6,6 @@ from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from asn1crypto import tsp
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from django.urls import reverse
@@ -161,8 +160,8 @@ def timestamp_service(tmp_path):
 def test_a_timestamp_is_embedded(sign, timestamp_service):
     Organisation.objects.update(timestamp_url=timestamp_service)
     pdf = sign().sheet.intact_bytes()
-    token = PdfFileReader(io.BytesIO(pdf)).embedded_signatures[0].attached_timestamp_data
-    stamped: tsp.TSTInfo = token["encap_content_info"]["content"].parsed
+    (attribute,) = PdfFileReader(io.BytesIO(pdf)).embedded_signatures[0].signer_info["unsigned_attrs"]
+    stamped = attribute["values"][0]["content"]["encap_content_info"]["content"].parsed
     assert abs(stamped["gen_time"].native - datetime.now(UTC)) < timedelta(minutes=5)
     assert verdict_on(pdf).holds
 
