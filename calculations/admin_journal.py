@@ -1,18 +1,18 @@
-"""Puts every change made in admin into the audit log. The site adds this to each registered admin."""
+"""What the site adds to every registered admin: the audit log, refusal of stale forms, and quick lists."""
 
 from typing import Any
 
 from django.contrib import admin
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.db import transaction
-from django.db.models import Model, QuerySet
+from django.db.models import Model
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from calculations import journal
 from calculations.services import records
 from calculations.views.context import user_of
+from calculations.views.lists import ShortSightedPaginator
 
 ROLES_CHANGED = journal.event("user.roles", _("Roles changed"))
 
@@ -23,6 +23,9 @@ def _roles(user: User) -> dict[str, Any]:
 
 class Journalled(admin.ModelAdmin):
     show_full_result_count = False
+
+    def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
+        return ShortSightedPaginator(queryset, per_page, page_asked=request.GET.get("p"))
 
     def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any) -> Any:
         row = context["original"]
@@ -70,8 +73,3 @@ class Journalled(admin.ModelAdmin):
         stored = records.locked(obj)
         super().delete_model(request, obj)
         records.note_change(user_of(request), stored, None)
-
-    @transaction.atomic
-    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> None:
-        for row in queryset:
-            self.delete_model(request, row)

@@ -16,6 +16,10 @@ class AdminSite(admin.AdminSite):
     site_header = site_title = _("Tarifnik")
     index_title = _("Reference data and users")
 
+    def __init__(self, name: str = "admin") -> None:
+        super().__init__(name)
+        self.disable_action("delete_selected")  # It would skip the audit log, and "all" may mean a million rows.
+
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
         from calculations.admin_journal import Journalled  # Needs the models, which load after this module.
 

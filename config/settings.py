@@ -150,7 +150,8 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_WORKER_MAX_MEMORY_PER_CHILD = 250_000  # KiB
+# A process that has grown past this, as after a large import, is replaced between tasks.
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = int(os.environ.get("TARIFNIK_WORKER_MB", "300")) * 1024
 CELERY_BEAT_SCHEDULE = {
     name: {"task": f"calculations.tasks.{name}", "schedule": seconds, "options": {"expires": seconds}}
     for name, seconds in {

@@ -14,7 +14,6 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.language import say
 from calculations.models import Status
-from calculations.models.fields import matching
 from calculations.rules.exact import from_units
 from calculations.tables import (
     NO_WRAP,
@@ -39,6 +38,7 @@ from discounts.rules.application import answer_due
 from discounts.rules.assessment_explanation import reason_of
 from discounts.rules.decision import Verdict
 from discounts.rules.run_summary import by_outcome
+from policyholders.tables import of_parties
 
 APPLICATION_STATES = {
     "open": ("warn", _("To be answered")),
@@ -80,7 +80,7 @@ class EmployerSearch(filters.FilterSet):
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
         if self.own_number and (exact := rows.filter(**{self.own_number: query.strip()})).exists():
             return exact
-        return rows.filter(matching(query, f"{self.party}__search_text"))
+        return rows.filter(of_parties(query, self.party))
 
     def of_employer(self, rows: QuerySet[Any], name: str, pk: int) -> QuerySet[Any]:
         return rows.filter(**{self.party: pk})

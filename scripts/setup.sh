@@ -1,4 +1,4 @@
-# Set-up shared by ./run and ./test. Expects $root; writes to standard error only.
+# Set-up shared by ./run, ./test and benchmarks/run. Expects $root; writes to standard error only.
 venv="$root/.venv"
 
 say() { printf '%s\n' "$*" >&2; }
@@ -23,6 +23,15 @@ install_packages() {
 ensure_pango() {
   has_library libpangoft2-1.0.so && has_library libharfbuzz-subset.so ||
     install_packages libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+}
+
+# Throwaway PostgreSQL and Redis, and LibreOffice: what the tests and the benchmarks share.
+ensure_servers() {
+  local missing=()
+  command -v soffice >/dev/null || missing+=(libreoffice-calc-nogui)
+  command -v redis-server >/dev/null || missing+=(redis-server)
+  compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || missing+=(postgresql)
+  [ ${#missing[@]} = 0 ] || install_packages "${missing[@]}"
 }
 
 find_python() {

@@ -23,7 +23,7 @@ pytestmark = pytest.mark.own_installation
 
 
 def environment(home):
-    elsewhere = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "TARIFNIK_URL")
+    elsewhere = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "TARIFNIK_URL", "PYTHONPATH")
     inherited = {name: value for name, value in os.environ.items() if name not in elsewhere}
     return inherited | {"TARIFNIK_HOME": str(home), "TARIFNIK_DEMO_PASSWORD": PASSWORD, "LC_ALL": "C.UTF-8"}
 

@@ -13,6 +13,8 @@ from calculations.rules.exact import from_units, plain
 from calculations.rules.parsing import parse_number
 from calculations.rules.request import ANY, NOT_NEGATIVE, Bounds
 
+FEW = 1000
+
 if TYPE_CHECKING:
     DecimalColumn = models.DecimalField
 else:
@@ -96,3 +98,12 @@ def matching(query: str, *fields: str) -> models.Q:
         word = word.strip('«»"“”')[:100]
         condition &= models.Q(*((f"{field}__contains", word) for field in fields), _connector=models.Q.OR)
     return condition
+
+
+def few_matching(rows: models.QuerySet[Any], query: str) -> list[int] | None:
+    """The ids of the rows whose `search_text` matches, or None if they are many.
+
+    Asked first and alone, this is quick for any query. Joined and sorted, it can make a database read a whole table.
+    """
+    ids = list(rows.filter(matching(query, "search_text")).order_by().values_list("pk", flat=True)[: FEW + 1])
+    return ids if len(ids) <= FEW else None

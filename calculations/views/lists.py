@@ -13,7 +13,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django_filters import FilterSet
 from django_tables2 import RequestConfig, Table
-from django_tables2.rows import BoundRow
+from django_tables2.rows import BoundRow, BoundRows
 
 from calculations import exports, roles, selectors
 from calculations.registry import Link
@@ -32,7 +32,8 @@ class ShortSightedPaginator(Paginator):
 
     @cached_property
     def counted(self) -> int:
-        rows = self.object_list.data.data  # type: ignore[attr-defined]
+        rows: Any = self.object_list
+        rows = rows.data.data if isinstance(rows, BoundRows) else rows
         return rows.order_by().values("pk")[: self.horizon + 1].count() if isinstance(rows, QuerySet) else len(rows)
 
     @property

@@ -1,0 +1,54 @@
+import argparse
+import json
+import os
+import sys
+import tempfile
+from contextlib import ExitStack
+from importlib import import_module
+
+import django
+
+from tests.servers import Redis, postgresql
+
+#: The module and function of each benchmark, and its size unless one is given.
+BENCHMARKS = {
+    "annual": ("annual", "against_floor", 1_000_000),
+    "calc": ("annual", "against_calc", 500_000),
+    "scale": ("annual", "scaling", 1_000_000),
+    "sqlite": ("annual", "on_sqlite", 100_000),
+    "import": ("imports", "measure", 250_000),
+    "sheet": ("sheet", "measure", 0),
+    "pages": ("pages", "at_two_sizes", 1_000_000),
+    "impact": ("portfolio", "impact", 100_000),
+    "annuities": ("portfolio", "annuities", 50_000),
+    "users": ("pages", "many_users", 100_000),
+}
+# Modest memory for a machine of this kind. Durability stays on.
+SERVER = ("shared_buffers=1GB", "work_mem=64MB", "maintenance_work_mem=256MB", "max_wal_size=8GB")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benchmarks/run")
+    parser.add_argument("name", choices=BENCHMARKS)
+    parser.add_argument("--policyholders", "--size", dest="size", type=int, help="employers, contracts or agreements")
+    parser.add_argument("--repeats", type=int, default=3, help="figures are medians of so many")
+    parser.add_argument("--json", action="store_true")
+    options = parser.parse_args()
+    module, function, size = BENCHMARKS[options.name]
+    with ExitStack() as stack:
+        os.environ["TARIFNIK_HOME"] = stack.enter_context(tempfile.TemporaryDirectory(prefix="tarifnik-bench-"))
+        os.environ |= {"DJANGO_SETTINGS_MODULE": "config.settings", "DATABASE_URL": "", "REDIS_URL": ""}
+        for name in ("TARIFNIK_URL", "TARIFNIK_STORAGE", "TARIFNIK_GOST_COMMAND", "TARIFNIK_RATES_URL"):
+            os.environ.pop(name, None)
+        if options.name != "sqlite":
+            os.environ["DATABASE_URL"] = stack.enter_context(postgresql(SERVER))
+            os.environ["REDIS_URL"] = stack.enter_context(Redis()).url
+        import_module("config.translations").compile_stale_catalogues()
+        django.setup()
+        import_module("config.cli").migrate_if_behind()
+        figures = getattr(import_module(f"benchmarks.{module}"), function)(options.size or size, options.repeats)
+    json.dump(figures, sys.stdout, indent=None if options.json else 2, ensure_ascii=False)
+    print()
+
+
+main()

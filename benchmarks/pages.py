@@ -1,0 +1,158 @@
+"""Pages over HTTP from the real server: alone at two sizes of the register, and under many users."""
+
+import random
+import subprocess
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import requests
+from django.contrib.auth.models import User
+from django.test import Client
+
+from benchmarks import register
+from benchmarks.tools import finish, p95_ms, person, settle
+from calculations import audit
+from calculations.models import Calculation, Sheet
+from discounts.services import runs
+from policyholders.models import Policyholder
+from tests.servers import free_port, started
+
+TOKEN = "a" * 32
+QUOTE = {
+    "product": "construction",
+    "start": "01.03.2026",
+    "end": "30.04.2027",
+    "policyholder": 1,
+    "lines": ["a", "b", "c"],
+    **{f"lines-{row}-risk": risk for row, risk in zip("abc", ("works", "machinery", "site_equipment"), strict=True)},
+    **{f"lines-{row}-sum_insured": "135 200 000" for row in "abc"},
+    "factors": ["a", "b"],
+    "factors-a-code": "deductible_unconditional",
+    "factors-a-key": "1",
+    "factors-b-code": "clause_004",
+}
+USERS, APPROVERS, MINUTE = 30, 5, 60
+
+
+@contextmanager
+def server() -> Iterator[str]:
+    port = free_port()
+    with started(
+        "serve", "--no-demo", "--port", str(port), environment={}, stdout=subprocess.PIPE, text=True
+    ) as process:
+        assert any(str(port) in line for line in process.stdout)
+        yield f"http://127.0.0.1:{port}"
+
+
+class Visitor:
+    def __init__(self, address: str, user: User) -> None:
+        (client := Client()).force_login(user)
+        self.address, self.errors, self.session = address, 0, requests.Session()
+        self.session.trust_env = False
+        self.session.cookies.update({"sessionid": client.cookies["sessionid"].value, "csrftoken": TOKEN})
+        self.session.headers["X-CSRFToken"] = TOKEN
+
+    def call(self, path: str, data: dict[str, Any] | None, expected: int) -> tuple[float, str]:
+        began = time.perf_counter()
+        try:
+            response = self.session.request(
+                "POST" if data else "GET", self.address + path, data=data, allow_redirects=False
+            )
+        except requests.ConnectionError:
+            self.errors += 1
+            return time.perf_counter() - began, ""
+        self.errors += response.status_code != expected
+        self.session.cookies.pop("messages", None)
+        return time.perf_counter() - began, response.headers.get("Location", "")
+
+    def get(self, path: str) -> float:
+        return self.call(path, None, 200)[0]
+
+    def preview(self) -> float:
+        return self.call("/calculations/preview/quote/", QUOTE, 200)[0]
+
+    def save_quote(self) -> tuple[float, str]:
+        return self.call("/calculations/new/quote/", QUOTE | {"then": "submit"}, 302)
+
+
+def _part_of_a_name(chance: random.Random, size: int) -> str:
+    return Policyholder.objects.get(pk=chance.randint(1, size)).name.split()[-1][:5]
+
+
+def _measure(address: str, size: int, count: int) -> dict[str, int]:
+    register.grow(size)
+    finish((run := runs.start(None, register.YEAR, register.AS_OF)).job)
+    settle()
+    person("underwriter", "reader")
+    visitor, chance = Visitor(address, person("administrator", "reader")), random.Random(8)
+    paths: dict[str, Callable[[], str]] = {
+        "desk": lambda: "/",
+        "policyholders": lambda: "/policyholders/",
+        "reports": lambda: "/discounts/reports/",
+        "cases": lambda: "/discounts/cases/",
+        "search, a rare part": lambda: f"/search/?q={_part_of_a_name(chance, size)}",
+        "search, a common part": lambda: f"/search/?q={chance.choice(register.ENDINGS)}",
+        "employer": lambda: f"/policyholders/{chance.randint(1, size)}/",
+        "run": run.get_absolute_url,
+        "results": lambda: f"{run.get_absolute_url()}results/",
+        "surcharges": lambda: f"{run.get_absolute_url()}results/?outcome=surcharge",
+        "admin, policyholders": lambda: "/admin/policyholders/policyholder/",
+        "admin, reports": lambda: "/admin/discounts/report/",
+    }
+    figures = {"preview": p95_ms([visitor.preview() for _ in range(count + 6)][6:])}
+    for name, path in paths.items():
+        figures[name] = p95_ms([visitor.get(path()) for _ in range(count + 6)][6:])
+    assert not visitor.errors
+    return figures
+
+
+def at_two_sizes(size: int, repeats: int) -> dict[str, Any]:
+    with server() as address:
+        small, large = (_measure(address, each, 20 * repeats) for each in (1000, size))
+    return {"p95_ms": {name: {"1000": small[name], str(size): large[name]} for name in small}}
+
+
+def many_users(size: int, repeats: int) -> dict[str, Any]:
+    """Each user pauses for up to two seconds between requests, which is far brisker than a person."""
+    register.grow(size)
+    timings: dict[str, list[float]] = defaultdict(list)
+    waiting: list[str] = []
+    names = [_part_of_a_name(random.Random(seed), size) for seed in range(200)]
+
+    def work(visitor: Visitor, approves: bool, chance: random.Random) -> None:
+        while time.monotonic() < deadline:
+            time.sleep(chance.uniform(0, 2))
+            if approves and waiting:
+                timings["approve"].append(visitor.call(f"{waiting.pop()}approve/", {"revision": 2}, 302)[0])
+            elif approves or (draw := chance.random()) < 0.35:
+                timings["search"].append(visitor.get(f"/search/?q={chance.choice(names)}"))
+            elif draw < 0.95:
+                timings["preview"].append(visitor.preview())
+            else:
+                took, page = visitor.save_quote()
+                timings["submit"].append(took)
+                waiting.append(page)
+
+    with server() as address:
+        visitors = [
+            Visitor(address, person("approver" if n < APPROVERS else "underwriter", f"user{n}")) for n in range(USERS)
+        ]
+        deadline = time.monotonic() + MINUTE
+        threads = [
+            threading.Thread(target=work, args=[each, n < APPROVERS, random.Random(n)])
+            for n, each in enumerate(visitors)
+        ]
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+    return {
+        "errors": sum(visitor.errors for visitor in visitors),
+        "lost": len(timings["submit"]) - Calculation.objects.count() + len(timings["approve"]) - Sheet.objects.count(),
+        "audit_findings": len(list(audit.findings())),
+        **{name: {"requests": len(each), "p95_ms": p95_ms(each)} for name, each in timings.items()},
+    }
