@@ -16,12 +16,23 @@ from tariffs.rules.base_rate import (
     read_margins,
     read_statistics,
 )
+from tariffs.rules.promise import promise_advice
 
 METHOD_VERSION = 1
 BASE_RATE_READING = Text("A base rate is the gross rate to two decimal places; below 0.1, to two significant digits.")
 CONDITIONS_OF_USE = Text(
     "The method presumes usable statistics, no single event that causes many claims, and a known number of contracts."
 )
+
+#: By field of a `Derivation`: its name, its symbol and its formula.
+FORMULAS = {
+    "basic_net_rate": (Text("Basic net rate"), "To", "100 × {Sv} / {Ss} × {q}"),
+    "risk_loading": (Text("Risk loading"), "Tp", "{allowance} × {To} × {k} × √((1 − {q}) / ({n} × {q}))"),
+    "net_rate": (Text("Net rate"), "Tn", "{To} + {Tp}"),
+    "gross_rate": (Text("Gross rate"), "Tb", "{Tn} × 100 / (100 − {f})"),
+}
+LOADING_WITH_DEVIATION = "{To} × {k} × √((1 − {q} + ({Rv} / {Sv})²) / ({n} × {q}))"
+SYMBOLS = ("q", "Sv", "Ss", "Rv", "n", "k", "f", "To", "Tp", "Tn")
 
 LABELS = {
     "probability_percent": Text("Probability of a claim"),
@@ -56,7 +67,9 @@ def calculate_tariff(reader: Reader) -> Outcome:
         caveats=[CONDITIONS_OF_USE],
     )
     figures = {name: plain(value) for name, value in vars(derivation).items()}
-    return Outcome(reader.canonical, figures, worksheet, {"method": METHOD_VERSION})
+    return Outcome(
+        reader.canonical, figures, worksheet, {"method": METHOD_VERSION}, advice=promise_advice(statistics, margins)
+    )
 
 
 def base_rate_warnings(derivation: Derivation) -> list[Shown]:
@@ -84,6 +97,10 @@ def _givens(statistics: Statistics, margins: Margins) -> list[Given]:
     return [Given(LABELS[name], values[name], unit, symbol) for name, unit, symbol in rows if values[name] is not None]
 
 
+def in_symbols(symbol: str, template: str) -> Formula:
+    return Formula(f"{symbol} = {template}", allowance=UNKNOWN_SPREAD_ALLOWANCE, **{name: name for name in SYMBOLS})
+
+
 def derivation_steps(statistics: Statistics, margins: Margins, derivation: Derivation) -> list[Step]:
     values: dict[str, Shown] = {
         "q": shortest_decimal(Fraction(statistics.probability_percent) / 100, MOST_PLACES + 2),
@@ -96,24 +113,15 @@ def derivation_steps(statistics: Statistics, margins: Margins, derivation: Deriv
         "Tp": derivation.risk_loading,
         "Tn": derivation.net_rate,
     }
-    if statistics.payout_deviation is None:
-        loading = "{allowance} × {To} × {k} × √((1 − {q}) / ({n} × {q}))"
-    else:
-        loading = "{To} × {k} × √((1 − {q} + ({Rv} / {Sv})²) / ({n} × {q}))"
-        values["Rv"] = statistics.payout_deviation
 
     def step(key: str, label: Text, symbol: str, template: str) -> Step:
-        formula = Formula(
-            f"{symbol} = {template}", allowance=UNKNOWN_SPREAD_ALLOWANCE, **{name: name for name in values}
-        )
-        numbers = Formula(template, allowance=UNKNOWN_SPREAD_ALLOWANCE, **values)
+        if key == "risk_loading" and statistics.payout_deviation is not None:
+            template, values["Rv"] = LOADING_WITH_DEVIATION, statistics.payout_deviation
+        formula, numbers = in_symbols(symbol, template), Formula(template, allowance=UNKNOWN_SPREAD_ALLOWANCE, **values)
         return Step(key, label, getattr(derivation, key), formula, numbers, PERCENT, source=Text("tariff method"))
 
     return [
-        step("basic_net_rate", Text("Basic net rate"), "To", "100 × {Sv} / {Ss} × {q}"),
-        step("risk_loading", Text("Risk loading"), "Tp", loading),
-        step("net_rate", Text("Net rate"), "Tn", "{To} + {Tp}"),
-        step("gross_rate", Text("Gross rate"), "Tb", "{Tn} × 100 / (100 − {f})"),
+        *(step(key, *parts) for key, parts in FORMULAS.items()),
         Step(
             "base_rate",
             Text("Base rate"),

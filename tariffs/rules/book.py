@@ -18,6 +18,13 @@ class TermRule(StrEnum):
     ONE_YEAR = "one_year"
 
 
+TERM_RULE_NAMES = {
+    TermRule.SCALE: Text("A scale under a year, months / 12 over it"),
+    TermRule.PRO_RATA: Text("Months / 12"),
+    TermRule.ONE_YEAR: Text("One year only"),
+}
+
+
 @dataclass(frozen=True)
 class Corridor:
     least: Decimal
@@ -69,6 +76,10 @@ class Factor:
     @property
     def is_banded(self) -> bool:
         return any(band.over is not None or band.up_to is not None for band in self.bands)
+
+    @property
+    def corridor_texts(self) -> list[tuple[Text, Formula]]:
+        return [(keys_text(band.over, band.up_to), band.corridor.text()) for band in self.bands]
 
     def band_for(self, key: Decimal) -> Band | None:
         return next((band for band in self.bands if band.holds(key)), None)

@@ -14,6 +14,11 @@ from tariffs.rules.book import TermRule, keys_text
 from tariffs.rules.pricing import RATE_PLACES, Price, PricedLine, all_choices, price, warnings
 from tariffs.rules.quote_request import Choice, Line, Quote, currency_corridor_text
 from tariffs.rules.term import scale_step
+from tariffs.rules.waterfall import waterfall
+
+CONTRACT_RATE_READING = Text("A contract rate is rounded to six decimal places, and must be above 0 and at most 100.")
+PART_MONTH_READING = Text("A part month counts as a whole one.")
+BORDER_READING = Text("A key on the border of two bands belongs to the lower band.")
 
 
 def calculate_quote(quote: Quote, inputs: dict[str, Any]) -> Outcome:
@@ -47,6 +52,7 @@ def calculate_quote(quote: Quote, inputs: dict[str, Any]) -> Outcome:
         headline=Headline(Text("Premium"), priced.premium, quote.currency),
         givens=_givens(quote),
         steps=steps,
+        charts=[waterfall(quote, priced)],
         warnings=list(warnings(quote, priced)),
         readings=list(_readings(quote)),
         caveats=_notes(quote),
@@ -214,13 +220,13 @@ def _line_steps(quote: Quote, priced: Price, line: PricedLine) -> list[Step]:
 
 def _readings(quote: Quote) -> Iterator[Shown]:
     yield BASE_RATE_READING
-    yield Text("A contract rate is rounded to six decimal places, and must be above 0 and at most 100.")
+    yield CONTRACT_RATE_READING
     if not quote.term.is_whole_months:
-        yield Text("A part month counts as a whole one.")
+        yield PART_MONTH_READING
     if quote.book.term_rule is TermRule.ONE_YEAR:
         yield Text("This book prices a term of exactly one year, and no other.")
     if any(choice.key is not None and choice.key == choice.band.up_to for choice in all_choices(quote)):
-        yield Text("A key on the border of two bands belongs to the lower band.")
+        yield BORDER_READING
 
 
 def _notes(quote: Quote) -> list[Shown]:

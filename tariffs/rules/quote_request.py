@@ -1,12 +1,13 @@
 """Reads a `quote` request and holds it to its book."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations, product
 from math import ceil, floor
+from typing import Any
 
 from calculations.rules.exact import from_units, shortest_decimal
 from calculations.rules.request import POSITIVE, Bounds, Reader
@@ -50,6 +51,10 @@ class Quote:
     choices: tuple[Choice, ...]
     lines: tuple[Line, ...]
 
+    @property
+    def sum_insured(self) -> Decimal:
+        return sum((line.sum_insured for line in self.lines), Decimal(0))
+
 
 @dataclass(frozen=True)
 class _Entry:
@@ -80,6 +85,13 @@ def read_quote(reader: Reader, products: Collection[str], find_book: FindBook) -
     reader.finish()
     assert book is not None and term is not None
     return Quote(book, term, currency, currency_factor, load_percent, _choices(shared), tuple(filter(None, lines)))
+
+
+def quote_on(book: Book, request: Mapping[str, Any]) -> Quote:
+    """Read a request against this version, whichever is in force on its dates."""
+    reader = Reader(request)
+    reader.has("kind")
+    return read_quote(reader, [book.code], lambda code, day: book)
 
 
 def _check_term(reader: Reader, book: Book | None, term: Term) -> Term | None:

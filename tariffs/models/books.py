@@ -4,6 +4,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calculations.language import say
@@ -13,7 +14,7 @@ from calculations.rules.currencies import CURRENCIES
 from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Reader
 from calculations.rules.text import Text
 from tariffs.rules.base_rate import LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
-from tariffs.rules.book import TermRule
+from tariffs.rules.book import TERM_RULE_NAMES
 
 
 def currency_choices() -> list[tuple[str, str]]:
@@ -36,16 +37,15 @@ class Book(Named):
 
 
 class BookVersion(models.Model):
-    TERM_RULES = {
-        TermRule.SCALE.value: _("A scale under a year, months / 12 over it"),
-        TermRule.PRO_RATA.value: _("Months / 12"),
-        TermRule.ONE_YEAR.value: _("One year only"),
-    }
+    TERM_RULES = {rule.value: _(name.template) for rule, name in TERM_RULE_NAMES.items()}
 
     book = models.ForeignKey(Book, models.PROTECT, "versions", verbose_name=_("tariff book"))
     number = models.PositiveIntegerField(_("version"), editable=False)
     starts_on = models.DateField(_("in force from"))
     source = models.TextField(_("source of the data"), blank=True)
+    data_period = models.CharField(_("period of the data"), max_length=300, blank=True)
+    conditions = models.TextField(_("conditions of use"), blank=True)
+    standards = models.TextField(_("actuarial standards applied"), blank=True)
     currency = models.CharField(_("currency"), max_length=3, choices=currency_choices, default="RUB")
     confidence = ExactField(_("confidence"), null=True, blank=True)
     quantile = ExactField(_("or the quantile k"), null=True, blank=True, bounds=POSITIVE)
@@ -71,6 +71,9 @@ class BookVersion(models.Model):
     def __str__(self) -> str:
         return say(Text("{book}, version {number}", book=self.book.name, number=self.number))
 
+    def get_absolute_url(self) -> str:
+        return reverse("tariff-version", args=[self.pk])
+
     def clean(self) -> None:
         if self.confidence is None and self.quantile is None:
             raise ValidationError({"confidence": _("choose a confidence, or give the quantile k itself")})
@@ -81,6 +84,16 @@ class BookVersion(models.Model):
     @property
     def is_approved(self) -> bool:
         return self.approved_at is not None
+
+
+class Justification(models.Model):
+    """The signed sheet that sets out an approved version."""
+
+    version = models.OneToOneField(BookVersion, models.PROTECT, related_name="justification")
+    calculation = models.OneToOneField("calculations.Calculation", models.PROTECT, related_name="justification")
+
+    def __str__(self) -> str:
+        return str(self.calculation)
 
 
 class Entry(Named):

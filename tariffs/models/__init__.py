@@ -1,0 +1,33 @@
+from tariffs.models.authority import Limit
+from tariffs.models.books import (
+    Band,
+    Book,
+    BookVersion,
+    CurrencyCorridor,
+    Factor,
+    Justification,
+    Risk,
+    TermStep,
+    currency_choices,
+)
+from tariffs.models.contracts import Claim, ClaimPayment, Contract, ContractLine
+from tariffs.models.runs import ImpactRow, Renewal
+
+__all__ = [
+    "Band",
+    "Book",
+    "BookVersion",
+    "Claim",
+    "ClaimPayment",
+    "Contract",
+    "ContractLine",
+    "CurrencyCorridor",
+    "Factor",
+    "ImpactRow",
+    "Justification",
+    "Limit",
+    "Renewal",
+    "Risk",
+    "TermStep",
+    "currency_choices",
+]

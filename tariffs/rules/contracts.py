@@ -1,0 +1,107 @@
+"""A contract's terms as a quote request, and how its premium moves when it is priced again."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from calculations.rules.dates import ONE_DAY
+from calculations.rules.exact import plain, round_half_up
+from calculations.rules.request import Refusal
+from calculations.rules.text import Formula, Shown, Text
+from tariffs.rules.book import Book
+from tariffs.rules.quote_request import Choice, Quote
+from tariffs.rules.term import Term, last_day
+
+#: Where the bands of change part, in percent either way. A change on an edge belongs to the smaller band.
+BAND_EDGES = (0, 5, 10, 20)
+BANDS = range(-len(BAND_EDGES), len(BAND_EDGES) + 1)
+NOTABLE_CHANGE_PERCENT = 10
+OFF_BOOK = Text("the contract was imported with a premium that its book and factors do not give")
+
+
+def factors_of(choices: Iterable[Choice]) -> list[dict[str, str]]:
+    """A value that the book fixed is left out, so that the contract follows the book when it is priced again."""
+    return [
+        {"code": choice.factor.code}
+        | ({} if choice.key is None else {"key": plain(choice.key)})
+        | ({} if choice.band.corridor.is_fixed else {"value": plain(choice.value)})
+        | ({"reason": choice.reason} if choice.reason else {})
+        for choice in choices
+    ]
+
+
+def terms_of(quote: Quote) -> dict[str, Any]:
+    figures = {"currency_factor": quote.currency_factor, "load_percent": quote.load_percent}
+    return {"factors": factors_of(quote.choices)} | {
+        name: plain(value) for name, value in figures.items() if value is not None
+    }
+
+
+def request_of(
+    product: str, term: Term, currency: str, terms: Mapping[str, Any], lines: Iterable[tuple[str, Decimal, Any]]
+) -> dict[str, Any]:
+    return {
+        "kind": "quote",
+        "product": product,
+        "start": term.start.isoformat(),
+        "end": term.end.isoformat(),
+        "currency": currency,
+        **terms,
+        "lines": [{"risk": risk, "sum_insured": amount, "factors": factors} for risk, amount, factors in lines],
+    }
+
+
+def reasons_of(refusal: Refusal, request: Mapping[str, Any], book: Book | None) -> Iterator[Shown]:
+    """Each fault with the name of its factor, since no form stands beside it."""
+    for fault in refusal.faults:
+        owner: Any = request
+        for part in fault.field.split(".")[:-1]:
+            owner = owner[int(part) if part.isdecimal() else part]
+        if book and (factor := book.factors.get(owner.get("code", ""))):
+            yield Formula("{name}: {message}", name=factor.name, message=fault.message)
+        elif fault.field == "currency_factor":
+            yield Formula("{name}: {message}", name=Text("Currency factor"), message=fault.message)
+        else:
+            yield fault.message
+
+
+def percent_of(part: Decimal | None, whole: Decimal) -> Decimal | None:
+    return round_half_up(100 * Fraction(part) / Fraction(whole), 2) if whole and part is not None else None
+
+
+def change_percent(before: Decimal, after: Decimal | None) -> Decimal | None:
+    return None if after is None else percent_of(after - before, before)
+
+
+def band_of(before: Decimal, after: Decimal) -> int:
+    """0 for no change, and from there outwards: negative for a fall."""
+    steps = sum(100 * abs(after - before) > edge * before for edge in BAND_EDGES)
+    return steps if after > before else -steps
+
+
+def band_name(band: int) -> Text:
+    if band == 0:
+        return Text("No change")
+    edge = BAND_EDGES[abs(band) - 1]
+    span = (
+        Text("over {over}", over=edge)
+        if edge == BAND_EDGES[-1]
+        else Formula("{low}–{high}", low=edge, high=BAND_EDGES[abs(band)])
+    )
+    return Text("Rise {span}%", span=span) if band > 0 else Text("Fall {span}%", span=span)
+
+
+def next_term(term: Term) -> Term:
+    """As long as the last one: in months if it ran whole months, otherwise in days."""
+    start = term.end + ONE_DAY
+    return Term(start, last_day(start, term.months) if term.is_whole_months else start + (term.end - term.start))
+
+
+def renewal_doubts(term: Term, before: Decimal, after: Decimal | None, claims: int) -> Iterator[Text]:
+    if claims:
+        yield Text("claims on the expiring contract: {count}", count=claims)
+    if after is not None and 100 * abs(after - before) > NOTABLE_CHANGE_PERCENT * before:
+        yield Text("the premium changes by more than {percent}%", percent=NOTABLE_CHANGE_PERCENT)
+    if not term.is_one_year:
+        yield Text("the term is not one year")

@@ -1,0 +1,1 @@
+"""Background work over many contracts."""

@@ -1,0 +1,98 @@
+"""An approved quote becomes a contract."""
+
+from collections import Counter
+
+from django.contrib.auth.models import User
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from calculations import journal, roles
+from calculations.models import Calculation
+from calculations.rules.request import Fault, Refusal
+from calculations.rules.text import Text
+from calculations.services import records
+from calculations.services.common import Conflict
+from tariffs.models import Claim, Contract
+from tariffs.rules.contracts import factors_of, terms_of
+from tariffs.rules.pricing import price
+from tariffs.selectors.books import Shelf
+from tariffs.selectors.quotes import QUOTE, quote_of, version_of
+
+ADD_CONTRACT = "tariffs.add_contract"
+ANNUL_CONTRACT = "tariffs.delete_contract"
+
+BOUND = journal.event("tariffs.contract_bound", gettext_lazy("Contract concluded"))
+ANNULLED = journal.event("tariffs.contract_annulled", gettext_lazy("Contract annulled"))
+
+
+@transaction.atomic
+def bind(user: User, calculation: Calculation, number: str) -> Contract:
+    roles.require(user, ADD_CONTRACT)
+    calculation = Calculation.objects.select_for_update().get(pk=calculation.pk)
+    if calculation.kind != QUOTE or not calculation.is_in_force:
+        raise Conflict(_("Only an approved quote that is in force can become a contract."))
+    keep_bound_quote(user, calculation)
+    shelf = Shelf()
+    version, quote = version_of(calculation, shelf), quote_of(calculation, shelf)
+    priced = price(quote)
+    contract = Contract(
+        number=number,
+        policyholder=calculation.policyholder,
+        book=version.book,
+        version=version,
+        quote=calculation,
+        start=quote.term.start,
+        end=quote.term.end,
+        currency=quote.currency,
+        terms=terms_of(quote),
+        premium=priced.premium,
+    )
+    try:
+        contract.save()
+    except IntegrityError:
+        raise Refusal([Fault("number", Text("another contract has this number"))]) from None
+    listed: Counter[str] = Counter()
+    for each in priced.lines:
+        code = each.line.risk.code
+        listed[code] += 1
+        contract.lines.create(
+            risk=code,
+            ordinal=listed[code],
+            sum_insured=each.line.sum_insured,
+            premium=each.premium,
+            factors=factors_of(each.line.choices),
+        )
+    journal.log(user, BOUND, contract, after=journal.snapshot(contract))
+    return contract
+
+
+def lock_contract(contract: Contract) -> Contract:
+    if (stored := records.locked(contract)) is None:
+        raise Conflict(_("This contract has been annulled."))
+    return stored
+
+
+@transaction.atomic
+def annul(user: User, contract: Contract, reason: str) -> None:
+    """For a contract entered by mistake. Its quote is free again, and the log keeps what it held."""
+    roles.require(user, ANNUL_CONTRACT)
+    contract = lock_contract(contract)
+    if Claim.objects.filter(line__contract=contract).exists():
+        raise Conflict(_("A contract with claims cannot be annulled."))
+    before = journal.snapshot(contract) | {"lines": [journal.snapshot(line) for line in contract.lines.all()]}
+    journal.log(user, ANNULLED, contract, before=before, comment=reason)
+    contract.delete()
+
+
+def keep_bound_quote(user: User, calculation: Calculation) -> None:
+    if contract := Contract.objects.filter(quote=calculation).first():
+        raise Conflict(
+            _("The quote %(quote)s has become the contract %(contract)s. Annul that first.")
+            % {"quote": calculation, "contract": contract}
+        )
+
+
+def keep_corrected_quote(user: User, calculation: Calculation) -> None:
+    if calculation.corrects:
+        keep_bound_quote(user, calculation.corrects)

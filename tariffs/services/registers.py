@@ -1,0 +1,83 @@
+"""Writes contracts and claims in bulk, for imports and the demo. The caller holds the transaction and logs."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, TypeVar
+
+from django.utils.translation import gettext as _
+
+from calculations import bulk
+from calculations.language import say
+from calculations.rules.request import Refusal
+from calculations.services.common import Conflict
+from tariffs.models import Claim, ClaimPayment, Contract, ContractLine
+from tariffs.selectors.contracts import NOTHING, total_of
+from tariffs.services.claims import check_lines
+
+Values = dict[str, Any]
+T = TypeVar("T")
+
+AT_ONCE = 2000
+
+
+def _batches(items: Iterable[T]) -> Iterator[list[T]]:
+    items = iter(items)
+    while batch := list(islice(items, AT_ONCE)):
+        yield batch
+
+
+def _upsert(model: Any, key: list[str], rows: list[Values]) -> list[Any]:
+    if not rows:
+        return []
+    changed = [name for name in rows[0] if name not in key]
+    return model.objects.bulk_create(
+        [model(**row) for row in rows], update_conflicts=True, unique_fields=key, update_fields=changed
+    )
+
+
+def _recheck(line_ids: set[int]) -> None:
+    """The file was examined before the transaction began."""
+    for batch in _batches(line_ids):
+        try:
+            check_lines(batch)
+        except Refusal as refusal:
+            raise Conflict(_("Nothing was written: %(cause)s.") % {"cause": say(refusal.faults[0].message)}) from None
+
+
+def store_contracts(lines: Iterable[tuple[Values, Values]]) -> None:
+    """Each item is a contract's fields and those of one of its lines. A stored line of the same risk is replaced."""
+    claimed: set[int] = set()
+    for batch in _batches(lines):
+        heads = {head["number"]: head | {"premium": NOTHING} for head, _line in batch}
+        ids = {contract.number: contract.pk for contract in _upsert(Contract, ["number"], list(heads.values()))}
+        contracts = Contract.objects.filter(pk__in=ids.values())
+        if bound := contracts.exclude(quote=None).first():
+            raise Conflict(_("The contract %(contract)s has just been made from a quote.") % {"contract": bound})
+        _upsert(
+            ContractLine,
+            ["contract_id", "risk", "ordinal"],
+            [line | {"contract_id": ids[head["number"]]} for head, line in batch],
+        )
+        contracts.update(premium=total_of(ContractLine.objects.all(), "contract", "premium"))
+        claimed.update(Claim.objects.filter(line__contract__in=ids.values()).values_list("line", flat=True))
+    _recheck(claimed)
+    for model in (Contract, ContractLine):
+        bulk.analyse(model)
+
+
+def store_claims(payouts: Iterable[tuple[Values, Values | None]]) -> None:
+    """Each item is a claim's fields and those of one of its payouts, if it has any."""
+    touched: set[int] = set()
+    for batch in _batches(payouts):
+        heads = {head["number"]: head | {"search_text": ""} for head, _payout in batch}
+        lines = {head["line_id"] for head in heads.values()}
+        owners = Contract.objects.filter(pk__in=ContractLine.objects.filter(pk__in=lines).values("contract"))
+        list(owners.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+        ids = {claim.number: claim.pk for claim in _upsert(Claim, ["number"], list(heads.values()))}
+        _upsert(
+            ClaimPayment,
+            ["claim_id", "number"],
+            [payout | {"claim_id": ids[head["number"]]} for head, payout in batch if payout],
+        )
+        touched |= lines
+    _recheck(touched)

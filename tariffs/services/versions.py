@@ -1,0 +1,167 @@
+"""Versions of a book: a draft, its edits, then approval by a second person."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db import models, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from calculations import journal, roles
+from calculations.language import say
+from calculations.models import Calculation, Organisation
+from calculations.services import issuing, records
+from calculations.services.common import Conflict
+from tariffs.contents import SETTINGS, Contents, contents_of, fill, fingerprint
+from tariffs.models import Book, BookVersion, Justification
+from tariffs.rules import justification
+from tariffs.rules.book import defects
+from tariffs.selectors.books import read_book
+from tariffs.services.rows import write_rows
+
+ADD_VERSION = "tariffs.add_bookversion"
+CHANGE_VERSION = "tariffs.change_bookversion"
+APPROVE_VERSION = "tariffs.approve_bookversion"
+
+DRAFTED = journal.event("tariffs.version_drafted", gettext_lazy("Version of a book drafted"))
+APPROVED = journal.event("tariffs.version_approved", gettext_lazy("Version of a book approved"))
+
+
+def next_number(book: Book) -> int:
+    Book.objects.select_for_update(no_key=True).get(pk=book.pk)
+    return (book.versions.aggregate(last=models.Max("number"))["last"] or 0) + 1
+
+
+def _lock(version: BookVersion, seen: str | None = None) -> BookVersion:
+    stored = records.locked(version)
+    if stored is None or (seen is not None and seen != fingerprint(contents_of(stored))):
+        raise Conflict(_("Someone changed this version after you opened the page. Look at it again first."))
+    return stored
+
+
+def note_edit(user: User, version: BookVersion) -> None:
+    """Call inside the transaction that changes a version or its rows: it holds off a simultaneous approval."""
+    if _lock(version).is_approved:
+        raise PermissionDenied(_("An approved version cannot be changed. Copy it into a new draft."))
+    version.editors.add(user)
+
+
+@transaction.atomic
+def create_product(user: User, book: Book, version: BookVersion) -> BookVersion:
+    version.book, version.number = records.save(user, book), 1
+    records.save(user, version).editors.add(user)
+    return version
+
+
+@transaction.atomic
+def add_draft(user: User | None, book: Book, contents: Contents, comment: str = "") -> BookVersion:
+    """No user means the command line."""
+    if user:
+        roles.require(user, ADD_VERSION)
+    draft = book.versions.create(number=next_number(book), **SETTINGS.values(contents["settings"]))
+    draft.editors.add(*filter(None, [user]))
+    fill(draft, contents)
+    journal.log(user, DRAFTED, draft, after={"content": fingerprint(contents_of(draft))}, comment=comment)
+    return draft
+
+
+@transaction.atomic
+def copy_version(user: User, version: BookVersion) -> BookVersion:
+    version = _lock(version)
+    contents = contents_of(version)
+    contents["settings"]["starts_on"] = timezone.localdate().isoformat()
+    draft = add_draft(user, version.book, contents, str(version))
+    # Copying a draft must not launder its editors into approvers.
+    draft.editors.add(*(() if version.is_approved else version.editors.all()))
+    return draft
+
+
+@transaction.atomic
+def edit_draft(
+    user: User,
+    version: BookVersion,
+    seen: str | None,
+    saved: Iterable[models.Model] = (),
+    deleted: Iterable[models.Model] = (),
+) -> None:
+    """Store changes to the draft itself and to its rows."""
+    roles.require(user, CHANGE_VERSION)
+    if _lock(version, seen).is_approved:
+        raise Conflict(_("An approved version cannot be changed. Copy it into a new draft."))
+    version.editors.add(user)
+    write_rows(user, saved, deleted)
+
+
+@transaction.atomic
+def draft_from_experience(
+    user: User, version: BookVersion, statistics: Mapping[str, Mapping[str, Any]], source: str, period: str
+) -> BookVersion:
+    """A copy in which the risks named by code have the observed statistics."""
+    if not statistics:
+        raise Conflict(_("Tick at least one risk."))
+    draft = copy_version(user, version)
+    risks = list(draft.risks.filter(code__in=statistics))
+    for risk in risks:
+        for name, value in statistics[risk.code].items():
+            setattr(risk, name, risk._meta.get_field(name).to_python(value))  # type: ignore[union-attr]
+    if len(risks) < draft.risks.count():
+        # The other risks still rest on the old data, so the justification must name both.
+        named = f"{source}: {'; '.join(map(str, risks))} ({period})."
+        draft.source = "\n".join(filter(None, [draft.source, named]))
+    else:
+        draft.source, draft.data_period = source, period
+    edit_draft(user, draft, None, [draft, *risks])
+    return draft
+
+
+@transaction.atomic
+def approve_version(user: User, version: BookVersion, seen: str | None = None) -> BookVersion:
+    roles.require(user, APPROVE_VERSION)
+    version = _lock(version, seen)
+    if version.is_approved:
+        raise Conflict(_("This version is already approved."))
+    if version.editors.contains(user):
+        raise Conflict(_("Nobody approves their own work."))
+    if found := [say(defect) for defect in defects(read_book(version))]:
+        raise Conflict(" ".join(found))
+    version.approver, version.approved_at = user, timezone.now()
+    version.save()
+    journal.log(user, APPROVED, version, after={"content": fingerprint(contents_of(version))})
+    # With no letterhead there can be no sheet yet: the version's page then offers to sign it later.
+    if Organisation.objects.exists():
+        first_edit = BookVersion.editors.through.objects.filter(bookversion=version).order_by("pk").first()
+        _justify(version, first_edit.user if first_edit else None, user)
+    return version
+
+
+@transaction.atomic
+def sign_justification(user: User, version: BookVersion) -> Calculation:
+    """For an approved version that has none: a shipped one, or one approved before there was a letterhead."""
+    roles.require(user, APPROVE_VERSION)
+    version = _lock(version)
+    if not version.is_approved or hasattr(version, "justification"):
+        raise Conflict(_("Only an approved version without a justification can be given one."))
+    return _justify(version, user, None)
+
+
+def justification_inputs(version: BookVersion) -> dict[str, Any]:
+    return {
+        "kind": justification.KIND,
+        "contents": contents_of(version),
+        "approver": version.approver and roles.display_name(version.approver),
+        "approved_on": version.approved_at and timezone.localdate(version.approved_at).isoformat(),
+    }
+
+
+def _justify(version: BookVersion, author: User | None, approver: User | None) -> Calculation:
+    sheet = issuing.issue(justification_inputs(version), author, approver)
+    Justification.objects.create(version=version, calculation=sheet)
+    return sheet
+
+
+def keep_justification(user: User, calculation: Calculation) -> None:
+    if calculation.kind == justification.KIND:
+        raise Conflict(_("A justification stands as long as its version does. Approve a new version instead."))
