@@ -95,6 +95,11 @@ class Claim(models.Model):
     def get_absolute_url(self) -> str:
         return f"{reverse('tariff-contract', args=[self.line.contract_id])}#claim-{self.pk}"
 
+    @property
+    def tone(self) -> str:
+        """The colour of its status badge."""
+        return {self.Status.OPEN.value: "info", self.Status.SETTLED.value: "good"}.get(self.status, "plain")
+
 
 class ClaimPayment(models.Model):
     claim = models.ForeignKey(Claim, models.CASCADE, "payments")

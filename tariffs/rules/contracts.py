@@ -8,8 +8,8 @@ from typing import Any
 from calculations.rules.dates import ONE_DAY
 from calculations.rules.exact import plain, round_half_up
 from calculations.rules.request import Refusal
-from calculations.rules.text import Formula, Shown, Text
-from tariffs.rules.book import Book
+from calculations.rules.text import Formula, Joined, Shown, Text
+from tariffs.rules.book import Book, Factor
 from tariffs.rules.quote_request import Choice, Quote
 from tariffs.rules.term import Term, last_day
 
@@ -36,6 +36,18 @@ def terms_of(quote: Quote) -> dict[str, Any]:
     return {"factors": factors_of(quote.choices)} | {
         name: plain(value) for name, value in figures.items() if value is not None
     }
+
+
+def term_texts(terms: Mapping[str, Any], factors: Mapping[str, Factor]) -> list[Shown]:
+    labels = {"currency_factor": Text("Currency factor"), "load_percent": Text("Reduced load, %")}
+    texts: list[Shown] = [
+        Joined(": ", (label, Decimal(terms[name]))) for name, label in labels.items() if name in terms
+    ]
+    for each in terms.get("factors", ()):
+        template = "{name}" + " [{key}]" * ("key" in each) + " × {value}" * ("value" in each)
+        figures = {name: Decimal(each[name]) for name in ("key", "value") if name in each}
+        texts.append(Formula(template, name=factors[each["code"]].name, **figures))
+    return texts
 
 
 def request_of(

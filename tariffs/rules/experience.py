@@ -97,7 +97,8 @@ class Experience:
         if self.payouts and not self.is_enough:
             found.append(
                 Text(
-                    "Too few claims to say anything: contracts with a payout {count}, and at least {enough} are needed.",
+                    "Too few claims to say anything: contracts with a payout {count}, and at least {enough} are "
+                    "needed.",
                     count=len(self.payouts),
                     enough=ENOUGH_PAYOUTS,
                 )

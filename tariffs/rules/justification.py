@@ -109,7 +109,8 @@ def _formulas(risks: list[Risk]) -> Table:
 
 
 def _risk_tables(risks: list[Risk]) -> Iterator[Table]:
-    statistics, rates = [], []
+    statistics: list[tuple[Shown, ...]] = []
+    rates: list[tuple[Shown, ...]] = []
     for number, risk in enumerate(risks, start=1):
         name, given = Formula("{number}. {risk}", number=number, risk=risk.name), risk.statistics
         deviation: Shown = "—" if given.payout_deviation is None else given.payout_deviation

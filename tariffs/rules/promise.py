@@ -118,7 +118,8 @@ def promise_advice(statistics: Statistics, margins: Margins, payouts: Sequence[D
         return [Text("So many claims are expected that the exact check of the loading was not made.")]
     advice: list[Shown] = [
         Text(
-            "With every payout at Sv, the net premiums cover a year's claims with a probability of {probability}%; {confidence}% is stated. The least loading that reaches it is {needed}%; this one is {loading}%.",
+            "With every payout at Sv, the net premiums cover a year's claims with a probability of {probability}%; "
+            "{confidence}% is stated. The least loading that reaches it is {needed}%; this one is {loading}%.",
             probability=exact.percent,
             confidence=100 * exact.confidence,
             needed=exact.loading,
@@ -128,7 +129,8 @@ def promise_advice(statistics: Statistics, margins: Margins, payouts: Sequence[D
     if payouts and (drawn := simulated_promise(statistics, margins, payouts)):
         advice.append(
             Text(
-                "With the real payouts the probability is {probability}% ± {error} (standard error; simulated years: {years}), and the loading needed is {needed}%.",
+                "With the real payouts the probability is {probability}% ± {error} (standard error; simulated years: "
+                "{years}), and the loading needed is {needed}%.",
                 probability=drawn.percent,
                 error=round_half_up(100 * drawn.error, 2),
                 years=drawn.years,

@@ -94,9 +94,13 @@ def quote_on(book: Book, request: Mapping[str, Any]) -> Quote:
     return read_quote(reader, [book.code], lambda code, day: book)
 
 
+def ends_too_early(term: Term) -> Text:
+    return Text("the contract cannot end before it starts, on {start}", start=term.start)
+
+
 def _check_term(reader: Reader, book: Book | None, term: Term) -> Term | None:
     if term.end < term.start:
-        reader.refuse("end", Text("the contract cannot end before it starts, on {start}", start=term.start))
+        reader.refuse("end", ends_too_early(term))
     elif book and book.term_rule is TermRule.ONE_YEAR and not term.is_one_year:
         end = last_day(term.start, 12)
         reader.refuse("end", Text("this book prices one year only: the contract must end on {end}", end=end))

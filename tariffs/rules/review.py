@@ -96,7 +96,7 @@ def unusual(quote: Quote, prepared_on: date) -> Iterator[Text]:
 
 
 def other_bands(quote: Quote, choice: Choice) -> Iterator[tuple[Band, Decimal | None]]:
-    """The premium in each band of a contract's factor, such as a deductible. None where a person must pick the value."""
+    """The premium in each band of a factor, such as a deductible. None where a person must pick the value."""
     for band in choice.factor.bands:
         other = choice if band == choice.band else replace(choice, band=band, value=band.corridor.least)
         varied = replace(quote, choices=tuple(other if each is choice else each for each in quote.choices))

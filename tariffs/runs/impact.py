@@ -27,14 +27,13 @@ from tariffs.models.runs import in_both_languages
 from tariffs.rules.book import Book, defects
 from tariffs.rules.contents import book_from
 from tariffs.rules.contracts import OFF_BOOK, band_of, change_percent, reasons_of, request_of
+from tariffs.rules.impact import REFUSED
 from tariffs.rules.pricing import price
 from tariffs.rules.quote_request import quote_on
 from tariffs.rules.term import Term
 
 CHUNK_CONTRACTS = 1000
 COLUMNS = ("job_id", "contract_id", "before", "after", "change_percent", "distance", "reasons_ru", "reasons_en")
-#: Stands in a summary beside the bands of change.
-REFUSED = "refused"
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The renewal run: a draft quote for each expiring contract, flagged where it needs a person."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -26,6 +26,8 @@ from tariffs.selectors.books import book_in_force
 from tariffs.selectors.contracts import unrenewed
 
 CHUNK_CONTRACTS = 25
+#: How long before its end a contract is offered for renewal.
+NOTICE = timedelta(days=60)
 
 
 class RenewalWork(Work):

@@ -10,8 +10,10 @@ from django.utils import timezone
 from tariffs import models
 from tariffs.contents import RISKS, contents_of
 from tariffs.rules.base_rate import Margins
-from tariffs.rules.book import Book, Risk
+from tariffs.rules.book import Book, Factor, Risk
 from tariffs.rules.contents import book_from, margins_from, risk_from
+
+VIEW_BOOKS = "tariffs.view_bookversion"
 
 
 def approved_versions() -> QuerySet[models.BookVersion]:
@@ -42,8 +44,13 @@ class Shelf:
 
     def risks(self, code: str) -> dict[str, Risk]:
         """Of all the book's versions, each as the latest has it."""
-        books = (frozen_book(each) for each in reversed(self.versions) if each.book.code == code)
-        return {risk.code: risk for book in books for risk in book.risks.values()}
+        return {risk.code: risk for book in self._oldest_first(code) for risk in book.risks.values()}
+
+    def factors(self, code: str) -> dict[str, Factor]:
+        return {factor.code: factor for book in self._oldest_first(code) for factor in book.factors.values()}
+
+    def _oldest_first(self, code: str) -> list[Book]:
+        return [frozen_book(each) for each in reversed(self.versions) if each.book.code == code]
 
 
 def book_in_force(code: str, day: date) -> Book | None:

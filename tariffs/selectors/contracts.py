@@ -12,6 +12,7 @@ from calculations.models.fields import HundredthsField, matching
 from tariffs.models import Claim, ClaimPayment, Contract
 from tariffs.rules.contracts import percent_of
 
+VIEW_CONTRACTS, VIEW_CLAIMS = "tariffs.view_contract", "tariffs.view_claim"
 NOTHING = Decimal("0.00")
 
 
@@ -25,15 +26,22 @@ def paid_on(owner: str) -> Subquery:
     return total_of(ClaimPayment.objects.all(), owner, "amount")
 
 
-def listed_contracts(query: str = "") -> QuerySet[Contract]:
-    rows = Contract.objects.filter(matching(query, "search_text", "policyholder__search_text"))
-    return rows.select_related("policyholder", "book").annotate(paid=paid_on("claim__line__contract")).order_by("-id")
+def listed_contracts() -> QuerySet[Contract]:
+    rows = Contract.objects.select_related("policyholder", "book")
+    return rows.annotate(paid=paid_on("claim__line__contract")).order_by("-id")
 
 
-def listed_claims(query: str = "") -> QuerySet[Claim]:
-    found = matching(query, "search_text", "line__contract__search_text", "line__contract__policyholder__search_text")
-    rows = Claim.objects.filter(found).select_related("line__contract__policyholder", "line__contract__book")
+def found_contracts(query: str) -> Q:
+    return matching(query, "search_text", "policyholder__search_text")
+
+
+def listed_claims() -> QuerySet[Claim]:
+    rows = Claim.objects.select_related("line__contract__policyholder", "line__contract__book")
     return rows.annotate(paid=paid_on("claim")).order_by("-occurred_on", "-id")
+
+
+def found_claims(query: str) -> Q:
+    return matching(query, "search_text", "line__contract__search_text", "line__contract__policyholder__search_text")
 
 
 def unrenewed(first: date, last: date) -> QuerySet[Contract]:

@@ -35,18 +35,22 @@ def save_claim(
 ) -> Claim:
     """With the payouts that were added, changed or removed. The contract's lock keeps the line's total true."""
     roles.require(user, CHANGE_CLAIM if claim.pk else ADD_CLAIM)
-    lock_contract(claim.line.contract)
-    if seen not in (None, state_of(claim)):
-        raise Conflict(_("Someone changed this record after you opened it. Open it again in another tab and compare."))
+    _lock(claim, seen)
     write_rows(user, [claim, *saved], deleted)
     check_lines([claim.line_id])
     return claim
 
 
 @transaction.atomic
-def delete_claim(user: User, claim: Claim) -> None:
-    lock_contract(claim.line.contract)
+def delete_claim(user: User, claim: Claim, seen: str | None = None) -> None:
+    _lock(claim, seen)
     write_rows(user, [], [*claim.payments.all(), claim])
+
+
+def _lock(claim: Claim, seen: str | None) -> None:
+    lock_contract(claim.line.contract)
+    if seen not in (None, state_of(claim)):
+        raise Conflict(_("Someone changed this record after you opened it. Open it again in another tab and compare."))
 
 
 def check_lines(ids: Collection[int]) -> None:

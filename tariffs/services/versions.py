@@ -96,6 +96,15 @@ def edit_draft(
 
 
 @transaction.atomic
+def delete_draft(user: User, version: BookVersion, seen: str | None = None) -> None:
+    """A book that never had another version goes with it."""
+    book = version.book
+    edit_draft(user, version, seen, deleted=[version])
+    if not book.versions.exists():
+        records.delete(user, book)
+
+
+@transaction.atomic
 def draft_from_experience(
     user: User, version: BookVersion, statistics: Mapping[str, Mapping[str, Any]], source: str, period: str
 ) -> BookVersion:

@@ -1,0 +1,10 @@
+from calculations.demo import Cast
+from tariffs.demo import portfolio, quotes
+from tariffs.demo.quotes import quote
+
+__all__ = ["load", "quote"]
+
+
+def load(cast: Cast) -> None:
+    quotes.load(cast)
+    portfolio.load(cast)

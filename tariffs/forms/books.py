@@ -1,0 +1,99 @@
+"""The pages on which a draft version is edited."""
+
+from typing import Any
+
+from crispy_forms.layout import Fieldset
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from calculations.form_fields import typed_formfield
+from calculations.request_forms import columns, embedded_helper
+from tariffs.contents import FACTORS, RISKS, SETTINGS, Section
+from tariffs.forms.rows import rows_of
+from tariffs.models import Band, Book, BookVersion, CurrencyCorridor, Factor, Risk, TermStep
+
+NAMES = columns("name_ru", "name_en")
+FOR_SHEETS = Fieldset(_("For sheets"), columns("clause_ru", "clause_en"), columns("note_ru", "note_en"))
+CODE_HELP = _("Latin letters, digits, _ and -. Requests and files name it so.")
+
+
+def _names(section: Section) -> list[str]:
+    return [field.name for field in section.fields]
+
+
+class BookForm(forms.ModelForm):
+    class Meta:
+        model = Book
+        fields = ("code", "name_ru", "name_en")
+        help_texts = {"code": CODE_HELP}
+
+    helper = embedded_helper(columns("name_ru", "name_en", "code"))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["code"].disabled = bool(self.instance.pk)
+
+
+class SettingsForm(forms.ModelForm):
+    class Meta:
+        model = BookVersion
+        fields = _names(SETTINGS)
+        widgets = {name: forms.Textarea({"rows": 2}) for name in ("source", "conditions", "standards")}
+        help_texts = {"confidence": _("0.85, 0.9, 0.95 or 0.98")}
+        formfield_callback = typed_formfield
+
+    helper = embedded_helper(
+        columns("starts_on", "currency", "term_rule"),
+        columns("confidence", "quantile", "load_percent"),
+        "allows_reduced_load",
+        Fieldset(
+            _("For the tariff justification"), columns("source", "data_period"), columns("conditions", "standards")
+        ),
+    )
+
+
+class EntryForm(forms.ModelForm):
+    def clean_code(self) -> str:
+        code, entry = self.cleaned_data["code"], self.instance
+        if type(entry).objects.filter(version=entry.version, code=code).exclude(pk=entry.pk).exists():
+            raise forms.ValidationError(_("this version already has this code"))
+        return code
+
+
+class RiskForm(EntryForm):
+    class Meta:
+        model = Risk
+        fields = _names(RISKS)
+        help_texts = {
+            "code": CODE_HELP,
+            "probability_percent": _("In percent: for a probability of 0.03, type 3."),
+            "payout_deviation": _("Optional. Without it the loading is multiplied by 1.2."),
+        }
+        formfield_callback = typed_formfield
+
+    helper = embedded_helper(
+        NAMES,
+        columns("code", "group"),
+        columns("probability_percent", "contracts"),
+        columns("mean_payout", "mean_sum_insured", "payout_deviation"),
+        FOR_SHEETS,
+    )
+
+
+class FactorEntryForm(EntryForm):
+    class Meta:
+        model = Factor
+        fields = _names(FACTORS)
+        help_texts = {"code": CODE_HELP}
+
+    helper = embedded_helper(
+        columns("name_ru", "name_en", "code"),
+        columns("exclusive_group", "overlap_group", "risk_group"),
+        Fieldset(_("For a factor with bands"), columns("key_name_ru", "key_name_en", "warn_key_above"), "whole_key"),
+        FOR_SHEETS,
+    )
+
+
+BandRows = rows_of(Factor, Band, ("key_over", "key_up_to", "least", "most"), 5)
+CurrencyRows = rows_of(BookVersion, CurrencyCorridor, ("currency", "least", "most"), 3)
+ScaleRows = rows_of(BookVersion, TermStep, ("months", "factor"), 6)

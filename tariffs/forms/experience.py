@@ -1,0 +1,101 @@
+from typing import Any
+
+from crispy_forms.layout import Fieldset
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calculations.form_fields import NumberField, WholeNumberField
+from calculations.language import say
+from calculations.request_forms import columns, embedded_helper
+from calculations.rules.request import Reader
+from tariffs.forms.contracts import PeriodForm
+from tariffs.models import BookVersion, currency_choices
+from tariffs.rules.base_rate import read_margins
+from tariffs.selectors.books import Shelf, frozen_book
+
+RATE_FIELDS = ("contracts", "confidence", "quantile", "load_percent")
+
+
+def deviation_field() -> forms.BooleanField:
+    return forms.BooleanField(label=_("Use Rv in the risk loading"), required=False)
+
+
+class BookExperienceForm(PeriodForm):
+    version = forms.ModelChoiceField(
+        BookVersion.objects.select_related("book"), label=_("Tariff book"), empty_label=None
+    )
+    currency = forms.ChoiceField(
+        label=_("Currency"), choices=lambda: [("", _("The book's own")), *currency_choices()], required=False
+    )
+    with_deviation = deviation_field()
+
+    field_order = ["version"]
+
+    def clean_last(self) -> Any:
+        if self.cleaned_data["last"] > timezone.localdate():
+            raise forms.ValidationError(_("the period cannot end after today: days to come have had no claims yet"))
+        return super().clean_last()
+
+
+class FileExperienceForm(forms.Form):
+    file = forms.FileField(
+        label=_("File"),
+        help_text=_(
+            "CSV or a workbook, with a row for each contract: sum_insured, paid and, optionally, exposure in years. "
+            "Russian headings work too."
+        ),
+    )
+    sum_insured = forms.CharField(label=_("Heading of the sums insured, if another"), required=False, max_length=100)
+    paid = forms.CharField(label=_("Heading of the amounts paid, if another"), required=False, max_length=100)
+    sheet = forms.CharField(label=_("Worksheet, if there are several"), required=False, max_length=100)
+    risk = forms.ChoiceField(
+        label=_("Compare with a risk of a book"),
+        required=False,
+        help_text=_("Its n, confidence and load are then used, and the figures can go into a draft."),
+    )
+    contracts = WholeNumberField(
+        label=_("Planned number of contracts"),
+        required=False,
+        min_value=1,
+        help_text=_("If empty, as many as in the file."),
+    )
+    confidence = NumberField(label=_("Confidence"), required=False, help_text=_("0.85, 0.9, 0.95 or 0.98"))
+    quantile = NumberField(label=_("or the quantile k"), required=False)
+    load_percent = NumberField(label=_("load, %"), required=False)
+    with_deviation = deviation_field()
+
+    helper = embedded_helper(
+        "file",
+        columns("sum_insured", "paid", "sheet"),
+        "risk",
+        Fieldset(_("Or on its own"), columns(*RATE_FIELDS)),
+        "with_deviation",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        shelf = Shelf()
+        current = [version for version in shelf.versions if version == shelf.current(version.book.code)]
+        self.risks = {
+            f"{version.pk}:{code}": (version, risk)
+            for version in current
+            for code, risk in frozen_book(version).risks.items()
+        }
+        field: Any = self.fields["risk"]
+        field.choices = [
+            ("", "—"),
+            *((key, f"{version.book}: {say(risk.name)}") for key, (version, risk) in self.risks.items()),
+        ]
+
+    def clean(self) -> dict[str, Any]:
+        cleaned = self.cleaned_data
+        if cleaned.get("risk"):
+            for name in (name for name in RATE_FIELDS if cleaned.get(name) is not None):
+                self.add_error(name, _("leave this empty: the chosen risk has its own"))
+        elif not self.errors.keys() & set(RATE_FIELDS):
+            reader = Reader(cleaned)
+            cleaned["margins"] = read_margins(reader)
+            for fault in reader.faults:
+                self.add_error(fault.field, say(fault.message))
+        return cleaned

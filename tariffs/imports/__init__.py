@@ -1,0 +1,1 @@
+"""The tables and workbooks that this line of business reads."""

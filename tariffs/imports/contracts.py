@@ -1,0 +1,228 @@
+"""A register of contracts: a row for each risk of each contract."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Prefetch
+from django.utils.translation import gettext_lazy as _
+
+from calculations.imports.columns import Choice, Column, Day, Money, Number, words
+from calculations.imports.importer import Batch, Change, Importer
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.exact import plain
+from calculations.rules.parsing import Unreadable
+from calculations.rules.request import POSITIVE, Bounds, Fault, Refusal, not_among
+from calculations.rules.text import Formula, Joined, Shown, Text
+from policyholders.columns import RegNumber, TaxNumber
+from policyholders.models import Policyholder
+from tariffs.imports.columns import (
+    CONTRACT_NUMBER,
+    RISK_HEADINGS,
+    Factors,
+    FirstRows,
+    changes_in,
+    code_for,
+    codes_by_word,
+)
+from tariffs.imports.parties import Parties
+from tariffs.models import Contract, ContractLine
+from tariffs.rules.base_rate import LOAD_BOUNDS
+from tariffs.rules.book import Book
+from tariffs.rules.claims import excess_faults, loss_faults, minor_unit_faults
+from tariffs.rules.contracts import reasons_of, request_of
+from tariffs.rules.pricing import price
+from tariffs.rules.quote_request import ends_too_early, quote_on
+from tariffs.rules.term import Term
+from tariffs.selectors.books import Shelf, frozen_book
+from tariffs.selectors.contracts import NOTHING, paid_on
+from tariffs.services.contracts import ADD_CONTRACT
+from tariffs.services.registers import Values, store_contracts
+
+OF_THE_CONTRACT = (
+    "product",
+    "inn",
+    "reg_number",
+    "name",
+    "start",
+    "end",
+    "currency",
+    "currency_factor",
+    "load_percent",
+    "factors",
+)
+
+
+def _refusal(column: str, message: Text) -> Refusal:
+    return Refusal([Fault(column, message)])
+
+
+class ContractImporter(Importer):
+    code, name = "contracts", _("Insurance contracts")
+    description = _("A row for each risk of each contract. An empty premium is calculated by the tariff book")
+    permission, list_route, key = ADD_CONTRACT, "tariff-contracts", ("contract_number", "risk")
+    columns = (
+        CONTRACT_NUMBER,
+        Column("product", "Продукт|тарифное руководство|код продукта|book"),
+        TaxNumber(optional=True, may_be_belarusian=True),
+        Column("name", "Страхователь|наименование|наименование страхователя|policyholder", optional=True),
+        RegNumber(optional=True),
+        Day("start", "Начало|дата начала|начало действия|первый день страхования"),
+        Day("end", "Окончание|дата окончания|окончание действия|последний день страхования"),
+        Choice("currency", "Валюта", values={code: code for code in CURRENCIES} | {"RUB": "RUB|RUR|643"}),
+        Column("risk", RISK_HEADINGS),
+        Money("sum_insured", "Страховая сумма", bounds=Bounds(above=0, places=2)),
+        Money("premium", "Премия|страховая премия", optional=True),
+        Factors("factors", "Коэффициенты договора|коэффициенты"),
+        Factors("line_factors", "Коэффициенты риска"),
+        Number("currency_factor", "Валютный коэффициент", optional=True, bounds=POSITIVE),
+        Number("load_percent", "Нагрузка, %", optional=True, bounds=LOAD_BOUNDS, percent=True),
+    )
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self._first_rows = FirstRows()
+        self._lines: dict[tuple[str, str], int] = {}
+        self._new_names: dict[str, str] = {}
+
+    @cached_property
+    def _shelf(self) -> Shelf:
+        return Shelf()
+
+    @cached_property
+    def _books(self) -> dict[str, Any]:
+        return {version.book.code: version.book for version in self._shelf.versions}
+
+    @cached_property
+    def _products(self) -> dict[str, str]:
+        return codes_by_word(self._books.values())
+
+    @cached_property
+    def _risks(self) -> dict[str, dict[str, str]]:
+        return {code: codes_by_word(self._shelf.risks(code).values()) for code in self._books}
+
+    @cached_property
+    def _factors(self) -> set[tuple[str, str]]:
+        return {(product, code) for product in self._books for code in self._shelf.factors(product)}
+
+    def examine(self, batch: Batch) -> Iterator[Change]:
+        parties, numbers = Parties(batch.values()), {values["contract_number"] for values in batch.values()}
+        lines = ContractLine.objects.annotate(paid=paid_on("claim__line"))
+        found = Contract.objects.filter(number__in=numbers).prefetch_related(Prefetch("lines", lines), "lines__claims")
+        contracts = {contract.number: contract for contract in found}
+        for row, values in list(batch.items()):
+            try:
+                party = self._party(row, values, parties)
+                head, line = self._read(row, values)
+                head["policyholder_id"] = party.pk
+                contract = contracts.get(head["number"])
+                differences = _differences(contract, head, line) if contract else None
+            except Refusal as refusal:
+                for fault in refusal.faults:
+                    self.report.refuse(row, fault.field, fault.message)
+            else:
+                if differences != {}:
+                    yield Change(row, (head, line, None if party.pk else party), differences)
+
+    def _party(self, row: int, values: Values, parties: Parties) -> Policyholder:
+        said = {name: values[name] for name in OF_THE_CONTRACT}
+        if disagreements := self._first_rows.disagreements(values["contract_number"], row, said):
+            raise Refusal(Fault(*each) for each in disagreements)
+        try:
+            party = parties.find(values)
+        except Unreadable as error:
+            raise _refusal("inn" if values["inn"] else "name", error.message) from None
+        if not party.pk and party.inn not in self._new_names:
+            self._new_names[party.inn] = party.name
+            self.report.note(Text("the policyholder “{name}” will be added", name=party.name), row, "inn")
+        name = party.name if party.pk else self._new_names[party.inn]
+        if values["name"] and words(values["name"]) != words(name):
+            self.report.note(Text("taken as the policyholder “{name}”, by the number", name=name), row, "name")
+        return party
+
+    def _read(self, row: int, values: Values) -> tuple[Values, Values]:
+        if (product := code_for(values["product"], self._products)) is None:
+            raise _refusal("product", not_among(values["product"], self._books))
+        if (risk := code_for(values["risk"], self._risks[product])) is None:
+            raise _refusal("risk", not_among(values["risk"], self._shelf.risks(product)))
+        term, book = Term(values["start"], values["end"]), self._books[product]
+        faults = [Fault("end", ends_too_early(term))] if term.end < term.start else []
+        if (first := self._lines.setdefault((values["contract_number"], risk), row)) != row:
+            faults.append(Fault("risk", Text("row {row} has the same key", row=str(first))))
+        for column in ("factors", "line_factors"):
+            for code in (each["code"] for each in values[column] or () if (product, each["code"]) not in self._factors):
+                faults.append(
+                    Fault(column, Text("the book “{book}” has no factor “{code}”", book=book.name, code=code))
+                )
+        faults += minor_unit_faults("premium", values["premium"] or NOTHING, values["currency"])
+        if faults:
+            raise Refusal(faults)
+        figures = {
+            name: plain(values[name]) for name in ("currency_factor", "load_percent") if values[name] is not None
+        }
+        terms, factors = {"factors": values["factors"] or [], **figures}, values["line_factors"] or []
+        request = request_of(product, term, values["currency"], terms, [(risk, values["sum_insured"], factors)])
+        version = self._shelf.in_force(product, term.start)
+        head = {
+            "number": values["contract_number"],
+            "book_id": book.pk,
+            "version_id": version and version.pk,
+            "start": term.start,
+            "end": term.end,
+            "currency": values["currency"],
+            "terms": terms,
+        }
+        line = {"risk": risk, "sum_insured": values["sum_insured"], "factors": factors}
+        return head, line | self._premium(
+            row, values["premium"], request, frozen_book(version) if version else None, term
+        )
+
+    def _premium(self, row: int, given: Decimal | None, request: Values, book: Book | None, term: Term) -> Values:
+        """A premium that the contract states is a fact, and is kept whatever the book says."""
+        why: Shown = Text("no version of this tariff book is in force on {day}", day=term.start)
+        if book:
+            try:
+                premium = price(quote_on(book, request)).premium
+            except Refusal as refusal:
+                why = Joined("; ", tuple(reasons_of(refusal, request, book)))
+            else:
+                if given in (None, premium):
+                    return {"premium": premium, "off_book": False}
+                why = Text("the book gives {premium}", premium=premium)
+        if given is None:
+            raise _refusal("premium", Text("give the premium, as it cannot be calculated: {cause}", cause=why))
+        self.report.note(Text("the premium is kept as given, though {cause}", cause=why), row, "premium")
+        return {"premium": given, "off_book": True}
+
+    def write(self, changes: Iterator[Any]) -> None:
+        added: dict[str, int] = {}
+
+        def with_party(head: Values, line: Values, party: Policyholder | None) -> tuple[Values, Values]:
+            if party:
+                if party.inn not in added:
+                    party.save()
+                    added[party.inn] = party.pk
+                head["policyholder_id"] = added[party.inn]
+            return head, line
+
+        store_contracts(with_party(*change) for change in changes)
+
+
+def _differences(contract: Contract, head: Values, line: Values) -> dict[str, tuple[Any, Any]] | None:
+    """None for a new line of an unchanged contract."""
+    if contract.quote_id:
+        raise _refusal("contract_number", Text("this contract was made from a quote, and an import cannot change it"))
+    changes = changes_in(vars(contract), head)
+    if "book_id" in changes or "currency" in changes:
+        raise _refusal("contract_number", Text("the stored contract has another book or currency: annul it first"))
+    for claim in (claim for each in contract.lines.all() for claim in each.claims.all()):
+        for fault in loss_faults(Term(head["start"], head["end"]), claim.occurred_on, date.max):
+            raise _refusal("start", Formula("{claim}: {fault}", claim=claim.number, fault=fault.message))
+    stored: Any = next((each for each in contract.lines.all() if each.risk == line["risk"]), None)
+    if stored is None:
+        return changes or None
+    for fault in excess_faults(line["sum_insured"], stored.paid or NOTHING):
+        raise _refusal("sum_insured", fault.message)
+    return changes | changes_in(vars(stored), line)

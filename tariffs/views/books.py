@@ -1,0 +1,127 @@
+"""The list of books, and a version's page with its buttons."""
+
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calculations import exports
+from calculations.models import Job
+from calculations.registry import Link
+from calculations.services import issuing
+from calculations.views.context import user_of
+from calculations.views.imports import import_link
+from calculations.views.lists import list_page
+from calculations.views.pages import attempt, needs
+from tariffs.comparison import differences
+from tariffs.contents import contents_of, fingerprint
+from tariffs.imports.workbook import write_book
+from tariffs.models import BookVersion
+from tariffs.rules.book import defects
+from tariffs.rules.contents import book_from
+from tariffs.rules.justification import shown_rates
+from tariffs.rules.promise import exact_promise
+from tariffs.runs.impact import ImpactWork
+from tariffs.selectors.books import VIEW_BOOKS, Shelf
+from tariffs.services import versions
+from tariffs.tables import VersionFilter, VersionTable, standing
+
+RUNS_SHOWN = 5
+
+
+def find_version(pk: int) -> BookVersion:
+    return get_object_or_404(BookVersion.objects.select_related("book"), pk=pk)
+
+
+@needs(VIEW_BOOKS)
+def book_list(request: HttpRequest) -> HttpResponseBase:
+    filters = VersionFilter(request.GET, BookVersion.objects.select_related("book", "approver"))
+    links = [Link(_("New tariff book"), reverse("tariff-book-new"), "tariffs.add_book"), import_link("tariff_book")]
+    empty = _("No tariff books yet. An actuary starts one with “New tariff book”.")
+    return list_page(request, _("Tariff books"), filters, VersionTable, empty=empty, links=links)
+
+
+@needs(VIEW_BOOKS)
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    version, user, shelf = find_version(pk), user_of(request), Shelf()
+    contents = contents_of(version)
+    book, seen = book_from(contents), fingerprint(contents)
+    risk_ids, factor_ids = (dict(rows.values_list("code", "pk")) for rows in (version.risks, version.factors))
+    runs = Job.objects.filter(kind=ImpactWork.code, key=str(pk)).order_by("-id")[:RUNS_SHOWN]
+    editors = list(version.editors.all())
+    context = {
+        "title": str(version),
+        "version": version,
+        "book": book,
+        "seen": seen,
+        "standing": standing(version, shelf),
+        "risks": [
+            (risk_ids[code], risk, shown_rates(risk), exact_promise(risk.statistics, risk.margins))
+            for code, risk in book.risks.items()
+        ],
+        "factors": [(factor_ids[code], factor) for code, factor in book.factors.items()],
+        "defects": list(defects(book)),
+        "editors": editors,
+        "may_edit": not version.is_approved and user.has_perm(versions.CHANGE_VERSION),
+        "is_editor": user in editors,
+        "is_backdated": version.starts_on < timezone.localdate()
+        and any(each.book_id == version.book_id for each in shelf.versions),
+        "others": version.book.versions.exclude(pk=pk).order_by("-number"),
+        "runs": [(run, fingerprint(run.parameters["contents"]) == seen) for run in runs],
+    }
+    return render(request, "tariffs/books/version.html", context)
+
+
+@needs(VIEW_BOOKS)
+def compare(request: HttpRequest, pk: int, other: int) -> HttpResponse:
+    one = find_version(pk)
+    old, new = sorted([one, get_object_or_404(one.book.versions, pk=other)], key=lambda version: version.number)
+    found = list(differences(contents_of(old), contents_of(new)))
+    context = {"title": _("Differences between versions"), "old": old, "new": new, "differences": found}
+    return render(request, "tariffs/books/compare.html", context)
+
+
+@needs(VIEW_BOOKS)
+def workbook(request: HttpRequest, pk: int) -> HttpResponseBase:
+    version = find_version(pk)
+    return exports.workbook_response(
+        f"{version.book.code}-{version.number}", lambda target: write_book(target, contents_of(version))
+    )
+
+
+@needs(VIEW_BOOKS)
+def draft_justification(request: HttpRequest, pk: int) -> HttpResponse:
+    from calculations.sheets.rendering import render_sheet  # WeasyPrint takes a second to load.
+
+    sheet = issuing.compose(versions.justification_inputs(find_version(pk)), author=user_of(request))
+    return HttpResponse(render_sheet(sheet), content_type="application/pdf")
+
+
+@require_POST
+@needs(versions.ADD_VERSION)
+def copy(request: HttpRequest, pk: int) -> HttpResponse:
+    version = find_version(pk)
+    draft = attempt(request, lambda: versions.copy_version(user_of(request), version), _("This is the new draft."))
+    return redirect(draft or version)
+
+
+@require_POST
+@needs(versions.APPROVE_VERSION)
+def approve(request: HttpRequest, pk: int) -> HttpResponse:
+    version, seen = find_version(pk), request.POST.get("seen", "")
+    attempt(
+        request,
+        lambda: versions.approve_version(user_of(request), version, seen),
+        _("The version is approved and frozen."),
+    )
+    return redirect(version)
+
+
+@require_POST
+@needs(versions.APPROVE_VERSION)
+def justify(request: HttpRequest, pk: int) -> HttpResponse:
+    version = find_version(pk)
+    return redirect(attempt(request, lambda: versions.sign_justification(user_of(request), version)) or version)

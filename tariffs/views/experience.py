@@ -1,0 +1,149 @@
+"""Experience from a book's contracts or from a file, and the step from it to a draft."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from django.core import signing
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calculations import exports
+from calculations.journal import storable
+from calculations.language import say, sentence
+from calculations.rules.dates import ONE_DAY, add_months
+from calculations.rules.request import Refusal
+from calculations.rules.text import Shown, Text
+from calculations.views.context import user_of
+from calculations.views.pages import attempt, needs, posted
+from tariffs.forms.experience import BookExperienceForm, FileExperienceForm
+from tariffs.imports.experience import read_experience
+from tariffs.models import BookVersion
+from tariffs.rules.experience import PLACES
+from tariffs.rules.study import Study, study, study_risk
+from tariffs.rules.term import Term
+from tariffs.selectors.books import VIEW_BOOKS
+from tariffs.selectors.experience import study_book
+from tariffs.services import versions
+from tariffs.views.books import find_version
+
+MONTHS_OFFERED = 36
+SALT = "tariffs.experience"
+
+
+def _results(
+    studies: list[Study], notes: list[Shown], version: BookVersion | None, currency: str | None
+) -> dict[str, Any]:
+    """Each rate carries its figures, signed, so that a draft gets exactly what the page showed."""
+    if version and currency not in (None, version.currency):
+        notes = [
+            *notes,
+            Text("The book is in {currency}, so these figures cannot go into it.", currency=version.currency),
+        ]
+        version = None
+
+    def token(found: Study) -> str:
+        if not (version and found.risk and found.statistics):
+            return ""
+        return signing.dumps([found.risk.code, storable(vars(found.statistics))], salt=f"{SALT}.{version.pk}")
+
+    rows = [(found, token(found)) for found in studies]
+    return {"studies": rows, "notes": notes, "version": version if any(signed for _found, signed in rows) else None}
+
+
+@needs(VIEW_BOOKS)
+def of_book(request: HttpRequest) -> HttpResponseBase:
+    today = timezone.localdate()
+    offered = {"first": say(add_months(today, -MONTHS_OFFERED) + ONE_DAY), "last": say(today)}
+    asked = offered | request.GET.dict()
+    form = BookExperienceForm(asked if "version" in asked else None, initial=offered)
+    context: dict[str, Any] = {"title": _("Loss experience"), "form": form}
+    if form.is_valid():
+        cleaned = form.cleaned_data
+        version, period = cleaned["version"], Term(cleaned["first"], cleaned["last"])
+        currency = cleaned["currency"] or version.currency
+        studies, notes = study_book(version, period, currency, cleaned["with_deviation"])
+        if request.GET.get("export") == "xlsx":
+            return _workbook(studies)
+        context |= _results(studies, notes, version, currency)
+        context |= {
+            "source": _("The insurer's own contracts and claims"),
+            "period": f"{say(period.start)} – {say(period.end)}",
+        }
+    return render(request, "tariffs/experience/book.html", context)
+
+
+def _workbook(studies: list[Study]) -> HttpResponseBase:
+    symbols, names = ("q, %", "Sv", "Ss", "Rv", _("Base rate")), list(PLACES)
+    sides = [f"{symbol} ({side})" for side in (_("assumed"), _("actual")) for symbol in symbols]
+    rows = [
+        [
+            *(found.risk.name, found.experience.years, len(found.experience.payouts)),
+            *(getattr(found.risk.statistics, name) for name in names),
+            found.risk.derivation.base_rate,
+            *map(found.actual.get, names),
+            found.derivation and found.derivation.base_rate,
+            " ".join(map(sentence, (*found.warnings, *found.advice))),
+        ]
+        for found in studies
+        if found.risk
+    ]
+    return exports.xlsx_response(
+        _("Loss experience"), [_("Risk"), _("Contract-years"), _("With a payout"), *sides, _("Worth knowing")], rows
+    )
+
+
+@needs(VIEW_BOOKS)
+def of_file(request: HttpRequest) -> HttpResponse:
+    form = FileExperienceForm(**posted(request))
+    context: dict[str, Any] = {"title": _("Experience from a file"), "form": form}
+    if form.is_valid():
+        try:
+            context |= _study_file(form)
+        except Refusal as refusal:
+            form.add_error("file", [sentence(fault.message) for fault in refusal.faults])
+    return render(request, "tariffs/experience/file.html", context)
+
+
+def _study_file(form: FileExperienceForm) -> dict[str, Any]:
+    cleaned = form.cleaned_data
+    with tempfile.NamedTemporaryFile() as copy:
+        copy.writelines(cleaned["file"].chunks())
+        copy.flush()
+        read = read_experience(
+            Path(copy.name), {name: cleaned[name] for name in ("sum_insured", "paid")}, cleaned["sheet"]
+        )
+    version, risk = form.risks.get(cleaned["risk"], (None, None))
+    if risk:
+        found = study_risk(read.experience, risk, cleaned["with_deviation"])
+    else:
+        found = study(
+            read.experience,
+            cleaned["margins"],
+            cleaned["contracts"] or read.experience.contracts,
+            cleaned["with_deviation"],
+        )
+    return _results([found], read.notes, version, read.currency) | {"source": cleaned["file"].name}
+
+
+@require_POST
+@needs(versions.ADD_VERSION)
+def draft(request: HttpRequest, pk: int) -> HttpResponse:
+    version = find_version(pk)
+    try:
+        statistics = dict(signing.loads(token, salt=f"{SALT}.{pk}") for token in request.POST.getlist("risk"))
+    except signing.BadSignature:
+        raise BadRequest from None
+    source, period = (request.POST.get(name, "").replace("\0", "")[:300] for name in ("source", "period"))
+    made = attempt(
+        request,
+        lambda: versions.draft_from_experience(user_of(request), version, statistics, source, period),
+        _("This is the new draft."),
+    )
+    return redirect(made or f"{reverse('tariff-experience')}?version={pk}")
