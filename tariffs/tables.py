@@ -53,13 +53,13 @@ class WithShelf(ListTable):
 
 class VersionTable(WithShelf):
     book = tables.Column(_("Tariff book"), linkify=lambda record: record.get_absolute_url())
-    code = tables.Column(_("code"), accessor="book__code")
-    number = FigureColumn(_("version"))
+    code = tables.Column(_("Product code"), accessor="book__code")
+    number = FigureColumn(_("Version"))
     status = tables.Column(_("Status"), empty_values=(), orderable=False)
-    starts_on = DayColumn()
-    currency = tables.Column()
-    load_percent = FigureColumn(orderable=False)
-    approver = PersonColumn()
+    starts_on = DayColumn(_("In force from"))
+    currency = tables.Column(_("Currency"))
+    load_percent = FigureColumn(_("Load, %"), orderable=False)
+    approver = PersonColumn(_("Approver"))
 
     class Meta(ListTable.Meta):
         pass
@@ -84,12 +84,12 @@ class VersionFilter(django_filters.FilterSet):
 class ContractTable(ListTable):
     number = tables.Column(_("Contract"), linkify=True, attrs=NO_WRAP)
     policyholder = tables.Column(_("Policyholder"), accessor="policyholder__name")
-    book = tables.Column()
+    book = tables.Column(_("Tariff book"))
     start = DayColumn(_("First day"))
     end = DayColumn(_("Last day"))
-    premium = FigureColumn()
+    premium = FigureColumn(_("Premium"))
     paid = FigureColumn(_("Paid on claims"), orderable=False)
-    currency = tables.Column()
+    currency = tables.Column(_("Currency"))
 
     class Meta(ListTable.Meta):
         pass
@@ -114,8 +114,8 @@ class ClaimTable(WithShelf):
     contract = tables.Column(_("Contract"), accessor="line__contract__number", attrs=NO_WRAP)
     policyholder = tables.Column(_("Policyholder"), accessor="line__contract__policyholder__name")
     risk = tables.Column(_("Risk"), accessor="line__risk")
-    occurred_on = DayColumn()
-    status = tables.Column()
+    occurred_on = DayColumn(_("Date of the loss"))
+    status = tables.Column(_("Status"))
     paid = FigureColumn(_("Paid on claims"))
     currency = tables.Column(_("Currency"), accessor="line__contract__currency")
 

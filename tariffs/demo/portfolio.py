@@ -42,7 +42,7 @@ LIMITS = {"RUB": 2_000_000_000, "USD": 20_000_000, "EUR": 20_000_000}
 def load(cast: Cast) -> None:
     today, random, actuary = timezone.localdate(), Random(4), cast.users["actuary"]
     for currency, most in LIMITS.items():
-        Limit.objects.create(approver=cast.users["approver"], currency=currency, sum_insured=most, cut_percent=60)
+        Limit.objects.create(approver=cast.users["approver"], currency=currency, sum_insured=most, cut_percent=95)
     version = versions.approve_version(cast.users["approver"], _product(cast, add_months(today, -MONTHS)))
     registers.store_contracts(_contracts(version, _parties(cast), today, random))
     registers.store_claims(_claims(version, today, random))

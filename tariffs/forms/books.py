@@ -87,10 +87,11 @@ class FactorEntryForm(EntryForm):
         help_texts = {"code": CODE_HELP}
 
     helper = embedded_helper(
-        columns("name_ru", "name_en", "code"),
-        columns("exclusive_group", "overlap_group", "risk_group"),
-        Fieldset(_("For a factor with bands"), columns("key_name_ru", "key_name_en", "warn_key_above"), "whole_key"),
-        FOR_SHEETS,
+        columns("name_ru", "name_en", "code"), columns("key_name_ru", "key_name_en", "warn_key_above"), "whole_key"
+    )
+    #: Shown below the corridors, which matter more.
+    closing_helper = embedded_helper(
+        Fieldset(_("Groups"), columns("exclusive_group", "overlap_group", "risk_group")), FOR_SHEETS
     )
 
 

@@ -61,8 +61,8 @@ class FileExperienceForm(forms.Form):
         help_text=_("If empty, as many as in the file."),
     )
     confidence = NumberField(label=_("Confidence"), required=False, help_text=_("0.85, 0.9, 0.95 or 0.98"))
-    quantile = NumberField(label=_("or the quantile k"), required=False)
-    load_percent = NumberField(label=_("load, %"), required=False)
+    quantile = NumberField(label=_("Or the quantile k"), required=False)
+    load_percent = NumberField(label=_("Load, %"), required=False)
     with_deviation = deviation_field()
 
     helper = embedded_helper(

@@ -23,7 +23,7 @@ from tariffs.services.registers import Values, store_claims
 
 STATUSES = {
     Claim.Status.OPEN.value: "на урегулировании|заявлен|открыт|being settled",
-    Claim.Status.SETTLED.value: "урегулирован|выплачен|закрыт|closed",
+    Claim.Status.SETTLED.value: "урегулирован|выплачен|закрыт|closed|claim settled",
     Claim.Status.DECLINED.value: "отказ|отказано|отказ в выплате|payout declined",
 }
 OF_THE_CLAIM = ("contract_number", "risk", "occurred_on", "status", "description")

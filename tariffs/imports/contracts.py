@@ -71,6 +71,7 @@ class ContractImporter(Importer):
         RegNumber(optional=True),
         Day("start", "Начало|дата начала|начало действия|первый день страхования"),
         Day("end", "Окончание|дата окончания|окончание действия|последний день страхования"),
+        # Not «руб.», which is as much Belarusian as Russian.
         Choice("currency", "Валюта", values={code: code for code in CURRENCIES} | {"RUB": "RUB|RUR|643"}),
         Column("risk", RISK_HEADINGS),
         Money("sum_insured", "Страховая сумма", bounds=Bounds(above=0, places=2)),

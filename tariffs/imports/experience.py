@@ -1,5 +1,6 @@
 """Experience from a flat table, a row for each contract. Nothing is stored."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from calculations.imports.columns import Column, Number
+from calculations.imports.columns import Column, Number, Repaired
 from calculations.imports.findings import Sort
 from calculations.imports.importer import Batch, Change, Importer
 from calculations.imports.loading import Load
@@ -17,9 +18,27 @@ from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Formula, Joined, Shown, Text
 from tariffs.rules.experience import Experience
 
+_SHORTENED = re.compile(r"\d(?:[.,]\d{1,14})?E\+\d\d?", re.ASCII | re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Observed(Number):
+    """An amount that only goes into a mean, so Excel's 3.00E+05 is near enough, provided that its user is told."""
+
+    amount: bool = True
+
+    def parse(self, cell: Any) -> Any:
+        if isinstance(cell, str) and _SHORTENED.fullmatch(cell):
+            value = super().parse(Decimal(cell.replace(",", ".")))
+            return Repaired(
+                value, Text("{typed} was taken as {value}; Excel may have dropped digits", typed=cell, value=value)
+            )
+        return super().parse(cell)
+
+
 COLUMNS = (
-    Number("sum_insured", "Страховая сумма", blank=True, amount=True),
-    Number("paid", "Выплачено|выплата|выплаты|сумма выплат|сумма выплаты", amount=True),
+    Observed("sum_insured", "Страховая сумма", blank=True),
+    Observed("paid", "Выплачено|выплата|выплаты|сумма выплат|сумма выплаты"),
     Number("exposure", "Экспозиция|экспозиция, лет|срок, лет", optional=True),
     Column("currency", "Валюта", optional=True),
 )

@@ -118,7 +118,11 @@ class Migration(migrations.Migration):
                 (
                     "status",
                     models.CharField(
-                        choices=[("open", "Being settled"), ("settled", "Settled"), ("declined", "Payout declined")],
+                        choices=[
+                            ("open", "Being settled"),
+                            ("settled", "Claim settled"),
+                            ("declined", "Payout declined"),
+                        ],
                         default="open",
                         max_length=10,
                         verbose_name="status",

@@ -74,7 +74,7 @@ class ContractLine(models.Model):
 class Claim(models.Model):
     class Status(models.TextChoices):
         OPEN = "open", _("Being settled")
-        SETTLED = "settled", _("Settled")
+        SETTLED = "settled", _("Claim settled")
         DECLINED = "declined", _("Payout declined")
 
     line = models.ForeignKey(ContractLine, models.PROTECT, "claims", verbose_name=_("risk"))

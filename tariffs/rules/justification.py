@@ -89,7 +89,7 @@ def _basis(book: Book, inputs: dict[str, Any]) -> Table:
         rows.append(
             (Text("Version approved"), Joined(", ", (inputs["approver"], date.fromisoformat(inputs["approved_on"]))))
         )
-    return _table(Text("Basis"), (Text("Item"), Text("Value")), (), rows)
+    return _table(Text("Basis of the tariff"), (Text("Item"), Text("Value")), (), rows)
 
 
 def _formulas(risks: list[Risk]) -> Table:

@@ -56,7 +56,7 @@ class ImpactWork(Work):
     def title(self) -> str:
         contents = self.job.parameters["contents"]
         book = Name(contents["book"]["name_ru"], contents["book"]["name_en"])
-        return f"{self.name}: {say(Text('{book}, version {number}', book=book, number=contents['number']))}"
+        return say(Text("Impact test of version {number} of “{book}”", book=book, number=contents["number"]))
 
     def url(self) -> str:
         return reverse("tariff-impact", args=[self.job.pk])
