@@ -86,6 +86,8 @@ class ContractImporter(Importer):
         super().__init__(*args)
         self._first_rows = FirstRows()
         self._lines: dict[tuple[str, str], int] = {}
+        self._good: list[tuple[str, int]] = []
+        self._spoilt: dict[str, int] = {}
         self._new_names: dict[str, str] = {}
 
     @cached_property
@@ -121,9 +123,11 @@ class ContractImporter(Importer):
                 contract = contracts.get(head["number"])
                 differences = _differences(contract, head, line) if contract else None
             except Refusal as refusal:
+                self._spoilt.setdefault(values["contract_number"], row)
                 for fault in refusal.faults:
                     self.report.refuse(row, fault.field, fault.message)
             else:
+                self._good.append((values["contract_number"], row))
                 if differences != {}:
                     yield Change(row, (head, line, None if party.pk else party), differences)
 
@@ -196,6 +200,14 @@ class ContractImporter(Importer):
             raise _refusal("premium", Text("give the premium, as it cannot be calculated: {cause}", cause=why))
         self.report.note(Text("the premium is kept as given, though {cause}", cause=why), row, "premium")
         return {"premium": given, "off_book": True}
+
+    def conclude(self) -> None:
+        """Part of a contract would have the wrong premium, so its good rows go with its bad one."""
+        for number, row in self._good:
+            if bad := self._spoilt.get(number):
+                self.report.refuse(
+                    row, "contract_number", Text("row {row} of the same contract has a fault", row=str(bad))
+                )
 
     def write(self, changes: Iterator[Any]) -> None:
         added: dict[str, int] = {}

@@ -68,10 +68,12 @@ def test_a_bad_contract_row_names_its_cause(tmp_path, old, new, message):
 
 def test_rows_of_one_contract_must_agree_and_branches_are_not_guessed(tmp_path):
     assert faults(load(tmp_path, "contracts", HEAD, WORKS, MACHINERY.replace("31.12", "30.12"))) == [
-        (3, "row 2 says otherwise of Д-1")
+        (2, "row 3 of the same contract has a fault"),
+        (3, "row 2 says otherwise of Д-1"),
     ]
     assert faults(load(tmp_path, "contracts", HEAD, WORKS, WORKS.replace("works", "Contract works"))) == [
-        (3, "row 2 has the same key")
+        (2, "row 3 of the same contract has a fault"),
+        (3, "row 2 has the same key"),
     ]
     for name in ("Филиал 1", "Филиал 2"):
         Policyholder.objects.create(name=name, inn="5460837781")
