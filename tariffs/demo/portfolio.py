@@ -50,7 +50,9 @@ def load(cast: Cast) -> None:
     period = Term(version.starts_on, today)
     studies, _notes = study_book(version, period, version.currency, False)
     observed = {
-        each.risk.code: storable(vars(each.statistics)) for each in studies if each.risk and each.experience.is_enough
+        each.risk.code: storable(vars(each.statistics))
+        for each in studies
+        if each.risk and each.statistics and each.risk.code != "fire"
     }
     with translation.override("ru"):
         draft = versions.draft_from_experience(

@@ -1,7 +1,11 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 from decimal import Decimal
+from threading import Barrier
 
 import pytest
+from django.db import connection, transaction
 from django.urls import reverse
 from django.utils import timezone
 from pytest_django.asserts import assertContains
@@ -115,3 +119,33 @@ def test_the_loss_ratio_never_mixes_currencies(client, underwriter, shipped, com
     client.force_login(underwriter)
     for shown in ("33.33", "C-2", "L-3"):
         assertContains(client.get(company.get_absolute_url()), shown)
+
+
+def test_a_payout_that_a_colleague_removed_is_marked(client, underwriter, cover):
+    client.force_login(underwriter)
+    url = reverse("tariff-claim", args=[claim(underwriter, cover, "L-1", "10").pk])
+    opened = typed(client.get(url))
+    client.post(url, opened | {"payments-0-DELETE": "on"})
+    assertContains(client.post(url, opened | {"payments-0-amount": "20"}), "Someone changed this record")
+    assert not ClaimPayment.objects.exists()
+
+
+def test_two_payouts_at_once_cannot_pass_the_sum_insured(committed, underwriter, cover):
+    if connection.vendor != "postgresql":
+        pytest.skip("SQLite has one writer at a time")
+    together = Barrier(2)
+
+    def pay(number):
+        try:
+            with transaction.atomic():
+                together.wait()
+                claim(underwriter, cover, number, "600000")
+                time.sleep(0.3)  # Uncommitted while the other one checks its total.
+        except Refusal:
+            return "refused"
+        finally:
+            connection.close()
+        return "paid"
+
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(pay, ["L-1", "L-2"])) == ["paid", "refused"]
