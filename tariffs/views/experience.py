@@ -41,7 +41,12 @@ def _results(
     studies: list[Study], notes: list[Shown], version: BookVersion | None, currency: str | None
 ) -> dict[str, Any]:
     """Each rate carries its figures, signed, so that a draft gets exactly what the page showed."""
-    if version and currency not in (None, version.currency):
+    if version and currency is None:
+        notes = [
+            *notes,
+            Text("The file names no currency, so its amounts are taken as {currency}.", currency=version.currency),
+        ]
+    elif version and currency != version.currency:
         notes = [
             *notes,
             Text("The book is in {currency}, so these figures cannot go into it.", currency=version.currency),
