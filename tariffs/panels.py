@@ -12,12 +12,13 @@ from django.utils.translation import gettext as _
 
 from calculations import roles
 from calculations.models import Calculation, Status
+from calculations.notices import is_setting_up
 from calculations.registry import Found, Notice, Panel
 from calculations.rules.request import Reader
 from calculations.rules.text import Text
 from calculations.selectors import listed
 from calculations.views.desk import first_rows
-from tariffs.models import BookVersion, Contract, Renewal
+from tariffs.models import BookVersion, Contract, Limit, Renewal
 from tariffs.rules import justification
 from tariffs.rules.base_rate import read_margins, read_statistics
 from tariffs.rules.book import keys_text
@@ -141,3 +142,10 @@ def search_claims(query: str) -> Found:
     return first_rows(
         _("Claims"), listed_claims().filter(found_claims(query)), ClaimTable, _list_url("tariff-claims", q=query)
     )
+
+
+def limit_notices(user: User) -> list[Notice]:
+    if not is_setting_up(user) or Limit.objects.exists():
+        return []
+    text = Text("No approver has limits yet, so each may approve any quote.")
+    return [Notice(text, reverse("tariff-limits"), Text("Approvers' limits"), "tariffs.add_limit", urgent=False)]

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
+from unicodedata import normalize
 
 from calculations.imports.grid import Broken, Merged, Percent
 from calculations.models.fields import fold
@@ -95,7 +96,7 @@ class Column:
 
     def read(self, cell: Any) -> Any:
         if isinstance(cell, str):
-            cell = " ".join(cell.replace("\u200b", "").replace("\ufeff", "").split())
+            cell = " ".join(normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "").split())
             if cell[:1] in "='" and (forced := _FORCED_TEXT.fullmatch(cell)):
                 cell = forced[1] or forced[2] or ""
             if not cell:
@@ -220,7 +221,7 @@ class Choice(Column):
         text = shown(cell)
         if text.startswith("-") or words(text) not in self._meanings:
             named = [value for value in self.values if isinstance(value, str)]
-            raise Unreadable(not_among(echo(text), [*self.offered, *named]))
+            raise Unreadable(not_among(echo(text), dict.fromkeys([*self.offered, *named])))
         return self._meanings[words(text)]
 
 

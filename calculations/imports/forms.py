@@ -2,16 +2,11 @@ from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
-from openpyxl.utils.cell import get_column_letter
+from xlsxwriter.utility import xl_col_to_name
 
 from calculations.form_fields import WholeNumberField
-from calculations.imports.columns import Column
+from calculations.imports.importer import heading_of
 from calculations.imports.tables import Options
-from calculations.language import is_russian
-
-
-def heading_of(column: Column) -> str:
-    return column.title if is_russian() else column.name
 
 
 class UploadForm(forms.Form):
@@ -32,7 +27,7 @@ class LayoutForm(forms.Form):
             self.fields["sheet"].choices = [(name, name) for name in report["sheets"]]  # type: ignore[attr-defined]
         else:
             del self.fields["sheet"]
-        found = [(at, f"{get_column_letter(at + 1)}: {text[:70]}") for at, text in enumerate(report["headings"])]
+        found = [(at, f"{xl_col_to_name(at)}: {text[:70]}") for at, text in enumerate(report["headings"])]
         for column in columns:
             self.fields[f"at-{column.name}"] = forms.TypedChoiceField(
                 label=heading_of(column), choices=[("", "—"), *found], coerce=int, empty_value=None, required=False

@@ -10,9 +10,11 @@ from django.contrib.auth.models import User
 from django.db import models
 
 from calculations import bulk
-from calculations.imports.columns import Column
+from calculations.exports import Workbook
+from calculations.imports.columns import Choice, Column, Day, Number
 from calculations.imports.grid import Grid
 from calculations.imports.headings import Layout
+from calculations.language import is_russian
 from calculations.models.fields import ExactField
 from calculations.rules.text import Shown
 from calculations.services import records
@@ -22,6 +24,10 @@ if TYPE_CHECKING:
 
 #: Rows whose cells were all readable: by row number, the value of each column.
 Batch = dict[int, dict[str, Any]]
+
+
+def heading_of(column: Column) -> str:
+    return column.title if is_russian() else column.name
 
 
 class Change(NamedTuple):
@@ -64,6 +70,18 @@ class Importer(ABC):
     def is_filler(self, cells: Sequence[Any]) -> bool:
         """Whether an unreadable row is a known part of the table's frame."""
         return False
+
+    def fill_template(self, workbook: Workbook) -> None:
+        sheet = workbook.add_table(str(self.name), [heading_of(column) for column in self.columns], [])
+        for position, column in enumerate(self.columns):
+            # Text format is what keeps Excel from damaging codes.
+            shown = "dd.mm.yyyy" if isinstance(column, Day) else "General" if isinstance(column, Number) else "@"
+            sheet.set_column(position, position, 22, workbook.style(num_format=shown))
+            if isinstance(column, Choice):
+                sheet.data_validation(1, position, 100_000, position, {"validate": "list", "source": column.offered})
+
+    def lost(self, row: int, key: dict[str, Any]) -> None:  # noqa: B027
+        """Told of a row that never reaches `examine`, with what could be read of its key."""
 
     @abstractmethod
     def examine(self, batch: Batch) -> Iterable[Change]:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from django.contrib.auth.models import User
-from openpyxl.utils.cell import get_column_letter
+from xlsxwriter.utility import xl_col_to_name
 
 from calculations.imports.columns import Column, Doubtful, Repaired, shown, words
 from calculations.imports.findings import Findings, Sort
@@ -123,7 +123,7 @@ class Load:
         if self.table is None or (position := self._position(column)) is None:
             return column
         heading = "".join(self.table.layout.headings[position : position + 1])
-        return f"{heading[:60] or column} ({get_column_letter(position + 1)})"
+        return f"{heading[:60] or column} ({xl_col_to_name(position)})"
 
     def _cell(self, row: int | None, column: str) -> str:
         cells, position = self._cells.get(row or 0, ()), self._position(column)
@@ -212,6 +212,7 @@ class Load:
                 self.counts["rows"] -= 1
                 del self._batch[row]
             else:
+                self._lose(row)
                 # A file of an archive that could not be read at all has one fault, not one for each column.
                 for name, message in found[:1] if len(self._cells[row]) == 1 else found:
                     self.refuse(row, name, message)
@@ -223,6 +224,11 @@ class Load:
                 self.note(repair.message, row, name)
         for row, read in islice(self._batch.items(), PREVIEW_ROWS - len(self.preview)):
             self.preview.append([str(row), *(say(_spelled(read[name])) for name in names)])
+
+    def _lose(self, row: int) -> None:
+        values = self._batch.get(row, {})
+        key = {name: values.get(name) for name in self.importer.key}
+        self.importer.lost(row, {name: None if isinstance(value, _Fault) else value for name, value in key.items()})
 
     def _is_frame(self, row: int) -> bool:
         """An unreadable row that is no data: blank, a total, or the headings again."""
@@ -248,6 +254,7 @@ class Load:
         key_of = itemgetter(*key)
         for row, values in list(self._batch.items()):
             if (first := self._keys.setdefault(str(key_of(values)), row)) != row:
+                self._lose(row)
                 self.refuse(row, key[-1], Text("row {row} has the same key", row=str(first)))
                 if first not in self._bad:
                     # Which of the two is right is not ours to guess.

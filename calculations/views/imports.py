@@ -17,10 +17,9 @@ from django.views.decorators.http import require_POST
 
 from calculations import exports, registry, roles
 from calculations.imports import uploads
-from calculations.imports.columns import Choice, Day, Number
 from calculations.imports.findings import Sort
-from calculations.imports.forms import LayoutForm, UploadForm, heading_of
-from calculations.imports.importer import Importer
+from calculations.imports.forms import LayoutForm, UploadForm
+from calculations.imports.importer import Importer, heading_of
 from calculations.imports.loading import Load
 from calculations.imports.tables import Options
 from calculations.models import Upload, UploadStatus
@@ -102,18 +101,7 @@ def new(request: HttpRequest, code: str) -> HttpResponse:
 
 @needs(roles.VIEW)
 def template(request: HttpRequest, code: str) -> HttpResponseBase:
-    importer = _importer(code)
-
-    def fill(workbook: exports.Workbook) -> None:
-        sheet = workbook.add_table(str(importer.name), [heading_of(column) for column in importer.columns], [])
-        for position, column in enumerate(importer.columns):
-            # Text format is what keeps Excel from damaging codes.
-            shown = "dd.mm.yyyy" if isinstance(column, Day) else "General" if isinstance(column, Number) else "@"
-            sheet.set_column(position, position, 22, workbook.style(num_format=shown))
-            if isinstance(column, Choice):
-                sheet.data_validation(1, position, 100_000, position, {"validate": "list", "source": column.offered})
-
-    return exports.workbook_response(code, fill)
+    return exports.workbook_response(code, _importer(code).fill_template)
 
 
 @needs(roles.VIEW)

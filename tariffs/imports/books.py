@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
+from calculations.exports import Workbook
 from calculations.imports.columns import shown, words
 from calculations.imports.grid import Grid
 from calculations.imports.headings import find_layout
@@ -19,8 +20,8 @@ from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Shown, Text
 from tariffs.comparison import differences
 from tariffs.contents import BANDS, BOOK, FACTORS, SETTINGS, TABLES, Contents, Section, contents_of
-from tariffs.imports.workbook import columns_of, sheet_names
-from tariffs.models import Book
+from tariffs.imports.workbook import columns_of, sheet_names, write_book
+from tariffs.models import Book, BookVersion
 from tariffs.rules.book import defects
 from tariffs.rules.contents import book_from
 from tariffs.services.versions import ADD_VERSION, add_draft
@@ -43,6 +44,10 @@ class BookImporter(Importer):
         self.columns = columns_of(SETTINGS)
         self._grids: dict[str, Grid] = {}
         self._faults = 0
+
+    def fill_template(self, workbook: Workbook) -> None:
+        """A filled-in example explains six worksheets better than empty ones."""
+        write_book(workbook, contents_of(BookVersion.objects.earliest("id")))
 
     def read_special(self, path: Path) -> Grid:
         with path.open("rb") as file:

@@ -201,6 +201,9 @@ class ContractImporter(Importer):
         self.report.note(Text("the premium is kept as given, though {cause}", cause=why), row, "premium")
         return {"premium": given, "off_book": True}
 
+    def lost(self, row: int, key: dict[str, Any]) -> None:
+        self._spoilt.setdefault(key["contract_number"], row)
+
     def conclude(self) -> None:
         """Part of a contract would have the wrong premium, so its good rows go with its bad one."""
         for number, row in self._good:

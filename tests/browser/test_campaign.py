@@ -19,7 +19,7 @@ def upload(page, kind, folder, text):
 
 
 def load(page):
-    page.get_by_role("button", name="Load", exact=True).click()
+    page.get_by_role("button", name="Load the file", exact=True).click()
     expect(page.locator("h1 .status")).to_have_text("Loaded")
 
 

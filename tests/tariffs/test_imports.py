@@ -205,3 +205,9 @@ def test_a_workbook_makes_a_new_product_or_names_every_bad_cell(download, shippe
     ]
     assert BookVersion.objects.filter(book__code="cargo").count() == 1
     assert "worksheets were not found" in load(tmp_path, "tariff_book", "code,name_ru", "a,b")["problem"]
+
+
+def test_good_rows_only_never_loads_part_of_a_contract(tmp_path):
+    (path := tmp_path / "contracts.csv").write_text("\n".join([HEAD, WORKS, MACHINERY.replace("100 000,00", "много")]))
+    assert load_table("contracts", path, good_rows_only=True)["bad"] == 2
+    assert not Contract.objects.exists()
