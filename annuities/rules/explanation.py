@@ -87,7 +87,7 @@ def _annuity(request: AnnuityRequest, inputs: dict[str, Any]) -> Outcome:
     if request.paid is not None:
         last_amount = payments[request.paid - 1].amount if request.paid else None
         left = remainder(terms, request.paid, last_amount)
-        steps.append(_remainder_step(terms, request.paid, last_amount, left))
+        steps.append(remainder_step(terms, request.paid, last_amount, left))
         figures["remainder"] = plain(left)
         made = Text("Payments made: {paid} of {count}.", paid=request.paid, count=terms.count)
         headline = Headline(Text("Remainder, taken at once"), left, terms.currency, made)
@@ -102,11 +102,11 @@ def _annuity(request: AnnuityRequest, inputs: dict[str, Any]) -> Outcome:
         ),
         rules=RULES,
         headline=headline,
-        givens=_givens(request),
+        givens=annuity_givens(request),
         steps=steps,
-        tables=[_schedule_table(terms, payments)],
-        warnings=list(_warnings(request, payments, rates_used)),
-        readings=list(_readings(request)),
+        tables=[schedule_table(terms, payments)],
+        warnings=list(forecast_warnings(request, payments)),
+        readings=list(annuity_readings(request)),
     )
     reference = {
         "method": METHOD_VERSION,
@@ -143,7 +143,7 @@ def _summary(terms: Terms, payments: list[Payment]) -> Shown:
     return Joined(" ", (first, Text("The total includes a forecast."))) if payments[-1].forecast else first
 
 
-def _givens(request: AnnuityRequest) -> list[Given]:
+def annuity_givens(request: AnnuityRequest) -> list[Given]:
     terms = request.terms
     givens = [
         Given(LIMIT_LABEL, terms.sum, terms.currency, "S"),
@@ -159,9 +159,8 @@ def _givens(request: AnnuityRequest) -> list[Given]:
     return givens if request.paid is None else [*givens, Given(Text("Payments made"), request.paid)]
 
 
-def _steps(terms: Terms, payments: list[Payment], all_payments: Decimal) -> list[Step]:
-    opening = [
-        _lump_sum_step(terms.sum, terms.currency),
+def base_steps(terms: Terms) -> list[Step]:
+    return [
         Step(
             "instalment_factor",
             Text("Instalment factor"),
@@ -180,6 +179,9 @@ def _steps(terms: Terms, payments: list[Payment], all_payments: Decimal) -> list
             source="§ II.2",
         ),
     ]
+
+
+def _steps(terms: Terms, payments: list[Payment], all_payments: Decimal) -> list[Step]:
     # Two payments in full show how the index carries on; the schedule has the same figures for all the rest.
     worked = [
         step
@@ -195,7 +197,7 @@ def _steps(terms: Terms, payments: list[Payment], all_payments: Decimal) -> list
         source="§ II.1",
         section=Text("Total"),
     )
-    return [*opening, *worked, closing]
+    return [_lump_sum_step(terms.sum, terms.currency), *base_steps(terms), *worked, closing]
 
 
 def _rate_days(indexation: Indexation) -> Joined:
@@ -260,7 +262,7 @@ def payment_steps(terms: Terms, payment: Payment, previous_index: Fraction) -> l
     return [replace(step, key=f"payments.{payment.number - 1}.{step.key}", section=section) for step in steps]
 
 
-def _remainder_step(terms: Terms, paid: int, last_amount: Decimal | None, left: Decimal) -> Step:
+def remainder_step(terms: Terms, paid: int, last_amount: Decimal | None, left: Decimal) -> Step:
     formula: Shown = "S"
     numbers: Shown = terms.sum
     if last_amount is not None:
@@ -270,7 +272,7 @@ def _remainder_step(terms: Terms, paid: int, last_amount: Decimal | None, left: 
     return Step("remainder", label, left, formula, numbers, terms.currency, source="§ III", section=Text("Total"))
 
 
-def _schedule_table(terms: Terms, payments: list[Payment]) -> Table:
+def schedule_table(terms: Terms, payments: list[Payment]) -> Table:
     def row(payment: Payment) -> Row:
         rates: tuple[Shown, ...] = ("—", "—", "—")
         if indexation := payment.indexation:
@@ -291,8 +293,8 @@ def _schedule_table(terms: Terms, payments: list[Payment]) -> Table:
     return Table(Text("Schedule of payments"), columns, [row(payment) for payment in payments])
 
 
-def _warnings(request: AnnuityRequest, payments: list[Payment], rates_used: list[Rate]) -> Iterator[Shown]:
-    known_through = request.series.known_through
+def forecast_warnings(request: AnnuityRequest, payments: list[Payment]) -> Iterator[Shown]:
+    known_through, rates_used = request.series.known_through, _rates_used(payments)
     if first := next((payment for payment in payments if payment.forecast), None):
         yield Text(
             "Payments from no. {number} on are a forecast: rates are known through {day}, "
@@ -305,7 +307,7 @@ def _warnings(request: AnnuityRequest, payments: list[Payment], rates_used: list
         yield Text("Rates dated after {day} count from their own dates, as part of the forecast.", day=known_through)
 
 
-def _readings(request: AnnuityRequest) -> Iterator[Shown]:
+def annuity_readings(request: AnnuityRequest) -> Iterator[Text]:
     terms = request.terms
     yield Text("Only payments are rounded, half up, and the last one is not adjusted.")
     yield Text("The term is 1 to 50 whole years, and the share d is from 0 to 1.")

@@ -103,14 +103,19 @@ def _read_stored_series(reader: Reader, basis: str, find_series: FindSeries) -> 
     return stored.get(reader.choice("series", stored, default=next(iter(stored))))
 
 
+def missing_history(terms: Terms, series: Series) -> Text | None:
+    """Why the series cannot index these terms, if it does not reach back to their first period."""
+    if (needed := terms.rates_from) is None:
+        return None
+    if not series.rates:
+        return Text("at least one rate is needed")
+    if needed < (first := series.rates[0].starts_on):
+        return Text("rates are needed from {needed}, but the series starts on {first}", needed=needed, first=first)
+    return None
+
+
 def _check_rates_suffice(reader: Reader, terms: Terms, series: Series, paid: int | None) -> None:
-    first_period = terms.rate_period(1) or (terms.rate_period(2) if terms.count > 1 else None)
-    if first_period and first_period[0] < series.rates[0].starts_on:
-        message = Text(
-            "rates are needed from {needed}, but the series starts on {first}",
-            needed=first_period[0],
-            first=series.rates[0].starts_on,
-        )
+    if message := missing_history(terms, series):
         reader.refuse("rates", message)
     if paid and (period := terms.rate_period(paid)) and period[1] > series.known_through:
         message = Text(

@@ -1,5 +1,7 @@
 """An annuity's payments and its remainder."""
 
+from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Context, Decimal
@@ -13,6 +15,7 @@ from calculations.rules.dates import ONE_DAY, add_months
 from calculations.rules.exact import round_half_up
 
 DEPOSIT_LAG_MONTHS = 3
+FIRST_INDEX = Decimal(1)
 
 _CARRIED = Context(prec=90)
 # Twelve twelfth roots multiply back to 1.0475 only to the last carried digits. Dropping those digits before the
@@ -60,12 +63,29 @@ class Terms:
     def months_until(self, number: int) -> int:
         return (number - (self.timing is Timing.ADVANCE)) * self.months_apart
 
+    def due_on(self, number: int) -> date:
+        return add_months(self.start, self.months_until(number))
+
+    def count_due(self, day: date) -> int:
+        return bisect_right(range(1, self.count + 1), day, key=self.due_on)
+
     def rate_period(self, number: int) -> tuple[date, date] | None:
         """The first and last day whose rates index a payment; None for an unindexed first payment."""
         if not (months := self.months_until(number)):
             return None
         months -= DEPOSIT_LAG_MONTHS if self.basis is Basis.DEPOSIT else 0
         return add_months(self.start, months - self.months_apart), add_months(self.start, months) - ONE_DAY
+
+    def rates_through(self, number: int) -> date | None:
+        """The last day whose rate a payment depends on."""
+        period = self.rate_period(number) if number else None
+        return period[1] if period else None
+
+    @property
+    def rates_from(self) -> date | None:
+        """The first day whose rate any payment depends on."""
+        period = self.rate_period(1) or (self.rate_period(2) if self.count > 1 else None)
+        return period[0] if period else None
 
 
 @dataclass(frozen=True)
@@ -85,6 +105,9 @@ class Payment:
     index: Fraction
     amount: Decimal
     forecast: bool
+    #: The index before and after this payment, with every carried digit: enough to go on from here.
+    carried_in: Decimal = FIRST_INDEX
+    carried_out: Decimal = FIRST_INDEX
 
 
 @lru_cache(maxsize=4096)
@@ -93,27 +116,30 @@ def _growth(yield_percent: Fraction, months: int) -> Decimal:
     return _CARRIED.power(_CARRIED.divide(yearly.numerator, yearly.denominator), _CARRIED.divide(months, 12))
 
 
-def schedule(terms: Terms, series: Series) -> list[Payment]:
-    payments, index = [], Decimal(1)
-    for number in range(1, terms.count + 1):
-        indexation = None
+def payments_after(terms: Terms, series: Series, done: int, index: Decimal) -> Iterator[Payment]:
+    """The payments that follow number `done`, whose carried index is given. Each is worked out only when asked for."""
+    for number in range(done + 1, terms.count + 1):
+        indexation, previous = None, index
         if period := terms.rate_period(number):
             stretches = series.stretches(*period)
             mean = mean_percent(stretches)
             indexation = Indexation(*period, stretches, mean, Fraction(terms.share) * mean)
             index = _CARRIED.multiply(index, _growth(indexation.yield_percent, terms.months_apart))
         amount = _TRUSTED.divide(_CARRIED.multiply(terms.sum, index), terms.count)
-        payments.append(
-            Payment(
-                number=number,
-                due_on=add_months(terms.start, terms.months_until(number)),
-                indexation=indexation,
-                index=Fraction(_TRUSTED.plus(index)),
-                amount=round_half_up(amount, terms.places),
-                forecast=indexation is not None and indexation.last > series.known_through,
-            )
+        yield Payment(
+            number=number,
+            due_on=terms.due_on(number),
+            indexation=indexation,
+            index=Fraction(_TRUSTED.plus(index)),
+            amount=round_half_up(amount, terms.places),
+            forecast=indexation is not None and indexation.last > series.known_through,
+            carried_in=previous,
+            carried_out=index,
         )
-    return payments
+
+
+def schedule(terms: Terms, series: Series) -> list[Payment]:
+    return list(payments_after(terms, series, 0, FIRST_INDEX))
 
 
 def total(terms: Terms, payments: list[Payment]) -> Decimal:

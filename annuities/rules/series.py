@@ -1,13 +1,16 @@
 """A history of interest rates, and its day-weighted mean over a period."""
 
+import hashlib
 from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from calculations.rules.dates import ONE_DAY, days_covered
+from calculations.rules.exact import plain
 from calculations.rules.request import Bounds
 from calculations.rules.text import Shown
 
@@ -42,6 +45,22 @@ class Series:
             Stretch(rate, days_covered(max(rate.starts_on, first), until))
             for rate, until in zip(rates, last_days, strict=True)
         )
+
+    @cached_property
+    def _digests(self) -> list[str]:
+        digests = [""]
+        for day, percent in self.rates:
+            digests.append(hashlib.sha256(f"{digests[-1]} {day} {plain(percent)}".encode()).hexdigest()[:32])
+        return digests
+
+    def digest(self, through: date | None) -> str:
+        """Changes if, and only if, the history up to that day does."""
+        return self._digests[bisect_right(self.rates, through or date.min, key=lambda rate: rate.starts_on)]
+
+    def assuming(self, percent: Decimal) -> "Series":
+        """The known history, and one rate for all the days after it."""
+        known = (rate for rate in self.rates if rate.starts_on <= self.known_through)
+        return Series(self.name, (*known, Rate(self.known_through + ONE_DAY, percent)), self.known_through)
 
 
 def mean_percent(stretches: tuple[Stretch, ...]) -> Fraction:

@@ -1,4 +1,5 @@
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from annuities.rules import series
@@ -7,6 +8,10 @@ from annuities.rules.series import RATE_BOUNDS
 from calculations.language import say
 from calculations.models.base import Named
 from calculations.models.fields import ExactField
+
+
+#: The code of the shipped series, which is also the one that the Bank publishes as JSON.
+REFINANCING = "refinancing"
 
 
 def basis_choices() -> list[tuple[str, str]]:
@@ -25,6 +30,10 @@ class RateSeries(Named):
         ordering = ["id"]
         verbose_name = _("series of rates")
         verbose_name_plural = _("rate series")
+        permissions = [("update_rates", "Can bring a series of rates up to date and correct it")]
+
+    def get_absolute_url(self) -> str:
+        return reverse("annuity-series", args=[self.pk])
 
     def for_rules(self) -> series.Series:
         rates = sorted(series.Rate(rate.starts_on, rate.percent) for rate in self.rates.all())

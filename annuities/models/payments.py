@@ -1,0 +1,123 @@
+from decimal import Decimal
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from annuities.models.agreements import Agreement
+from annuities.rules.entries import describe_entry
+from calculations.language import say
+from calculations.models.fields import ExactField, HundredthsField
+from policyholders.models import Policyholder
+
+
+class State(models.TextChoices):
+    WAITING = "waiting", _("Waits for a rate")
+    FIXED = "fixed", _("To pay")
+    PAID = "paid", _("Paid out")
+    CANCELLED = "cancelled", _("Not to be paid")
+
+
+class Payment(models.Model):
+    """What has fallen due. Later payments of an annuity are not stored: they are a forecast."""
+
+    agreement = models.ForeignKey(Agreement, models.PROTECT, "payments", db_index=False)
+    number = models.PositiveSmallIntegerField()
+    kind = models.CharField(max_length=12)
+    payee = models.ForeignKey(Policyholder, models.PROTECT, "+")
+    due_on = models.DateField()
+    state = models.CharField(max_length=10, choices=State)
+    #: The last day whose rate it needs.
+    rates_through = models.DateField(null=True)
+    #: Empty while it waits for a rate.
+    amount = HundredthsField(null=True)
+    #: What it was fixed at before a rate was corrected, since accounts may hold a list with that amount.
+    former_amount = HundredthsField(null=True)
+    #: The previous index and the period's rates, from which the amount was fixed.
+    working = models.JSONField(null=True)
+    paid_on = models.DateField(null=True)
+
+    class Meta:
+        verbose_name = _("annuity payment")
+        verbose_name_plural = _("annuity payments")
+        indexes = [models.Index(fields=["state", "due_on"])]
+        constraints = [
+            models.UniqueConstraint(fields=["agreement", "number"], name="one_payment_per_number"),
+            models.CheckConstraint(
+                condition=models.Q(state__in=["waiting", "cancelled"]) | models.Q(amount__isnull=False),
+                name="fixed_payment_has_amount",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return say(describe_entry(self.kind, self.number))
+
+    def get_absolute_url(self) -> str:
+        return reverse("annuity-payment", args=[self.agreement_id, self.number])
+
+    @property
+    def money(self) -> Decimal | None:
+        return None if self.amount is None else self.agreement.money(self.amount)
+
+    @property
+    def badge(self) -> tuple[str, str]:
+        """A tone and a label."""
+        if self.state == State.FIXED and self.due_on < timezone.localdate():
+            return "bad", gettext("Overdue")
+        tones = {State.WAITING.value: "warn", State.FIXED.value: "info", State.PAID.value: "good"}
+        return tones.get(self.state, "plain"), self.get_state_display()
+
+
+class Entry(models.Model):
+    """Money that moved, or a difference that was written off. Never changed: another entry reverses it."""
+
+    agreement = models.ForeignKey(Agreement, models.PROTECT, "entries")
+    #: Empty for the settlement of a difference.
+    payment = models.ForeignKey(Payment, models.PROTECT, "entries", null=True)
+    kind = models.CharField(max_length=12)
+    payee = models.ForeignKey(Policyholder, models.PROTECT, "+")
+    #: A reversal takes the day of the entry that it reverses, so that no day or year counts a payment twice.
+    day = models.DateField(db_index=True)
+    #: To the payee; negative if it comes back.
+    amount = HundredthsField()
+    currency = models.CharField(max_length=3)
+    #: How much of an underpayment it clears; negative for an overpayment.
+    settles = HundredthsField(default=0)
+    reference = models.CharField(max_length=100, blank=True)
+    reason = models.TextField(blank=True)
+    reverses = models.OneToOneField("self", models.PROTECT, related_name="reversal", null=True)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+")
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        verbose_name = _("operation under an agreement")
+        verbose_name_plural = _("operations under an agreement")
+
+    def __str__(self) -> str:
+        return say(describe_entry(self.kind, self.number, self.reverses_id is not None))
+
+    @property
+    def number(self) -> int | None:
+        return self.payment.number if self.payment else None
+
+    @property
+    def money(self) -> Decimal:
+        return self.agreement.money(self.amount)
+
+
+class Progress(models.Model):
+    """How far an annuity is worked out, so that the next payment costs one step and not the whole schedule."""
+
+    agreement = models.OneToOneField(Agreement, models.CASCADE, primary_key=True, related_name="progress")
+    fixed = models.PositiveSmallIntegerField()
+    carried_index = ExactField()
+    #: Of the history of rates behind that index. If it no longer matches, a rate was corrected.
+    rates_digest = models.CharField(max_length=32)
+    #: What corrections of rates have left underpaid and nobody has settled; negative if overpaid.
+    unsettled = HundredthsField()
+
+    def __str__(self) -> str:
+        return str(self.fixed)

@@ -1,0 +1,6 @@
+VIEW = "annuities.view_agreement"
+ADD = "annuities.add_agreement"
+CHANGE = "annuities.change_agreement"
+PAY = "annuities.add_entry"
+VIEW_RATES = "annuities.view_rateseries"
+UPDATE_RATES = "annuities.update_rates"

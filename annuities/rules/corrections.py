@@ -1,0 +1,29 @@
+"""What was paid, against what the rates as they now stand would have given."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from annuities.rules.schedule import Payment, Terms, remainder
+
+#: A remainder is stored among the payments under this number.
+REMAINDER_NUMBER = 0
+
+
+class Difference(NamedTuple):
+    number: int
+    paid: Decimal
+    right: Decimal
+
+    @property
+    def underpaid(self) -> Decimal:
+        return self.right - self.paid
+
+
+def differences(terms: Terms, payments: Sequence[Payment], paid: Mapping[int, Decimal]) -> list[Difference]:
+    """`payments` start at the first and reach the last one made. A remainder follows the payment that it multiplied."""
+    right = {payment.number: payment.amount for payment in payments if payment.number in paid}
+    if REMAINDER_NUMBER in paid:
+        last = max(paid)
+        right[REMAINDER_NUMBER] = remainder(terms, last, right.get(last))
+    return [Difference(number, paid[number], amount) for number, amount in right.items() if amount != paid[number]]

@@ -1,0 +1,28 @@
+"""The kinds of operation under an agreement, and their names."""
+
+from enum import StrEnum
+
+from calculations.rules.text import Text
+
+
+class Operation(StrEnum):
+    INSTALMENT = "instalment"
+    LUMP_SUM = "lump_sum"
+    REMAINDER = "remainder"
+    TOP_UP = "top_up"
+    RECOVERY = "recovery"
+    WRITE_OFF = "write_off"
+
+
+_NAMES = {
+    Operation.LUMP_SUM: Text("Lump sum"),
+    Operation.REMAINDER: Text("Remainder"),
+    Operation.TOP_UP: Text("Underpayment made good"),
+    Operation.RECOVERY: Text("Overpayment recovered"),
+    Operation.WRITE_OFF: Text("Difference written off"),
+}
+
+
+def describe_entry(kind: str, number: int | None, is_reversal: bool = False) -> Text:
+    name = _NAMES.get(Operation(kind)) or Text("Payment {number}", number=number or "")
+    return Text("Reversal: {operation}", operation=name) if is_reversal else name

@@ -1,0 +1,103 @@
+"""Entries that put things right: the reversal of a mistake, and the settlement of a corrected rate."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from annuities import permissions, selectors
+from annuities.models import Agreement, Entry, Payment, Stage, State
+from annuities.rules.corrections import REMAINDER_NUMBER
+from annuities.rules.entries import Operation
+from annuities.services import fixing, paying, sheets
+from calculations import journal, roles
+from calculations.rules.request import Fault, Refusal
+from calculations.rules.text import Text
+from calculations.services.common import Conflict
+
+REVERSED = journal.event("annuity.reversed", _("Annuity operation reversed"))
+SETTLED = journal.event("annuity.settled", _("Annuity difference settled"))
+
+
+def why_irreversible(entry: Entry, agreement: Agreement) -> str:
+    if entry.reverses_id:
+        return gettext("A reversal cannot be reversed. Record the payment again instead.")
+    if hasattr(entry, "reversal"):
+        return gettext("This operation is already reversed.")
+    if entry.number in (None, REMAINDER_NUMBER):
+        return ""
+    if agreement.stage == Stage.CLOSED:
+        return gettext("The agreement is closed. Withdraw the sheet of its remainder first.")
+    if entry.number != agreement.paid:
+        return gettext("Payments are reversed from the latest: start with no. %(number)s.") % {"number": agreement.paid}
+    return ""
+
+
+@transaction.atomic
+def reverse(user: User, entry: Entry, reason: str) -> Entry:
+    roles.require(user, permissions.PAY)
+    agreement, entry = fixing.lock(entry.agreement), Entry.objects.get(pk=entry.pk)
+    if obstacle := why_irreversible(entry, agreement):
+        raise Conflict(obstacle)
+    copied = ("payment_id", "kind", "payee_id", "day", "currency", "reference")
+    reversal = Entry.objects.create(
+        **{name: getattr(entry, name) for name in copied},
+        agreement=agreement,
+        amount=-entry.amount,
+        settles=-entry.settles,
+        reverses=entry,
+        reason=_required(reason),
+        author=user,
+    )
+    if entry.payment:
+        Payment.objects.filter(pk=entry.payment.pk).update(state=State.FIXED, paid_on=None)
+        paying.recount(Agreement.objects.filter(pk=agreement.pk))
+    sheets.withdraw_reversed(user, reversal)
+    journal.log(user, REVERSED, agreement, after=journal.snapshot(reversal), comment=reversal.reason)
+    fixing.bring_up_to_date(user, [fixing.lock(agreement)], agreement, afresh=True)
+    return reversal
+
+
+@transaction.atomic
+def settle(
+    user: User, agreement: Agreement, seen: Decimal, day: date, reason: str, reference: str = "", write_off: bool = False
+) -> Entry:
+    """Clear the whole difference, provided that it is the one `seen`. Writing it off takes an approver."""
+    roles.require(user, permissions.PAY)
+    if write_off:
+        roles.require(user, roles.APPROVE)
+    agreement = fixing.lock(agreement)
+    fixing.bring_up_to_date(user, [agreement], agreement, afresh=True)
+    if not (difference := selectors.unsettled(agreement)):
+        raise Conflict(gettext("There is no difference to settle."))
+    if difference != seen:
+        raise Conflict(gettext("The difference has changed since you opened this page. Open it again."))
+    if not agreement.event_on <= day <= timezone.localdate():
+        message = Text("the date must be from {first} to {last}", first=agreement.event_on, last=timezone.localdate())
+        raise Refusal([Fault("day", message)])
+    closing = agreement.closing if agreement.stage == Stage.CLOSED else None
+    entry = Entry.objects.create(
+        agreement=agreement,
+        kind=Operation.WRITE_OFF if write_off else Operation.TOP_UP if difference > 0 else Operation.RECOVERY,
+        payee=(closing and closing.beneficiary) or agreement.beneficiary,
+        day=day,
+        amount=0 if write_off else difference,
+        currency=agreement.currency,
+        settles=difference,
+        reference=reference,
+        reason=_required(reason),
+        author=user,
+    )
+    journal.log(user, SETTLED, agreement, after=journal.snapshot(entry), comment=entry.reason)
+    fixing.bring_up_to_date(user, [agreement], agreement, afresh=True)
+    return entry
+
+
+def _required(reason: str) -> str:
+    if not reason.strip():
+        raise Conflict(gettext("Give the reason."))
+    return reason.strip()

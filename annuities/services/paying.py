@@ -1,0 +1,122 @@
+"""Records payments: each once, in order, and at the amount that its recorder saw."""
+
+import hashlib
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Count, F, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from annuities import permissions
+from annuities.models import Agreement, Entry, Payment, Stage, State
+from annuities.rules.corrections import REMAINDER_NUMBER
+from annuities.services import fixing
+from calculations import journal, roles
+from calculations.language import say
+from calculations.rules.text import Text
+from calculations.services.common import Conflict
+
+RECORDED = journal.event("annuity.paid", _("Annuity payments recorded"))
+AGREEMENTS_AT_ONCE = 250
+
+
+def _listed(payments: QuerySet[Payment]) -> list[tuple[int, Decimal | None]]:
+    return list(payments.order_by("pk").values_list("pk", "amount"))
+
+
+def _digest(listed: list[tuple[int, Decimal | None]]) -> str:
+    return hashlib.sha256(repr(listed).encode()).hexdigest()[:32]
+
+
+def fingerprint(payments: QuerySet[Payment]) -> str:
+    """Changes with any payment or amount of a list. A form carries it, to show what its user saw."""
+    return _digest(_listed(payments))
+
+
+def record_list(user: User, payments: QuerySet[Payment], seen: str, paid_on: date | None, reference: str = "") -> int:
+    listed = _listed(payments)
+    if _digest(listed) != seen:
+        raise Conflict(gettext("The list has changed since you opened it, so nothing was recorded. Look at it again."))
+    return record(user, dict(listed), paid_on, reference)
+
+
+@transaction.atomic
+def record(user: User, seen: Mapping[int, Decimal | None], paid_on: date | None, reference: str = "") -> int:
+    """All of these payments, given by id with their amounts, or none. Without `paid_on`, each takes its due date."""
+    roles.require(user, permissions.PAY)
+    if paid_on and paid_on > timezone.localdate():
+        raise Conflict(gettext("A payment cannot be recorded for a day that has not come."))
+    ids, owners = list(seen), []
+    for first in range(0, len(ids), AGREEMENTS_AT_ONCE):
+        owners += Payment.objects.filter(pk__in=ids[first : first + AGREEMENTS_AT_ONCE]).values_list("agreement", "pk")
+    if not owners or len(owners) != len(ids):
+        raise Conflict(gettext("Choose the payments to record."))
+    groups = [(owner, [pk for _owner, pk in rows]) for owner, rows in groupby(sorted(owners), key=lambda row: row[0])]
+    for first in range(0, len(groups), AGREEMENTS_AT_ONCE):
+        batch = dict(groups[first : first + AGREEMENTS_AT_ONCE])
+        _record_batch(user, list(batch), {pk: seen[pk] for pks in batch.values() for pk in pks}, paid_on, reference)
+    return len(ids)
+
+
+def _record_batch(
+    user: User, owners: list[int], seen: dict[int, Decimal | None], paid_on: date | None, reference: str
+) -> None:
+    locked = fixing.lock_all(Agreement.objects.filter(pk__in=owners))
+    # The job may not have seen a correction yet, and a stale amount must not be paid.
+    fixing.bring_up_to_date(user, locked, locked[0])
+    agreements = {agreement.pk: agreement for agreement in locked}
+    rows = Payment.objects.filter(agreement__in=owners)
+    latest = dict(rows.filter(state=State.PAID).values_list("agreement").annotate(Max("paid_on")))
+    chosen, entries = Payment.objects.filter(pk__in=seen), []
+    for payment in chosen.defer("working").order_by("agreement", "number"):
+        agreement = payment.agreement = agreements[payment.agreement_id]
+        day = paid_on or payment.due_on
+        if reason := _obstacle(payment, seen[payment.pk], day, latest.get(agreement.pk)):
+            message = gettext("Nothing was recorded. Policy %(policy)s, %(payment)s: %(reason)s.")
+            raise Conflict(message % {"policy": agreement, "payment": str(payment).lower(), "reason": say(reason)})
+        agreement.paid, latest[agreement.pk] = max(agreement.paid, payment.number), day
+        entry = Entry(agreement=agreement, payment=payment, kind=payment.kind, payee_id=payment.payee_id, author=user)
+        entry.day, entry.amount, entry.currency, entry.reference = day, payment.money, agreement.currency, reference
+        entries.append(entry)
+    Entry.objects.bulk_create(entries)
+    chosen.update(state=State.PAID, paid_on=paid_on or F("due_on"))
+    recount(Agreement.objects.filter(pk__in=owners))
+    # A remainder that follows a corrected payment is a difference from the moment it is paid.
+    closed = [entry.agreement for entry in entries if entry.number == REMAINDER_NUMBER]
+    fixing.bring_up_to_date(user, closed, locked[0], afresh=True)
+    paid = {f"{entry.agreement_id}/{entry.number}": [entry.amount, entry.currency, entry.day] for entry in entries}
+    journal.log(user, RECORDED, locked[0] if len(locked) == 1 else entries[0], after=paid, comment=reference)
+
+
+def _obstacle(payment: Payment, seen: Decimal | None, day: date, latest: date | None) -> Text | None:
+    if payment.state == State.PAID:
+        return Text("it is already recorded")
+    if payment.state == State.CANCELLED:
+        return Text("it is no longer to be paid")
+    if payment.money is None:
+        return Text("its rates are not known yet, so it is only a forecast")
+    if payment.amount != seen:
+        return Text("a rate was corrected, and its amount is now {amount}", amount=payment.money)
+    if payment.number not in (REMAINDER_NUMBER, expected := payment.agreement.paid + 1):
+        return Text("payment {number} must be recorded first", number=expected)
+    if not payment.due_on <= day <= timezone.localdate():
+        return Text("it is due only on {day}", day=payment.due_on)
+    if latest and day < latest:
+        return Text("the payment before it was made later, on {day}", day=latest)
+    return None
+
+
+def recount(agreements: QuerySet[Agreement]) -> None:
+    """Bring the number of payments made, and with it the stage, into line with the payments."""
+    made = Payment.objects.filter(agreement=OuterRef("pk"), state=State.PAID, number__gt=REMAINDER_NUMBER)
+    agreements.update(paid=Coalesce(Subquery(made.values("agreement").annotate(n=Count("pk")).values("n")), 0))
+    in_full = Q(paid=Coalesce(F("years") * F("payments_per_year"), 1))
+    agreements.filter(in_full, stage=Stage.ACTIVE).update(stage=Stage.COMPLETED)
+    agreements.filter(~in_full, stage=Stage.COMPLETED).update(stage=Stage.ACTIVE)

@@ -1,0 +1,97 @@
+"""Brings a series of rates up to date, and corrects its past."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from annuities import permissions
+from annuities.models import Rate, RateSeries
+from calculations import journal, roles
+from calculations.language import say
+from calculations.rules.request import Fault, Refusal
+from calculations.rules.text import Text
+from calculations.services import records
+from calculations.services.common import Conflict
+
+UPDATED = journal.event("rates.updated", _("Rates brought up to date"))
+CORRECTED = journal.event("rates.corrected", _("Rate corrected"))
+
+
+class Written(NamedTuple):
+    added: int
+    changed: int
+
+
+def _lock(user: User | None, series: RateSeries) -> tuple[RateSeries, dict[date, Decimal]]:
+    if user:
+        roles.require(user, permissions.UPDATE_RATES)
+    series = RateSeries.objects.select_for_update(no_key=True).get(pk=series.pk)
+    return series, dict(series.for_rules().rates)
+
+
+@transaction.atomic
+def extend(user: User | None, series: RateSeries, rates: Mapping[date, Decimal], known_through: date) -> Written:
+    """Add the rates that follow the known history, and vouch that it is now complete through that day."""
+    series, stored = _lock(user, series)
+    if known_through > timezone.localdate():
+        raise Refusal([Fault("known_through", Text("the history cannot be complete through a day that has not come"))])
+    for day, percent in rates.items():
+        if day <= series.known_through and stored and stored.get(day) != percent:
+            message = Text("the rate of {day} would change the known history: use “Correct a past rate”", day=day)
+            raise Refusal([Fault("rates", message)])
+    return _write(user, UPDATED, series, stored, rates, known_through)
+
+
+@transaction.atomic
+def correct(user: User, series: RateSeries, day: date, percent: Decimal | None, reason: str) -> None:
+    """Set the rate that starts on a day; with no `percent`, remove it."""
+    series, stored = _lock(user, series)
+    if not reason.strip():
+        raise Conflict(gettext("Give the reason."))
+    if stored.get(day) == percent:
+        raise Conflict(gettext("The series already says so: there is nothing to correct."))
+    if percent is None and day == min(stored):
+        raise Conflict(gettext("The first rate cannot be removed: the history would lose its start."))
+    _write(user, CORRECTED, series, stored, {day: percent}, series.known_through, reason.strip())
+
+
+@transaction.atomic
+def take_whole_history(user: User | None, series: RateSeries, rates: Mapping[date, Decimal], source: str) -> Written:
+    """From the Bank's service, as of today. A history that lacks a stored date may be cut short, and is refused."""
+    series, stored = _lock(user, series)
+    if lacking := sorted(set(stored) - set(rates)):
+        message = gettext("Nothing was changed: the Bank's reply lacks our rate of %(day)s. Check that date.")
+        raise Conflict(message % {"day": say(lacking[0])})
+    return _write(user, UPDATED, series, stored, rates, timezone.localdate(), source)
+
+
+def _write(
+    user: User | None,
+    action: str,
+    series: RateSeries,
+    stored: dict[date, Decimal],
+    rates: Mapping[date, Decimal | None],
+    known_through: date,
+    comment: str = "",
+) -> Written:
+    new = {day: percent for day, percent in rates.items() if stored.get(day) != percent}
+    old = {day: stored[day] for day in new if day in stored}
+    if new or known_through != series.known_through:
+        before = {"known_through": series.known_through, "rates": old}
+        series.rates.filter(starts_on__in=old).delete()
+        Rate.objects.bulk_create(
+            Rate(series=series, starts_on=day, percent=percent) for day, percent in new.items() if percent is not None
+        )
+        series.known_through = known_through
+        series.save(update_fields=["known_through"])
+        after = {"known_through": known_through, "rates": new}
+        journal.log(user, action, series, before=before, after=after, comment=comment)
+        records.tell_watchers(Rate)
+    return Written(len(new) - len(old), len(old))
