@@ -19,4 +19,7 @@ class RateSeriesAdmin(admin.ModelAdmin):
     inlines = (RateInline,)
 
     def get_readonly_fields(self, request: HttpRequest, obj: RateSeries | None = None) -> tuple[str, ...]:
-        return ("code",) if obj else ()
+        if obj is None:
+            return ()
+        # The basis decides which days index a payment, so it is one of an agreement's terms.
+        return ("code", "basis") if obj.agreements.exists() else ("code",)

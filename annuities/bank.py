@@ -9,7 +9,7 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
-from annuities.models import REFINANCING, RateSeries
+from annuities.models import REFINANCING
 from annuities.rules.rate_lists import LARGEST_JSON_BYTES, bank_rows, read_rates
 from annuities.services import rates
 from calculations.language import say
@@ -36,9 +36,7 @@ def download() -> dict[date, Decimal]:
 
 
 def store(user: User | None, history: dict[date, Decimal]) -> rates.Written:
-    if not (series := RateSeries.objects.filter(code=REFINANCING).first()):
-        raise Conflict(_("There is no series with the code “%(code)s”.") % {"code": REFINANCING})
-    return rates.take_whole_history(user, series, history, _("Fetched from the Bank's service"))
+    return rates.take_whole_history(user, rates.by_code(REFINANCING), history, _("Fetched from the Bank's service"))
 
 
 def _reply() -> bytes:

@@ -32,7 +32,9 @@ class RateImporter(ModelImporter):
     permission, list_route = permissions.UPDATE_RATES, "annuity-rates"
     model, key, key_length, fields = Rate, ("series", "from"), 2, ("series_id", "starts_on", "percent")
     columns = (
-        Day("from", "Действует с|дата|с|дата начала|date|starts_on|in force from", pattern=r"^дата (начала|введ|вступ)"),
+        Day(
+            "from", "Действует с|дата|с|дата начала|date|starts_on|in force from", pattern=r"^дата (начала|введ|вступ)"
+        ),
         Number(
             "percent",
             "Ставка, %|процент|значение|value|rate",

@@ -1,6 +1,7 @@
 """The background work: fixing payments, the annual statements, and the daily fetch of rates."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -20,6 +21,7 @@ from annuities.services import fixing, sheets
 from calculations.jobs import control, running
 from calculations.jobs.work import Span, Work, spans_of
 from calculations.models import Chunk, Job
+from calculations.rules.text import Text
 from calculations.services import issuing
 
 
@@ -42,6 +44,13 @@ class FixingWork(Work):
         # Worked out under the locks: a payment recorded between reading and writing must not be written over.
         locked = fixing.lock_all(_annuities().filter(pk__range=(chunk.first, chunk.last)))
         return dict(fixing.bring_up_to_date(self.job.author, locked, self.job))
+
+    def summary(self) -> Text:
+        counts: Counter[str] = Counter(self.job.result)
+        return Text(
+            "Payments fixed: {fixed}. Worked out again: {refixed}. Waiting for a rate: {waiting}.",
+            **{name: counts[name] for name in ("fixed", "refixed", "waiting")},
+        )
 
 
 def _occasion() -> str:
@@ -97,6 +106,10 @@ class StatementsWork(Work):
         issued = sum(sheets.issue_statement(self.job.author, agreement, self.year)[1] for agreement in locked)
         return {"issued": issued, "unchanged": len(locked) - issued}
 
+    def summary(self) -> Text:
+        counts: Counter[str] = Counter(self.job.result)
+        return Text("Statements signed: {new}. Unchanged: {old}.", new=counts["issued"], old=counts["unchanged"])
+
 
 def start_statements(user: User | None, year: int) -> Job:
     sheets.check_year(year)
@@ -114,7 +127,8 @@ class FetchWork(Work):
         return bank.download()
 
     def store(self, chunk: Chunk, prepared: dict[date, Decimal]) -> dict[str, Any]:
-        return bank.store(self.job.author, prepared)._asdict()
+        written = bank.store(self.job.author, prepared)
+        return {"added": written.added, "changed": written.changed}
 
 
 def fetch_daily() -> None:

@@ -2,7 +2,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from annuities.models import Rate, RateSeries
+from annuities.models import REFINANCING, Rate, RateSeries
 from annuities.rules.schedule import Basis
 from calculations.installation import shipped_rows
 
@@ -11,7 +11,7 @@ def load() -> None:
     if RateSeries.objects.exists():
         return
     series = RateSeries.objects.create(
-        code="refinancing",
+        code=REFINANCING,
         basis=Basis.REFINANCING,
         name_ru="Ставка рефинансирования НБ РБ",
         name_en="Refinancing rate of the National Bank of Belarus",

@@ -37,6 +37,10 @@ def about(query: str, path: str = "") -> Q:
     return matching(query, *(path + field for field in fields))
 
 
+def involving(party: int) -> Q:
+    return Q(policyholder=party) | Q(insured=party) | Q(beneficiary=party) | Q(closing__beneficiary=party)
+
+
 def with_differences() -> QuerySet[Agreement]:
     return agreements().filter(Q(progress__unsettled__gt=0) | Q(progress__unsettled__lt=0))
 
@@ -68,13 +72,17 @@ def totals(rows: QuerySet[Any], currency: str) -> list[dict[str, Any]]:
     ]
 
 
+def _superseded() -> Exists:
+    return Exists(Calculation.objects.filter(corrects=OuterRef("pk"), status=Status.APPROVED))
+
+
 def sheets_of(agreement: Agreement) -> QuerySet[Calculation]:
-    return sheets.listed().filter(annuity_paper__agreement=agreement).exclude(status=Status.DISCARDED)
+    rows = sheets.listed().filter(annuity_paper__agreement=agreement).exclude(status=Status.DISCARDED)
+    return rows.annotate(is_superseded=_superseded())
 
 
 def in_force(rows: QuerySet[Calculation]) -> QuerySet[Calculation]:
-    later = Calculation.objects.filter(corrects=OuterRef("pk"), status=Status.APPROVED)
-    return rows.filter(~Exists(later), status=Status.APPROVED, withdrawal=None)
+    return rows.filter(~_superseded(), status=Status.APPROVED, withdrawal=None)
 
 
 def statements() -> QuerySet[Calculation]:

@@ -7,13 +7,14 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models.rates import RateSeries
-from annuities.rules.request import ANNUITY, DEFAULT_CURRENCY
+from annuities.rules.request import ANNUITY, DEFAULT_CURRENCY, describe_option
 from annuities.rules.schedule import Basis, Terms, Timing
 from calculations.models import Calculation, Status
 from calculations.models.fields import ExactField, HundredthsField, SearchField
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.exact import round_half_up
 from calculations.rules.request import Bounds
+from calculations.rules.text import Text
 from policyholders.models import Policyholder
 
 
@@ -90,6 +91,12 @@ class Agreement(models.Model):
     @property
     def count(self) -> int:
         return (self.years or 1) * (self.payments_per_year or 1)
+
+    @property
+    def way(self) -> Text:
+        if self.years and self.payments_per_year:
+            return describe_option(self.years, self.payments_per_year)
+        return Text("Lump sum")
 
     @property
     def badge(self) -> tuple[str, str]:

@@ -7,7 +7,8 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities.models.agreements import Agreement
+from annuities.models.agreements import Agreement, Stage
+from annuities.rules.corrections import REMAINDER_NUMBER
 from annuities.rules.entries import describe_entry
 from calculations.language import say
 from calculations.models.fields import ExactField, HundredthsField
@@ -63,6 +64,19 @@ class Payment(models.Model):
         return None if self.amount is None else self.agreement.money(self.amount)
 
     @property
+    def former_money(self) -> Decimal | None:
+        return None if self.former_amount is None else self.agreement.money(self.former_amount)
+
+    @property
+    def is_payable(self) -> bool:
+        return self.state == State.FIXED and self.due_on <= timezone.localdate()
+
+    @property
+    def tick(self) -> str:
+        """Names it in a form, with the amount that the page shows."""
+        return f"{self.pk}:{self.amount}"
+
+    @property
     def badge(self) -> tuple[str, str]:
         """A tone and a label."""
         if self.state == State.FIXED and self.due_on < timezone.localdate():
@@ -106,6 +120,20 @@ class Entry(models.Model):
     @property
     def money(self) -> Decimal:
         return self.agreement.money(self.amount)
+
+    @property
+    def why_irreversible(self) -> str:
+        if self.reverses_id:
+            return gettext("A reversal cannot be reversed. Record the payment again instead.")
+        if hasattr(self, "reversal"):
+            return gettext("This operation is already reversed.")
+        if self.number in (None, REMAINDER_NUMBER):
+            return ""
+        if self.agreement.stage == Stage.CLOSED:
+            return gettext("The agreement is closed. Withdraw the sheet of its remainder first.")
+        if self.number != (latest := self.agreement.paid):
+            return gettext("Payments are reversed from the latest: start with no. %(number)s.") % {"number": latest}
+        return ""
 
 
 class Progress(models.Model):

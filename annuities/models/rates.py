@@ -9,7 +9,6 @@ from calculations.language import say
 from calculations.models.base import Named
 from calculations.models.fields import ExactField
 
-
 #: The code of the shipped series, which is also the one that the Bank publishes as JSON.
 REFINANCING = "refinancing"
 

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from annuities.rules.entries import Operation, describe_entry
 from annuities.rules.schedule import Payment, Terms, remainder
+from calculations.rules.text import Text
 
 #: A remainder is stored among the payments under this number.
 REMAINDER_NUMBER = 0
@@ -14,6 +16,12 @@ class Difference(NamedTuple):
     number: int
     paid: Decimal
     right: Decimal
+
+    @property
+    def name(self) -> Text:
+        return describe_entry(
+            Operation.REMAINDER if self.number == REMAINDER_NUMBER else Operation.INSTALMENT, self.number
+        )
 
     @property
     def underpaid(self) -> Decimal:

@@ -35,6 +35,10 @@ class AnnuityRequest:
     paid: int | None
 
 
+def describe_option(years: int, per_year: int) -> Text:
+    return Text("{frequency}, years: {years}", frequency=FREQUENCIES[per_year], years=years)
+
+
 def read_sum(reader: Reader) -> tuple[Decimal, str]:
     currency = reader.choice("currency", CURRENCIES, default=DEFAULT_CURRENCY)
     places = CURRENCIES[currency].places if reader.ok("currency") else 2

@@ -11,7 +11,6 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities import permissions, selectors
 from annuities.models import Agreement, Entry, Payment, Stage, State
-from annuities.rules.corrections import REMAINDER_NUMBER
 from annuities.rules.entries import Operation
 from annuities.services import fixing, paying, sheets
 from calculations import journal, roles
@@ -23,25 +22,11 @@ REVERSED = journal.event("annuity.reversed", _("Annuity operation reversed"))
 SETTLED = journal.event("annuity.settled", _("Annuity difference settled"))
 
 
-def why_irreversible(entry: Entry, agreement: Agreement) -> str:
-    if entry.reverses_id:
-        return gettext("A reversal cannot be reversed. Record the payment again instead.")
-    if hasattr(entry, "reversal"):
-        return gettext("This operation is already reversed.")
-    if entry.number in (None, REMAINDER_NUMBER):
-        return ""
-    if agreement.stage == Stage.CLOSED:
-        return gettext("The agreement is closed. Withdraw the sheet of its remainder first.")
-    if entry.number != agreement.paid:
-        return gettext("Payments are reversed from the latest: start with no. %(number)s.") % {"number": agreement.paid}
-    return ""
-
-
 @transaction.atomic
 def reverse(user: User, entry: Entry, reason: str) -> Entry:
     roles.require(user, permissions.PAY)
     agreement, entry = fixing.lock(entry.agreement), Entry.objects.get(pk=entry.pk)
-    if obstacle := why_irreversible(entry, agreement):
+    if obstacle := entry.why_irreversible:
         raise Conflict(obstacle)
     copied = ("payment_id", "kind", "payee_id", "day", "currency", "reference")
     reversal = Entry.objects.create(
@@ -64,7 +49,13 @@ def reverse(user: User, entry: Entry, reason: str) -> Entry:
 
 @transaction.atomic
 def settle(
-    user: User, agreement: Agreement, seen: Decimal, day: date, reason: str, reference: str = "", write_off: bool = False
+    user: User,
+    agreement: Agreement,
+    seen: Decimal,
+    day: date,
+    reason: str,
+    reference: str = "",
+    write_off: bool = False,
 ) -> Entry:
     """Clear the whole difference, provided that it is the one `seen`. Writing it off takes an approver."""
     roles.require(user, permissions.PAY)

@@ -53,7 +53,8 @@ def record(user: User, seen: Mapping[int, Decimal | None], paid_on: date | None,
     roles.require(user, permissions.PAY)
     if paid_on and paid_on > timezone.localdate():
         raise Conflict(gettext("A payment cannot be recorded for a day that has not come."))
-    ids, owners = list(seen), []
+    ids = list(seen)
+    owners: list[tuple[int, int]] = []
     for first in range(0, len(ids), AGREEMENTS_AT_ONCE):
         owners += Payment.objects.filter(pk__in=ids[first : first + AGREEMENTS_AT_ONCE]).values_list("agreement", "pk")
     if not owners or len(owners) != len(ids):
@@ -82,9 +83,10 @@ def _record_batch(
             message = gettext("Nothing was recorded. Policy %(policy)s, %(payment)s: %(reason)s.")
             raise Conflict(message % {"policy": agreement, "payment": str(payment).lower(), "reason": say(reason)})
         agreement.paid, latest[agreement.pk] = max(agreement.paid, payment.number), day
-        entry = Entry(agreement=agreement, payment=payment, kind=payment.kind, payee_id=payment.payee_id, author=user)
-        entry.day, entry.amount, entry.currency, entry.reference = day, payment.money, agreement.currency, reference
-        entries.append(entry)
+        owed = {name: getattr(payment, name) for name in ("agreement", "kind", "payee_id", "amount")}
+        entries.append(
+            Entry(**owed, payment=payment, currency=agreement.currency, day=day, reference=reference, author=user)
+        )
     Entry.objects.bulk_create(entries)
     chosen.update(state=State.PAID, paid_on=paid_on or F("due_on"))
     recount(Agreement.objects.filter(pk__in=owners))

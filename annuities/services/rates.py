@@ -27,6 +27,21 @@ CORRECTED = journal.event("rates.corrected", _("Rate corrected"))
 class Written(NamedTuple):
     added: int
     changed: int
+    known_through: date
+
+    def summary(self) -> Text:
+        return Text(
+            "Rates are known through {day}. New: {added}, replaced: {changed}.",
+            day=self.known_through,
+            added=self.added,
+            changed=self.changed,
+        )
+
+
+def by_code(code: str) -> RateSeries:
+    if not (series := RateSeries.objects.filter(code=code).first()):
+        raise Conflict(gettext("There is no series with the code “%(code)s”.") % {"code": code})
+    return series
 
 
 def _lock(user: User | None, series: RateSeries) -> tuple[RateSeries, dict[date, Decimal]]:
@@ -94,4 +109,4 @@ def _write(
         after = {"known_through": known_through, "rates": new}
         journal.log(user, action, series, before=before, after=after, comment=comment)
         records.tell_watchers(Rate)
-    return Written(len(new) - len(old), len(old))
+    return Written(len(new) - len(old), len(old), known_through)

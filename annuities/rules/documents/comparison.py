@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from annuities.rules.documents.inputs import Inputs, outcome, policy_givens, series_of
 from annuities.rules.explanation import LIMIT_LABEL, RULES, annuity_readings
-from annuities.rules.request import FREQUENCIES, TIMINGS, AnnuityRequest, read_annuity
+from annuities.rules.request import TIMINGS, AnnuityRequest, describe_option, read_annuity
 from annuities.rules.schedule import Payment, schedule, total
 from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import plain
@@ -25,8 +25,7 @@ class Option:
 
     @property
     def label(self) -> Text:
-        terms = self.request.terms
-        return Text("{frequency}, years: {years}", frequency=FREQUENCIES[terms.payments_per_year], years=terms.years)
+        return describe_option(self.request.terms.years, self.request.terms.payments_per_year)
 
     @property
     def forecast(self) -> bool:

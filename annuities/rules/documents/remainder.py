@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from annuities.rules.documents.inputs import Inputs, outcome, policy_givens, series_of, terms_of
 from annuities.rules.explanation import (
@@ -46,7 +47,7 @@ def build(inputs: Inputs) -> Outcome:
     )
     tone = Tone.PALE if rest[-1].forecast else Tone.MAIN
     note: Shown = Text("forecast") if rest[-1].forecast else ""
-    beside = {"unit": terms.currency, "note": note, "section": Text("For comparison only")}
+    beside: dict[str, Any] = {"unit": terms.currency, "note": note, "section": Text("For comparison only")}
     worksheet = Worksheet(
         subject=Text("Requested on {day}; it closes the agreement", day=requested_on),
         rules=RULES,
@@ -59,13 +60,13 @@ def build(inputs: Inputs) -> Outcome:
         ],
         steps=[
             remainder_step(terms, paid, last_amount, left),
-            Step("forgone", FORGONE, forgone, Text("sum of the schedule"), **beside),  # type: ignore[arg-type]
+            Step("forgone", FORGONE, forgone, Text("sum of the schedule"), **beside),
             Step(
                 "difference",
                 Text("Given up by taking the remainder"),
                 forgone - left,
                 numbers=Formula("{total} − {left}", total=forgone, left=left),
-                **beside,  # type: ignore[arg-type]
+                **beside,
             ),
         ],
         tables=[schedule_table(terms, rest)],

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from crispy_forms.layout import Div, Fieldset
@@ -13,6 +14,10 @@ from calculations.request_forms import Picked, RequestForm, TypedDate, TypedNumb
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.dates import add_months
 from calculations.rules.text import Text
+
+
+def next_first() -> date:
+    return add_months(timezone.localdate().replace(day=1), 1)
 
 
 class AnnuityForm(RequestForm):
@@ -32,10 +37,9 @@ class AnnuityForm(RequestForm):
 
     @classmethod
     def starting_inputs(cls, query: QueryDict) -> dict[str, Any]:
-        start = add_months(timezone.localdate().replace(day=1), 1)
         return {
             "currency": DEFAULT_CURRENCY,
-            "start": start.isoformat(),
+            "start": next_first().isoformat(),
             "payments_per_year": 12,
             "first_payment": "arrears",
         }

@@ -1,0 +1,3 @@
+from annuities.forms.calculator import AnnuityForm
+
+__all__ = ["AnnuityForm"]

@@ -1,0 +1,16 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand
+
+from annuities import jobs
+from annuities.management.running import finished, plain_errors
+from calculations.language import say
+
+
+class Command(BaseCommand):
+    help = "Fixes the annuity payments that have fallen due and whose rates are known."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with plain_errors():
+            job = jobs.start_fixing(None)
+        self.stdout.write(say(jobs.FixingWork(finished(job)).summary()))

@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+
+from annuities import jobs
+from annuities.management.running import finished, plain_errors
+from calculations.language import say
+
+
+class Command(BaseCommand):
+    help = "Signs a year's statement for every payout agreement that had a payment in it."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--year", type=int, required=True)
+
+    def handle(self, *args: Any, year: int, **options: Any) -> None:
+        with plain_errors():
+            job = jobs.start_statements(None, year)
+        self.stdout.write(say(jobs.StatementsWork(finished(job)).summary()))

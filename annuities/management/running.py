@@ -1,0 +1,32 @@
+"""What the annuity commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.core.management.base import CommandError
+from django.utils.translation import gettext as _
+
+from calculations.jobs import running
+from calculations.language import say
+from calculations.models import Job
+from calculations.rules.parsing import Unreadable
+from calculations.rules.request import Refusal
+from calculations.services.common import Conflict
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except Conflict as conflict:
+        raise CommandError(conflict) from None
+    except Unreadable as error:
+        raise CommandError(say(error.message)) from None
+    except Refusal as refusal:
+        raise CommandError("; ".join(say(fault.message) for fault in refusal.faults)) from None
+
+
+def finished(job: Job) -> Job:
+    if not running.work_through(job).is_done:
+        raise CommandError(job.error or _("This job is not in progress."))
+    return job

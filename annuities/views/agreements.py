@@ -1,0 +1,141 @@
+"""The list of agreements, an agreement's page, and its particulars."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from annuities import permissions, selectors
+from annuities.filters import AgreementFilter
+from annuities.forms.agreements import AgreementForm
+from annuities.models import Agreement, Payment, Stage, State
+from annuities.rules import schedule
+from annuities.rules.pictures import payments_chart
+from annuities.rules.request import TIMINGS
+from annuities.tables import AgreementTable, own_entries
+from calculations import exports
+from calculations.models import Status
+from calculations.registry import Link
+from calculations.rules.exact import round_half_up
+from calculations.views.lists import list_page
+from calculations.views.pages import edit_record, needs
+
+#: Of a long schedule, so many lines around the next payment are shown at first.
+NEAR_LINES = 12
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row of an agreement's schedule."""
+
+    number: int
+    title: str
+    due_on: date
+    mean_percent: Decimal | None
+    amount: Decimal | None
+    forecast: bool
+    badge: tuple[str, str]
+    paid_on: date | None
+    is_payable: bool
+
+
+@needs(permissions.VIEW)
+def agreement_list(request: HttpRequest) -> HttpResponseBase:
+    links = [Link(_("New agreement"), reverse("annuity-new"), permissions.ADD)]
+    filters = AgreementFilter(request.GET, selectors.agreements())
+    empty = _("No payout agreements yet. After an insured event, an underwriter starts one with “New agreement”.")
+    return list_page(request, _("Payout agreements"), filters, AgreementTable, empty=empty, links=links)
+
+
+@needs(permissions.ADD)
+def create(request: HttpRequest) -> HttpResponse:
+    return _form_page(request, Agreement(), _("New payout agreement"), reverse("annuity-agreements"))
+
+
+@needs(permissions.CHANGE)
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    agreement = get_object_or_404(Agreement, pk=pk)
+    if agreement.stage != Stage.DRAFT:
+        messages.error(request, _("The payout is already agreed."))
+        return redirect(agreement)
+    back = reverse("annuity-agreements") if "delete" in request.POST else agreement.get_absolute_url()
+    return _form_page(request, agreement, f"{_('Policy')} {agreement}", back, deletable=not agreement.papers.exists())
+
+
+def _form_page(request: HttpRequest, agreement: Agreement, title: str, back: str, **options: Any) -> HttpResponse:
+    template = "annuities/agreement_form.html"
+    return edit_record(
+        request, title, AgreementForm, agreement, back=back, onward=lambda saved: saved, template=template, **options
+    )
+
+
+@needs(permissions.VIEW)
+def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
+    agreement = get_object_or_404(selectors.agreements().select_related("policyholder", "series"), pk=pk)
+    stored = {row.number: row for row in agreement.payments.defer("working")}
+    indexed = agreement.is_annuity and agreement.stage != Stage.DRAFT
+    payments = selectors.actual_schedule(agreement, stored.values()) if indexed else []
+    if agreement.stage == Stage.CLOSED:
+        payments = payments[: agreement.paid]
+    lines = _lines(payments, stored)
+    if "export" in request.GET:
+        return _exported(request, agreement, lines)
+    entries = list(selectors.entries().filter(agreement=agreement))
+    unpaid = [line for line in lines if line.paid_on is None]
+    amounts = [line.amount for line in unpaid if line.amount is not None]
+    decision = agreement.option if agreement.stage == Stage.DRAFT else agreement.closing
+    context = {
+        "title": f"{_('Policy')} {agreement}",
+        "agreement": agreement,
+        "timing": TIMINGS[agreement.terms().timing] if agreement.is_annuity else None,
+        "limit": agreement.money(agreement.sum),
+        "paid_total": agreement.money(sum(entry.amount for entry in entries)),
+        "next": unpaid[0] if unpaid else None,
+        "left": agreement.money(sum(amounts)) if len(amounts) == len(unpaid) else None,
+        "left_is_forecast": any(line.forecast for line in unpaid),
+        "lacks_history": indexed and not payments and agreement.stage != Stage.CLOSED,
+        "unsettled": selectors.unsettled(agreement),
+        "pending": decision if decision and decision.status not in (Status.APPROVED, Status.DISCARDED) else None,
+        "chart": payments_chart(agreement.terms(), payments, agreement.paid) if payments else None,
+        "lines": lines,
+        "near": lines if len(lines) <= NEAR_LINES else lines[max(len(lines) - len(unpaid) - 3, 0) :][:NEAR_LINES],
+        "entries": own_entries(entries),
+        "sheets": selectors.sheets_of(agreement),
+        "year": str(max(timezone.localdate().year - 1, agreement.event_on.year)),
+    }
+    return render(request, "annuities/agreement.html", context)
+
+
+def _lines(payments: list[schedule.Payment], stored: dict[int, Payment]) -> list[Line]:
+    lines, owed = [], {number: row for number, row in stored.items() if row.state != State.CANCELLED}
+    for each in payments:
+        row = owed.pop(each.number, None)
+        mean = round_half_up(each.indexation.mean_percent, 4) if each.indexation else None
+        badge = row.badge if row else ("plain", _("forecast")) if each.forecast else ("plain", _("rates known"))
+        progress = (row.paid_on, row.is_payable) if row else (None, False)
+        lines.append(
+            Line(each.number, str(each.number), each.due_on, mean, each.amount, each.forecast, badge, *progress)
+        )
+    for row in sorted(owed.values(), key=lambda row: row.due_on):
+        lines.append(
+            Line(row.number, str(row), row.due_on, None, row.money, False, row.badge, row.paid_on, row.is_payable)
+        )
+    return lines
+
+
+def _exported(request: HttpRequest, agreement: Agreement, lines: list[Line]) -> HttpResponseBase:
+    respond = exports.csv_response if request.GET["export"] == "csv" else exports.xlsx_response
+    headings = [_("No."), _("Due on"), _("Mean rate, %"), _("Amount"), _("Currency"), _("Status"), _("Date of payment")]
+    rows = (
+        [line.title, line.due_on, line.mean_percent, line.amount, agreement.currency, line.badge[1], line.paid_on]
+        for line in lines
+    )
+    return respond(_("Schedule of payments"), headings, rows)

@@ -1,0 +1,103 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from annuities import bank, permissions, selectors
+from annuities.forms.rates import CorrectionForm, UpdateForm
+from annuities.models import REFINANCING, RateSeries
+from annuities.rules.schedule import Basis
+from annuities.services import rates
+from calculations import exports, roles
+from calculations.language import say
+from calculations.registry import Link
+from calculations.rules.charts import Steps
+from calculations.rules.text import Text
+from calculations.views.context import user_of
+from calculations.views.imports import import_link
+from calculations.views.pages import attempt, form_page, needs, posted
+
+
+def _new_series() -> Link:
+    return Link(_("New series"), reverse("admin:annuities_rateseries_add"), "annuities.add_rateseries")
+
+
+@needs(permissions.VIEW_RATES)
+def first_series(request: HttpRequest) -> HttpResponse:
+    if series := RateSeries.objects.first():
+        return redirect(series)
+    return render(request, "annuities/no_series.html", {"title": _("Rates for annuities"), "links": [_new_series()]})
+
+
+@needs(permissions.VIEW_RATES)
+def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
+    series, user = get_object_or_404(RateSeries, pk=pk), user_of(request)
+    history = series.for_rules().rates
+    if respond := {"xlsx": exports.xlsx_response, "csv": exports.csv_response}.get(request.GET.get("export", "")):
+        headings = [_("In force from"), _("Rate, %"), _("Series code")]
+        return respond(series.code, headings, ([*rate, series.code] for rate in history))
+    if request.method == "POST":
+        roles.require(user, permissions.UPDATE_RATES)
+
+    def extend(asked: dict[str, Any]) -> str | None:
+        was_waited_for = selectors.waiting().filter(agreement__series=series).exists()
+        messages.success(request, say(rates.extend(user, series, **asked).summary()))
+        return reverse("annuity-due") if was_waited_for else None
+
+    # Deposit rates are published late, so today is never the answer for them.
+    suggested = timezone.localdate() if series.basis == Basis.REFINANCING else series.known_through
+    return form_page(
+        request,
+        _("Rates for annuities"),
+        UpdateForm(**posted(request), initial={"known_through": suggested}),
+        extend,
+        back=series.get_absolute_url(),
+        template="annuities/series.html",
+        series=series,
+        all_series=RateSeries.objects.all(),
+        history=history[::-1],
+        chart=Steps(Text("Rate, %"), history, series.known_through),
+        waiting=selectors.waiting().filter(agreement__series=series).count(),
+        may_fetch=series.code == REFINANCING and bank.address(),
+        links=[
+            import_link("rates"),
+            Link(_("Correct a past rate"), reverse("annuity-rate-correct", args=[pk]), permissions.UPDATE_RATES),
+            _new_series(),
+        ],
+    )
+
+
+@needs(permissions.UPDATE_RATES)
+def correct(request: HttpRequest, pk: int) -> HttpResponse:
+    series = get_object_or_404(RateSeries, pk=pk)
+
+    def save(asked: dict[str, Any]) -> str:
+        rates.correct(user_of(request), series, asked["day"], asked["percent"], asked["reason"])
+        return reverse("annuity-differences")
+
+    return form_page(
+        request,
+        f"{_('Correct a past rate')}: {series}",
+        CorrectionForm(**posted(request), initial=request.GET.dict()),
+        save,
+        back=series.get_absolute_url(),
+        done=_("The rate is corrected."),
+        intro=_(
+            "Payments already made stay as they are: you will see which agreements were over- or underpaid. "
+            "Payments not yet made are worked out again."
+        ),
+    )
+
+
+@require_POST
+@needs(permissions.UPDATE_RATES)
+def fetch(request: HttpRequest) -> HttpResponse:
+    if written := attempt(request, lambda: bank.store(user_of(request), bank.download())):
+        messages.success(request, say(written.summary()))
+    return redirect("annuity-rates")

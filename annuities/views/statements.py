@@ -1,0 +1,71 @@
+from collections.abc import Iterator
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from annuities import jobs, permissions, selectors
+from annuities.filters import StatementFilter
+from annuities.forms.agreements import YearForm
+from annuities.models import Agreement
+from annuities.services import sheets
+from annuities.views.common import is_valid
+from calculations import exports
+from calculations.models import Calculation
+from calculations.tables import CalculationTable
+from calculations.views.context import user_of
+from calculations.views.lists import list_page
+from calculations.views.pages import attempt, needs
+
+
+@needs(permissions.VIEW)
+def statement_list(request: HttpRequest) -> HttpResponseBase:
+    filters = StatementFilter(request.GET, selectors.statements())
+    if "zip" in request.GET and filters.is_valid():
+        return exports.zip_response(_("Annual statements"), _files(filters.qs))
+    return list_page(
+        request,
+        _("Annual statements"),
+        filters,
+        CalculationTable,
+        empty=_("No statements yet. Issue all of a year's above, or one on its agreement's page."),
+        template="annuities/statements.html",
+        year=str(timezone.localdate().year - 1),
+        job=jobs.latest(jobs.StatementsWork),
+    )
+
+
+def _files(statements: QuerySet[Calculation]) -> Iterator[tuple[str, bytes]]:
+    for statement in statements.select_related("sheet").iterator(200):
+        if content := statement.sheet.intact_bytes():
+            yield str(statement.sheet), content
+        else:
+            yield f"{statement}.txt", _("The stored file of this sheet is missing or altered.").encode()
+
+
+@require_POST
+@needs(permissions.CHANGE)
+def run(request: HttpRequest) -> HttpResponse:
+    form, job = YearForm(request.POST), None
+    if is_valid(request, form):
+        job = attempt(request, lambda: jobs.start_statements(user_of(request), form.cleaned_data["year"]))
+    return redirect(job or "annuity-statements")
+
+
+@require_POST
+@needs(permissions.CHANGE)
+def issue(request: HttpRequest, pk: int) -> HttpResponse:
+    agreement, form = get_object_or_404(Agreement, pk=pk), YearForm(request.POST)
+    if is_valid(request, form):
+        year = form.cleaned_data["year"]
+        if issued := attempt(request, lambda: sheets.issue_statement(user_of(request), agreement, year)):
+            sheet, is_new = issued
+            if not is_new:
+                messages.info(request, _("Nothing has changed since this statement was signed."))
+            return redirect(sheet)
+    return redirect(agreement)

@@ -1,0 +1,121 @@
+"""Payments across all agreements: to pay, waiting for a rate, recorded, and over- or underpaid."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_filters import FilterSet
+
+from annuities import jobs, permissions, selectors
+from annuities.filters import AboutFilter, EntryFilter, PaymentFilter
+from annuities.forms.payments import PaymentListForm
+from annuities.models import Payment
+from annuities.services import paying
+from annuities.tables import DifferenceTable, DueTable, EntryTable, TickedDueTable, WaitingTable
+from calculations import roles
+from calculations.language import say
+from calculations.registry import Link
+from calculations.services.common import Conflict
+from calculations.views.context import user_of
+from calculations.views.lists import list_page
+from calculations.views.pages import attempt, needs, posted
+
+
+def _chosen(filters: FilterSet) -> QuerySet[Any]:
+    return filters.qs if filters.is_valid() else filters.queryset.none()
+
+
+@needs(permissions.VIEW)
+def due(request: HttpRequest) -> HttpResponseBase:
+    filters = PaymentFilter(request.GET, selectors.payable())
+    rows, may_pay = _chosen(filters), request.user.has_perm(permissions.PAY)
+    form = PaymentListForm(**posted(request), initial={"paid_on": timezone.localdate()})
+    if request.method == "POST":
+        roles.require(user_of(request), permissions.PAY)
+        try:
+            if form.is_valid():
+                return _record(request, form, rows)
+        except Conflict as conflict:
+            messages.error(request, str(conflict))
+    totals = selectors.totals(rows, "agreement__currency")
+    return list_page(
+        request,
+        _("Payments due"),
+        filters,
+        TickedDueTable if may_pay else DueTable,
+        empty=_("Nothing is due. A payment appears here on its date, once its rates are known."),
+        template="annuities/due.html",
+        form=form,
+        totals=totals,
+        count=sum(each["count"] for each in totals),
+        seen=paying.fingerprint(rows) if may_pay else "",
+        ticked=list(form.ticked()) if form.is_bound else [],
+        waiting=selectors.waiting().count(),
+        job=jobs.latest(jobs.FixingWork),
+    )
+
+
+def _record(request: HttpRequest, form: PaymentListForm, rows: QuerySet[Payment]) -> HttpResponse:
+    user, reference = user_of(request), form.cleaned_data["reference"]
+    if "all" in request.POST:
+        count = paying.record_list(user, rows, request.POST["all"], form.day, reference)
+    else:
+        count = paying.record(user, form.ticked(), form.day, reference)
+    messages.success(
+        request,
+        _("Payments recorded: %(count)s. “Excel” and “CSV” give this register for accounts.") % {"count": say(count)},
+    )
+    days = {"since": say(form.day), "until": say(form.day)} if form.day else {"recorded": say(timezone.localdate())}
+    return redirect(f"{reverse('annuity-register')}?{urlencode(days | {'reference': reference})}")
+
+
+@require_POST
+@needs(permissions.PAY)
+def fix(request: HttpRequest) -> HttpResponse:
+    job = attempt(request, lambda: jobs.start_fixing(user_of(request)))
+    if job and job.is_done:
+        messages.success(request, say(jobs.FixingWork(job).summary()))
+    return redirect("annuity-due")
+
+
+@needs(permissions.VIEW)
+def waiting(request: HttpRequest) -> HttpResponseBase:
+    links = [Link(_("Update the rates"), reverse("annuity-rates"), permissions.UPDATE_RATES)]
+    empty = _("No payment waits for a rate. Those that can be paid are under “Payments due”.")
+    filters = PaymentFilter(request.GET, selectors.waiting())
+    return list_page(request, _("Payments waiting for a rate"), filters, WaitingTable, empty=empty, links=links)
+
+
+@needs(permissions.VIEW)
+def register(request: HttpRequest) -> HttpResponseBase:
+    filters = EntryFilter(request.GET, selectors.entries())
+    return list_page(
+        request,
+        _("Register of payments"),
+        filters,
+        EntryTable,
+        empty=_("No payment is recorded yet. Record them under “Payments due”."),
+        template="annuities/register.html",
+        totals=selectors.totals(_chosen(filters), "currency"),
+    )
+
+
+@needs(permissions.VIEW)
+def differences(request: HttpRequest) -> HttpResponseBase:
+    return list_page(
+        request,
+        _("Over- and underpayments"),
+        AboutFilter(request.GET, selectors.with_differences()),
+        DifferenceTable,
+        empty=_("Nothing to settle. An agreement appears here when a corrected rate changes a payment already made."),
+        template="annuities/differences.html",
+        job=jobs.latest(jobs.FixingWork),
+    )
