@@ -37,7 +37,7 @@ class RateImporter(ModelImporter):
         ),
         Number(
             "percent",
-            "Ставка, %|процент|значение|value|rate",
+            "Ставка, %|процент|значение|value|rate|yearly rate",
             pattern=r"^(размер )?ставк[аи]\b",
             bounds=RATE_BOUNDS,
             percent=True,

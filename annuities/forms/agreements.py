@@ -79,8 +79,10 @@ class ChoiceForm(IndexationForm):
 
 
 class ComparisonForm(IndexationForm):
-    terms = forms.CharField(label=_("Terms, years"), help_text=_("Several, such as 3 5 10."), max_length=50)
-    frequencies = forms.TypedMultipleChoiceField(label=_("Payments"), choices=_FREQUENCIES, coerce=int)
+    terms = forms.CharField(label=_("Terms, years"), help_text=_("Several, such as 3, 5, 10."), max_length=50)
+    frequencies = forms.TypedMultipleChoiceField(
+        label=_("Payments"), choices=_FREQUENCIES, coerce=int, widget=forms.CheckboxSelectMultiple
+    )
     assumed = NumberField(
         label=_("Assumed future rate, %"),
         help_text=_("If empty, the last known rate."),

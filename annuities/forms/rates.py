@@ -30,7 +30,7 @@ class UpdateForm(forms.Form):
 
 class CorrectionForm(forms.Form):
     day = DayField(label=_("In force from"))
-    percent = NumberField(label=_("Rate, %"), bounds=RATE_BOUNDS, required=False)
+    percent = NumberField(label=_("Yearly rate, %"), bounds=RATE_BOUNDS, required=False)
     remove = forms.BooleanField(label=_("The rate did not change on this date: remove it"), required=False)
     reason = forms.CharField(label=_("Reason"), max_length=2000, widget=forms.Textarea({"rows": 2}))
 

@@ -90,7 +90,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         return _exported(request, agreement, lines)
     entries = list(selectors.entries().filter(agreement=agreement))
     unpaid = [line for line in lines if line.paid_on is None]
-    amounts = [line.amount for line in unpaid if line.amount is not None]
+    lacks_history = indexed and not payments and agreement.stage != Stage.CLOSED
     decision = agreement.option if agreement.stage == Stage.DRAFT else agreement.closing
     context = {
         "title": f"{_('Policy')} {agreement}",
@@ -99,9 +99,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         "limit": agreement.money(agreement.sum),
         "paid_total": agreement.money(sum(entry.amount for entry in entries)),
         "next": unpaid[0] if unpaid else None,
-        "left": agreement.money(sum(amounts)) if len(amounts) == len(unpaid) else None,
+        "left": None if lacks_history else agreement.money(sum(line.amount for line in unpaid if line.amount)),
         "left_is_forecast": any(line.forecast for line in unpaid),
-        "lacks_history": indexed and not payments and agreement.stage != Stage.CLOSED,
+        "lacks_history": lacks_history,
         "unsettled": selectors.unsettled(agreement),
         "pending": decision if decision and decision.status not in (Status.APPROVED, Status.DISCARDED) else None,
         "chart": payments_chart(agreement.terms(), payments, agreement.paid) if payments else None,

@@ -39,7 +39,7 @@ def _chosen_so_far(agreement: Agreement) -> dict[str, Any]:
 @needs(permissions.VIEW)
 def compare(request: HttpRequest, pk: int) -> HttpResponseBase:
     agreement = get_object_or_404(Agreement, pk=pk)
-    initial = _chosen_so_far(agreement) | {"terms": "3 5 10", "frequencies": [12, 1]}
+    initial = _chosen_so_far(agreement) | {"terms": "3, 5, 10", "frequencies": [12, 1]}
     form = ComparisonForm(request.GET or None, initial=initial)
     context = {"title": _("Compare the ways of payout"), "agreement": agreement, "form": form}
     if form.is_valid():

@@ -40,7 +40,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     series, user = get_object_or_404(RateSeries, pk=pk), user_of(request)
     history = series.for_rules().rates
     if respond := {"xlsx": exports.xlsx_response, "csv": exports.csv_response}.get(request.GET.get("export", "")):
-        headings = [_("In force from"), _("Rate, %"), _("Series code")]
+        headings = [_("In force from"), _("Yearly rate, %"), _("Series code")]
         return respond(series.code, headings, ([*rate, series.code] for rate in history))
     if request.method == "POST":
         roles.require(user, permissions.UPDATE_RATES)
@@ -62,7 +62,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         series=series,
         all_series=RateSeries.objects.all(),
         history=history[::-1],
-        chart=Steps(Text("Rate, %"), history, series.known_through),
+        chart=Steps(Text("Yearly rate, %"), history, series.known_through),
         waiting=selectors.waiting().filter(agreement__series=series).count(),
         may_fetch=series.code == REFINANCING and bank.address(),
         links=[

@@ -59,7 +59,7 @@ def _days_table(indexation: Indexation, known_through: date) -> Table:
     columns = (
         Column(Text("First day"), numeric=False),
         Column(Text("Last day"), numeric=False),
-        Column(Text("Rate, %")),
+        Column(Text("Yearly rate, %")),
         Column(Text("Days in force")),
     )
     return Table(Text("Days at each rate"), columns, rows)

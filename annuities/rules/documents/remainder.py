@@ -73,7 +73,7 @@ def build(inputs: Inputs) -> Outcome:
         charts=[
             Bars(
                 Text("In all, {currency}", currency=terms.currency),
-                [Bar(AT_ONCE, left), Bar(FORGONE, forgone, tone)],
+                [Bar(Text("Remainder"), left), Bar(FORGONE, forgone, tone)],
                 [(tone, note)] if note else [],
             )
         ],

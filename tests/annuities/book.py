@@ -1,0 +1,78 @@
+"""Agreements whose payments can be worked out on paper, and a second, naive way to work out any other."""
+
+from datetime import date, timedelta
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from itertools import count
+
+from annuities import jobs, selectors
+from annuities.models import Agreement, Rate, RateSeries, Stage
+from annuities.services import paying
+from calculations.jobs import running
+
+#: Half of 20% is 10% a year, so 4,000 over four years pays these.
+PAYMENTS = [Decimal(amount) for amount in ("1100.00", "1210.00", "1331.00", "1464.10")]
+TERMS = {"years": 4, "payments_per_year": 1, "share": Decimal("0.5"), "first_payment": "arrears"}
+START = date(2020, 1, 1)
+
+_serials = count(1)
+
+
+def flat_series(code="flat", known_through=date(2023, 6, 1), basis="refinancing"):
+    series = RateSeries.objects.create(code=code, basis=basis, name_ru="Двадцать", known_through=known_through)
+    Rate.objects.create(series=series, starts_on=date(2019, 1, 1), percent=Decimal(20))
+    return series
+
+
+def unsaved(child, **fields):
+    usual = {"policy_number": f"P-{next(_serials)}", "event": "survival", "event_on": date(2019, 12, 1)}
+    parties = {"policyholder": child, "insured": child, "beneficiary": child}
+    return Agreement(**usual | parties | {"sum": Decimal(4000)} | fields)
+
+
+def draft(child, **fields):
+    agreement = unsaved(child, **fields)
+    agreement.save()
+    return agreement
+
+
+def agreed(series, **fields):
+    """The fields of an annuity that is being paid, for tests that need no signed sheet."""
+    return TERMS | {"payout": "annuity", "start": START, "series": series, "stage": Stage.ACTIVE} | fields
+
+
+def fix():
+    job = running.work_through(jobs.start_fixing(None))
+    assert job.is_done, job.error
+    return job.result
+
+
+def pay(user, agreement, *numbers, on=None):
+    rows = agreement.payments.filter(number__in=numbers)
+    paying.record(user, {row.pk: row.amount for row in rows}, on)
+    agreement.refresh_from_db()
+
+
+def ledger(agreement):
+    return list(agreement.payments.order_by("number").values_list("number", "state", "amount"))
+
+
+def unsettled(agreement):
+    return selectors.unsettled(Agreement.objects.get(pk=agreement.pk))
+
+
+def naive_payments(amount, start, years, per_year, share, rates):
+    """In arrears from the 1st of a month: day by day, and through logarithms."""
+
+    def month(offset):
+        return date(start.year + (start.month - 1 + offset) // 12, (start.month - 1 + offset) % 12 + 1, 1)
+
+    with localcontext(prec=60):
+        logarithm, step, payments = Decimal(0), 12 // per_year, []
+        for number in range(years * per_year):
+            first, due = month(number * step), month((number + 1) * step)
+            days = [first + timedelta(offset) for offset in range((due - first).days)]
+            mean = sum(rates[max(since for since in rates if since <= day)] for day in days) / len(days)
+            logarithm += (1 + share * mean / 100).ln() / per_year
+            exact = round(amount * logarithm.exp() / (years * per_year), 30)
+            payments.append(exact.quantize(Decimal("0.01"), ROUND_HALF_UP))
+    return payments

@@ -1,0 +1,114 @@
+"""A clerk takes one agreement from the insured event to its remainder."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.support import is_wholly_signed, pages_of
+
+# 2018's published mean is 10.30; by days it is (11 × 44 + 10.5 × 133 + 10 × 188) / 365 = 10.30274. 2019's is
+# (10 × 225 + 9.5 × 98 + 9 × 42) / 365 = 9.75068. With d = 0.5, 2,400 becomes 2,523.63 and then 2,646.67.
+FIRST, SECOND = r"2\s523\.63", r"2\s646\.67"
+# With 9.5 corrected to 10.5, 2019's mean is 10.01918 and the second payment would have been 2,650.06.
+UNDERPAID = "3.39"
+REMAINDER = r"7\s940\.01"
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first.click()
+
+
+def open_menu(page, title):
+    page.get_by_role("button", name="Annuities").click()
+    page.locator(".dropdown-menu.show").get_by_role("link", name=title).click()
+
+
+def pick(page, field, name):
+    page.locator(f"#id_{field}-ts-control").press_sequentially(name)
+    page.locator(f"#id_{field}-ts-dropdown .option", has_text=name).click()
+
+
+def approve(approver, url, path):
+    approver.goto(url)
+    press(approver, "Approve and sign")
+    with approver.expect_download() as download:
+        press(approver, "Download the signed PDF")
+    download.value.save_as(path)
+    assert is_wholly_signed(path)
+    return pages_of(path)[0]
+
+
+def correct_rate(page, percent):
+    open_menu(page, "Rates for annuities")
+    page.get_by_role("row", name="14.08.2019").get_by_role("link").click()
+    page.fill("[name=percent]", percent)
+    page.fill("[name=reason]", "Checked against the bulletin")
+    press(page, "Save")
+    expect(page.get_by_role("heading", name="Over- and underpayments")).to_be_visible()
+
+
+def test_an_agreement_from_approval_through_payments_and_a_correction_to_the_remainder(sign_in, tmp_path):
+    page, approver = sign_in("underwriter"), sign_in("approver")
+    page.on("dialog", lambda dialog: dialog.accept())
+    main = page.locator("main")
+
+    open_menu(page, "Payout agreements")
+    press(page, "New agreement")
+    page.fill("[name=policy_number]", "ДС-7777")
+    pick(page, "policyholder", "Примерова Анна")
+    pick(page, "insured", "Примеров Максим")
+    pick(page, "beneficiary", "Примеров Максим")
+    for name, value in {"event": "дожитие", "event_on": "15.12.2017", "sum": "12 000"}.items():
+        page.fill(f"[name={name}]", value)
+    press(page, "Save")
+    expect(page.get_by_role("heading", name="Policy ДС-7777")).to_be_visible()
+    agreement = page.url
+
+    press(page, "Compare the ways of payout")
+    page.fill("[name=start]", "01.01.2018")
+    page.fill("[name=share]", "0,5")
+    page.get_by_role("button", name="Compare", exact=True).click()
+    expect(main).to_contain_text("a forecast, not a promise")
+    page.get_by_role("row", name=re.compile(r"^yearly, years: 5")).get_by_role("link", name="Choose").click()
+    press(page, "Submit for approval")
+    expect(main).to_contain_text("Submitted for approval")
+    assert "ДС-7777" in approve(approver, page.url, tmp_path / "agreement.pdf")
+
+    page.goto(agreement)
+    press(page, "Record the next payment")
+    expect(page.locator(".headline-value")).to_contain_text(re.compile(FIRST))
+    page.fill("[name=paid_on]", "03.01.2019")
+    page.get_by_role("button", name="Record as paid").dblclick()
+    expect(main).to_contain_text("Payments made: 1 / 5")
+
+    open_menu(page, "Payments due")
+    page.fill("[name=q]", "ДС-7777")
+    page.fill("[name=until]", "01.01.2020")
+    press(page, "Find")
+    page.get_by_role("button", name="Record all as paid: 1").click()
+    expect(page.get_by_role("row", name="ДС-7777")).to_contain_text(re.compile(SECOND))
+    with page.expect_download() as download:
+        press(page, "Excel")
+    assert download.value.suggested_filename == "Register of payments.xlsx"
+
+    correct_rate(page, "10,5")
+    try:
+        expect(page.get_by_role("row", name="ДС-7777")).to_contain_text(UNDERPAID)
+        press(page, "ДС-7777")
+        page.fill("[name=reason]", "Order 5")
+        press(page, "Record the settlement")
+        expect(page.get_by_role("row", name="Underpayment made good")).to_contain_text(UNDERPAID)
+        expect(page.get_by_role("row", name="Payment 2")).to_contain_text(re.compile(SECOND))
+
+        press(page, "Close by the remainder")
+        expect(page.locator(".headline-value")).to_contain_text(re.compile(REMAINDER))
+        press(page, "Submit for approval")
+        expect(main).to_contain_text("Submitted for approval")
+        assert "7 940,01 BYN" in approve(approver, page.url, tmp_path / "remainder.pdf")
+        page.goto(agreement)
+        press(page, "Record the next payment")
+        press(page, "Record as paid")
+        expect(page.locator("h1")).to_contain_text("Closed by the remainder")
+        expect(page.locator(".tiles")).to_contain_text(re.compile(r"13\s113\.70"))
+    finally:
+        correct_rate(page, "9,5")  # The other browser tests share this installation.
