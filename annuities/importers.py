@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities import permissions
 from annuities.models import REFINANCING, Rate, RateSeries
-from annuities.rules.rate_lists import LARGEST_JSON_BYTES, bank_rows
+from annuities.rules.rate_lists import LARGEST_JSON_BYTES, bank_rows, implausible
 from annuities.rules.series import RATE_BOUNDS
 from calculations.imports.columns import Code, Day, Number
 from calculations.imports.grid import Grid
@@ -69,8 +69,7 @@ class RateImporter(ModelImporter):
                 continue
             self._used[series.code] = series
             values |= {"series_id": series.pk, "starts_on": values["from"]}
-            if series.code == REFINANCING and 0 < values["percent"] < 1:
-                message = Text("a refinancing rate below 1% looks like a fraction: write 9,5 for 9.5%")
+            if message := implausible(series.basis, values["percent"]):
                 self.report.refuse(row, "percent", message)
 
     def conclude(self) -> None:

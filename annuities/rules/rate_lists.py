@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from annuities.rules.schedule import Basis
 from annuities.rules.series import RATE_BOUNDS
 from calculations.rules.parsing import Unreadable, echo, parse_date, parse_number
 from calculations.rules.text import Text
@@ -41,6 +42,13 @@ def typed_rows(text: str) -> list[tuple[str, str]]:
             raise Unreadable(Text("“{typed}” is not a date and a rate, such as 25.06.2025 9,75", typed=echo(line)))
         rows.append((match[1], match[2]))
     return rows
+
+
+def implausible(basis: str, percent: Decimal | None) -> Text | None:
+    """Deposit rates do fall below 1%. A refinancing rate there is 9.5% written as 0.095."""
+    if basis == Basis.REFINANCING and percent and percent < 1:
+        return Text("a refinancing rate below 1% looks like a fraction: write 9,5 for 9.5%")
+    return None
 
 
 def read_rates(rows: Iterable[tuple[str, str]]) -> dict[date, Decimal]:

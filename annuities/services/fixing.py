@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import F, Model, Q, QuerySet, Sum
+from django.db.models import F, Model, QuerySet, Sum
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -84,9 +84,10 @@ def bring_up_to_date(
     """
     annuities = _load([each for each in locked if each.is_annuity and each.stage != Stage.DRAFT])
     restarted = {pk for pk, annuity in annuities.items() if afresh or not annuity.can_go_on()}
-    open_rows = Q(agreement__in=annuities, state__in=[State.WAITING, State.CANCELLED])
-    open_rows &= Q(number__gt=F("agreement__progress__fixed"))
-    for row in Payment.objects.filter(open_rows | Q(agreement__in=restarted)):
+    unfixed = Payment.objects.filter(
+        agreement__in=annuities.keys() - restarted, number__gt=F("agreement__progress__fixed")
+    )
+    for row in chain(unfixed, Payment.objects.filter(agreement__in=restarted)):
         annuities[row.agreement_id].stored[row.number] = row
     sums = Entry.objects.filter(agreement__in=restarted, payment=None).values_list("agreement")
     settled = defaultdict(Decimal, sums.annotate(Sum("settles")))

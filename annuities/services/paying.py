@@ -73,8 +73,7 @@ def _record_batch(
     # The job may not have seen a correction yet, and a stale amount must not be paid.
     fixing.bring_up_to_date(user, locked, locked[0])
     agreements = {agreement.pk: agreement for agreement in locked}
-    rows = Payment.objects.filter(agreement__in=owners)
-    latest = dict(rows.filter(state=State.PAID).values_list("agreement").annotate(Max("paid_on")))
+    latest = dict(Payment.objects.filter(agreement__in=owners).values_list("agreement").annotate(Max("paid_on")))
     chosen, entries = Payment.objects.filter(pk__in=seen), []
     for payment in chosen.defer("working").order_by("agreement", "number"):
         agreement = payment.agreement = agreements[payment.agreement_id]
@@ -117,8 +116,9 @@ def _obstacle(payment: Payment, seen: Decimal | None, day: date, latest: date | 
 
 def recount(agreements: QuerySet[Agreement]) -> None:
     """Bring the number of payments made, and with it the stage, into line with the payments."""
-    made = Payment.objects.filter(agreement=OuterRef("pk"), state=State.PAID, number__gt=REMAINDER_NUMBER)
-    agreements.update(paid=Coalesce(Subquery(made.values("agreement").annotate(n=Count("pk")).values("n")), 0))
+    # Counted by `paid_on`: given a condition on the state, SQLite would read every paid payment for each agreement.
+    made = Payment.objects.filter(agreement=OuterRef("pk"), number__gt=REMAINDER_NUMBER)
+    agreements.update(paid=Coalesce(Subquery(made.values("agreement").annotate(n=Count("paid_on")).values("n")), 0))
     in_full = Q(paid=Coalesce(F("years") * F("payments_per_year"), 1))
     agreements.filter(in_full, stage=Stage.ACTIVE).update(stage=Stage.COMPLETED)
     agreements.filter(~in_full, stage=Stage.COMPLETED).update(stage=Stage.ACTIVE)

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities import permissions
 from annuities.models import Rate, RateSeries
+from annuities.rules.rate_lists import implausible
 from calculations import journal, roles
 from calculations.language import say
 from calculations.rules.request import Fault, Refusal
@@ -97,6 +98,9 @@ def _write(
     comment: str = "",
 ) -> Written:
     new = {day: percent for day, percent in rates.items() if stored.get(day) != percent}
+    for day, percent in new.items():
+        if doubt := implausible(series.basis, percent):
+            raise Conflict(f"{say(day)}: {say(doubt)}.")
     old = {day: stored[day] for day in new if day in stored}
     if new or known_through != series.known_through:
         before = {"known_through": series.known_through, "rates": old}

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from annuities import gathering, permissions, selectors
 from annuities.forms.payments import PaymentForm, ReversalForm, SettlementForm
-from annuities.models import Agreement, Payment, Stage
+from annuities.models import Agreement, Payment, Stage, State
 from annuities.rules.documents import payment as payment_sheet
 from annuities.rules.documents.inputs import Inputs
 from annuities.rules.entries import Operation, describe_entry
@@ -47,7 +47,7 @@ def detail(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     seen = plain(stored.amount) if stored and stored.amount is not None else ""
     form = PaymentForm(**posted(request), initial={"paid_on": timezone.localdate()})
     entries = list(selectors.entries().filter(payment=stored)) if stored else []
-    single = stored and stored.kind != Operation.INSTALMENT
+    single = stored and stored.kind != Operation.INSTALMENT and stored.state != State.CANCELLED
     source = (agreement.closing if agreement.is_annuity else agreement.option) if single else None
 
     def record(asked: dict[str, Any]) -> None:

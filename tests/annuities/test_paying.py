@@ -9,7 +9,7 @@ from django.db import DatabaseError, connection, transaction
 
 from annuities import selectors
 from annuities.models import Agreement, Entry, Stage
-from annuities.services import amending, paying, rates
+from annuities.services import amending, fixing, paying, rates
 from calculations.models import Entry as LogEntry
 from calculations.services.common import Conflict
 from tests.annuities import book
@@ -175,6 +175,20 @@ def test_two_people_and_the_job_at_once_record_a_payment_once(committed, annuity
 
     assert at_once(record(underwriter), record(approver), record(approver), fix) == ["done"] * 2 + ["refused"] * 2
     assert [entry.amount for entry in Entry.objects.order_by("id")] == PAYMENTS[:2]
+
+
+@needs_row_locks
+def test_without_the_lock_the_same_race_would_pay_twice(committed, annuity, underwriter, monkeypatch):
+    both_have_read, obstacle = Barrier(2, timeout=10), paying._obstacle
+
+    def check_together(*args):
+        both_have_read.wait()
+        return obstacle(*args)
+
+    monkeypatch.setattr(fixing, "lock_all", list)
+    monkeypatch.setattr(paying, "_obstacle", check_together)
+    assert at_once(*[lambda: pay(underwriter, Agreement.objects.get(), 1)] * 2) == ["done", "done"]
+    assert Entry.objects.count() == 2
 
 
 @needs_row_locks

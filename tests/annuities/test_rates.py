@@ -120,6 +120,7 @@ def test_the_desk_leads_a_clerk_to_one_form_that_brings_the_rates_up_to_date(cli
         ("01.10.2025", "01.03.2026", "is not a date and a rate"),
         ("01.10.2025 10 11", "01.03.2026", "is not a date and a rate"),
         ("01.10.2025 10\n01.10.2025 10", "01.03.2026", "two rates"),
+        ("01.10.2025 0,095", "01.03.2026", "looks like a fraction"),
         ("31.08.2025 10", "01.03.2026", "would change the known history"),
         ("01.10.2025 10", "02.03.2026", "has not come"),
     ],
