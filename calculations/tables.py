@@ -105,7 +105,7 @@ class CalculationTable(ListTable):
         attrs=NUMERIC,
     )
     status = tables.TemplateColumn(template_name="calculations/cells/status.html", verbose_name=_("Status"))
-    unit = tables.Column(_("Unit"), accessor="summary__unit", visible=False)
+    unit = tables.Column(_("Unit"), accessor="summary__unit", visible=False, orderable=False)
     author = PersonColumn(verbose_name=_("Prepared by"), order_by=("author__last_name", "author__username"))
     updated_at = MomentColumn(_("Changed"))
 

@@ -59,7 +59,7 @@ def employer_column(accessor: str = "employer") -> tables.Column:
 
 def number_column(accessor: str = "employer") -> tables.Column:
     """For files, where a name alone does not identify an employer."""
-    return tables.Column(_("Number in the fund"), f"{accessor}__reg_number", visible=False)
+    return tables.Column(_("Number in the fund"), f"{accessor}__reg_number", visible=False, orderable=False)
 
 
 def year_filter() -> WholeNumberFilter:

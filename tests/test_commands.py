@@ -66,7 +66,7 @@ def test_the_demo_loads_once_with_a_signed_sheet_of_each_kind(home, tmp_path):
     assert PASSWORD in again.stdout
     assert run(home, "export_data", "sheets", "--to", tmp_path).returncode == 0
     sheets = list(tmp_path.iterdir())
-    assert {sheet.name.split("-")[0] for sheet in sheets} >= {"A", "D", "DR", "DS", "Q", "T"}
+    assert {sheet.name.split("-")[0] for sheet in sheets} >= {"A", "AG", "AR", "D", "DR", "DS", "J", "Q", "T"}
     assert all(map(is_wholly_signed, sheets))
 
 

@@ -1,6 +1,5 @@
 """Payments across all agreements: to pay, waiting for a rate, recorded, and over- or underpaid."""
 
-from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -12,7 +11,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
-from django_filters import FilterSet
 
 from annuities import jobs, permissions, selectors
 from annuities.filters import AboutFilter, EntryFilter, PaymentFilter
@@ -25,18 +23,14 @@ from calculations.language import say
 from calculations.registry import Link
 from calculations.services.common import Conflict
 from calculations.views.context import user_of
-from calculations.views.lists import list_page
+from calculations.views.lists import chosen, list_page
 from calculations.views.pages import attempt, needs, posted
-
-
-def _chosen(filters: FilterSet) -> QuerySet[Any]:
-    return filters.qs if filters.is_valid() else filters.queryset.none()
 
 
 @needs(permissions.VIEW)
 def due(request: HttpRequest) -> HttpResponseBase:
     filters = PaymentFilter(request.GET, selectors.payable())
-    rows, may_pay = _chosen(filters), request.user.has_perm(permissions.PAY)
+    rows, may_pay = chosen(filters), request.user.has_perm(permissions.PAY)
     form = PaymentListForm(**posted(request), initial={"paid_on": timezone.localdate()})
     if request.method == "POST":
         roles.require(user_of(request), permissions.PAY)
@@ -104,7 +98,7 @@ def register(request: HttpRequest) -> HttpResponseBase:
         EntryTable,
         empty=_("No payment is recorded yet. Record them under “Payments due”."),
         template="annuities/register.html",
-        totals=selectors.totals(_chosen(filters), "currency"),
+        totals=selectors.totals(chosen(filters), "currency"),
     )
 
 

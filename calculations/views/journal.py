@@ -54,8 +54,8 @@ class EntryTable(ListTable):
     action = tables.Column()
     subject = tables.Column(orderable=False)
     comment = tables.Column(_("Comment"), orderable=False)
-    change = tables.Column(_("Details"), empty_values=(), visible=False)
-    digest = tables.Column("SHA-256", "seal__digest", visible=False)
+    change = tables.Column(_("Details"), empty_values=(), visible=False, orderable=False)
+    digest = tables.Column("SHA-256", "seal__digest", visible=False, orderable=False)
 
     class Meta(ListTable.Meta):
         pass

@@ -53,7 +53,7 @@ def paged(request: HttpRequest, table: Table) -> Table:
     return table
 
 
-def _chosen(filters: FilterSet) -> QuerySet[Any]:
+def chosen(filters: FilterSet) -> QuerySet[Any]:
     """A filter that cannot be read shows no rows, not all of them."""
     return filters.qs if filters.is_valid() else filters.queryset.none()
 
@@ -62,7 +62,7 @@ def filtered(request: HttpRequest, filters: FilterSet, table_class: type[Table])
     """The context of `list.html`."""
     return {
         "filters": filters,
-        "table": paged(request, table_class(_chosen(filters))),
+        "table": paged(request, table_class(chosen(filters))),
         "is_filtered": any(request.GET.get(name) for name in filters.filters),
     }
 
@@ -96,7 +96,7 @@ def list_page(
     **context: Any,
 ) -> HttpResponseBase:
     """`empty` says what to do when there are no rows at all; `links` are the page's buttons."""
-    if file := exported(request, title, table_class(_chosen(filters))):
+    if file := exported(request, title, table_class(chosen(filters))):
         return file
     context |= {"title": title, "empty": empty, "links": links}
     return render(request, template, filtered(request, filters, table_class) | context)
