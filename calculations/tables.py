@@ -36,11 +36,11 @@ class _Records(list[Any]):
 
 class ListTable(tables.Table):
     def __init__(self, data: Any, *args: Any, **kwargs: Any) -> None:
+        super().__init__(data, *args, **kwargs)
         if isinstance(data, list) and data and isinstance(data[0], Model):
             # Headings come from the model's fields, which a plain list would not lead to.
-            data = _Records(data)
-            data.model = type(data[0])
-        super().__init__(data, *args, **kwargs)
+            self.data.data = _Records(self.data.data)
+            self.data.data.model = type(data[0])
 
     class Meta:
         attrs = {"class": "table table-hover list"}

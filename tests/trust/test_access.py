@@ -12,12 +12,12 @@ from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, resolve, reverse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.html import strip_tags
 
 from accounts import tokens
 from accounts.models import Token
-from annuities.models import Agreement
+from annuities.models import Agreement, RateSeries
 from annuities.models import Entry as PaymentEntry
 from calculations import demo
 from calculations.imports import uploads
@@ -26,7 +26,7 @@ from calculations.models import Calculation, Entry, Job
 from discounts.models import Application, Case, IndustryValue, Payment, Report, Run
 from discounts.services import industry
 from policyholders.models import Policyholder
-from tariffs.models import BookVersion, Claim, Contract, Limit
+from tariffs.models import Book, BookVersion, Claim, Contract, Factor, Limit, Risk
 from tests.register import SAMPLES
 
 ALL = "underwriter approver actuary auditor admin"
@@ -86,7 +86,7 @@ API_ACCESS = {
     "underwriter": "submit_calculation",
 }
 #: Words that the Russian interface rightly has in Latin letters: formats, standards, and names of things to type.
-LATIN = set(["english", "excel", "pades", "tarifnik", "pfx", "min"])
+LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "pfx", "min", "paid", "exposure"}
 
 
 def routes(patterns=None, namespace=""):
@@ -104,7 +104,7 @@ def by_route(table):
 @pytest.fixture(scope="module")
 def users(django_db_setup, django_db_blocker):
     """The demo, loaded once for this module and rolled back after it."""
-    with django_db_blocker.unblock(), transaction.atomic():
+    with django_db_blocker.unblock(), transaction.atomic(), translation.override("ru"):
         demo.load()
         cast = {user.username: user for user in User.objects.all()}
         tokens.create(cast["underwriter"], "пример")
@@ -148,10 +148,11 @@ def arguments():
         "annuity": Agreement.objects,
     }
     found = {prefix: [rows.earliest("id").pk] for prefix, rows in first.items()}
-    found |= dict.fromkeys(
-        ("tariff-version", "tariff-risk-new", "tariff-factor-new", "tariff-experience", "tariff-impact-new"), [draft.pk]
-    )
-    found |= dict.fromkeys(("annuity-series", "annuity-rate"), [entry.agreement.series_id])
+    found |= {
+        name: [draft.pk]
+        for name in ("tariff-version", "tariff-risk-new", "tariff-factor-new", "tariff-experience", "tariff-impact-new")
+    }
+    found |= {name: [RateSeries.objects.earliest("id").pk] for name in ("annuity-series", "annuity-rate")}
     return found | {
         "calculation-new": ["quote"],
         "calculation-preview": ["tariff"],
@@ -176,7 +177,7 @@ def arguments():
 
 
 def address_of(pattern, known):
-    prefix = max((prefix for prefix in known if pattern.name.startswith(prefix)), key=len, default=None)
+    prefix = max((prefix for prefix in known if f"{pattern.name}-".startswith(f"{prefix}-")), key=len, default=None)
     return reverse(pattern.name, args=known[prefix] if pattern.pattern.regex.groups else [])
 
 
@@ -217,7 +218,7 @@ def test_pages_admit_the_roles_that_they_should_and_no_others(db, users, role):
                 right = status == "sign in" if role == "stranger" else status == 403 or (method, status) == ("get", 405)
             if not right:
                 wrong.append((pattern.name, method, status))
-    assert wrong == []
+    assert wrong == [], str(wrong)
 
 
 def test_a_stranger_is_sent_to_sign_in_from_all_of_admin_and_gets_no_stored_file(db, users, client):
@@ -283,7 +284,7 @@ def test_no_page_links_where_its_reader_may_not_go(db, users, role):
 
 def test_russian_pages_have_no_english_and_no_inline_script_or_style(db, users):
     users["admin"].groups.add(*users["actuary"].groups.all(), *users["approver"].groups.all())
-    english = {}
+    english, codes = {}, {row.code for model in (Book, Risk, Factor) for row in model.objects.all()}
     for address, page in crawl(client_of(users["admin"], **{"accept-language": "ru"})):
         if page.headers["Content-Type"].startswith("text/html") and not address.startswith(
             ("/api/", "/log/", "/admin/")
@@ -291,9 +292,9 @@ def test_russian_pages_have_no_english_and_no_inline_script_or_style(db, users):
             html = page.content.decode()
             assert not re.search(r'<style| style="| on[a-z]+="|<script(?![^>]*(src=|application/json))', html), address
             text = strip_tags(re.sub(r"(?s)<(script|code|option)\b.*?</\1>|<", " <", html).replace(" < ", " "))
-            if words := {word.lower() for word in re.findall(r"\b[A-Z]?[a-z]{3,}\b", unescape(text))} - LATIN:
+            if words := {word.lower() for word in re.findall(r"\b[A-Z]?[a-z]{3,}\b", unescape(text))} - LATIN - codes:
                 english[address] = words
-    assert english == {}
+    assert english == {}, str(english)
 
 
 def test_every_list_sorts_filters_and_exports_in_a_fixed_number_of_queries(db, users):
