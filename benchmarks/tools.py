@@ -71,5 +71,5 @@ def workers() -> Iterator[Callable[[], int]]:
 
 def finish(job: Job) -> None:
     jobs = Job.objects.filter(pk=job.pk)
-    wait_for(lambda: not jobs.filter(status="running").exists(), 3600)
+    wait_for(lambda: not jobs.filter(status="running").exists(), 3600, pause=0.1)
     assert jobs.filter(status="done").exists(), jobs.get().error

@@ -1,4 +1,4 @@
-"""Writes many rows at the database's own pace. Rows are tuples of database values; no model instance is made."""
+"""Reads and writes many rows at the database's own pace, as tuples of database values and not as models."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -12,10 +12,14 @@ def _names(columns: Iterable[str]) -> str:
     return ", ".join(map(connection.ops.quote_name, columns))
 
 
-def _load(table: str, columns: Sequence[str], rows: Rows, on_conflict: str = "") -> None:
+def _load(table: str, columns: Sequence[str], rows: Rows, on_conflict: str = "", types: Sequence[str] = ()) -> None:
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
-            with cursor.copy(f"COPY {table} ({_names(columns)}) FROM STDIN") as copy:
+            with cursor.copy(
+                f"COPY {table} ({_names(columns)}) FROM STDIN {'(FORMAT BINARY)' if types else ''}"
+            ) as copy:
+                if types:
+                    copy.set_types(types)
                 for row in rows:
                     copy.write_row(row)
         else:
@@ -23,8 +27,21 @@ def _load(table: str, columns: Sequence[str], rows: Rows, on_conflict: str = "")
             cursor.executemany(f"INSERT INTO {table} ({_names(columns)}) VALUES ({marks}) {on_conflict}", rows)  # type: ignore[arg-type]
 
 
-def insert(model: type[models.Model], columns: Sequence[str], rows: Rows) -> None:
-    _load(model._meta.db_table, columns, rows)
+def insert(model: type[models.Model], columns: Sequence[str], rows: Rows, *, typed: bool = False) -> None:
+    """If every value is `typed` as its column is (a date as a date, not as text), a quicker format is used."""
+    fields: list[Any] = [model._meta.get_field(name) for name in columns] if typed else []
+    _load(model._meta.db_table, columns, rows, types=[field.db_type(connection).partition("(")[0] for field in fields])
+
+
+def select(statement: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        if connection.vendor != "postgresql":
+            return cursor.execute(statement, parameters).fetchall()
+        import psycopg
+
+        cursor.execute("SET jit = off")  # Compiling a chunk's query takes as long as running it.
+        with psycopg.Cursor(connection.connection) as binary:
+            return binary.execute(cursor.mogrify(statement, parameters), binary=True).fetchall()
 
 
 @transaction.atomic

@@ -1,6 +1,7 @@
 """What `./run` starts: a management command on a migrated database with its reference data."""
 
 import fcntl
+import gc
 import os
 import sys
 
@@ -48,6 +49,9 @@ def main() -> None:
         sys.exit(f"Cannot use {error.filename}: {error.strerror}. TARIFNIK_HOME names the data folder.")
     except OperationalError as error:
         sys.exit(f"Cannot open the database: {error}")
+    # Jobs make millions of short-lived tuples, and the collector's default pace would take a fifth of their time.
+    gc.freeze()
+    gc.set_threshold(50_000)
     sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
     translation.activate(terminal_language())
     execute_from_command_line(["tarifnik", *arguments])

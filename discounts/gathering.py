@@ -6,12 +6,15 @@ Each condition is written once, and serves both the totals and the lists that a 
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any
 
-from django.db import connection, models
-from django.db.models import Count, Exists, F, Max, OuterRef, Q, QuerySet, Sum, When
+from django.db import models
+from django.db.models import Count, Exists, F, Func, Max, OuterRef, Q, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Cast
+from django.db.models.lookups import GreaterThanOrEqual, LessThanOrEqual
 
+from calculations import bulk
 from calculations.rules.request import Fault, Refusal
 from discounts.models import Case, IndustryValue, Payment, Report, RiskClass, stored_editions
 from discounts.rules.assessment import Facts, YearRules, window
@@ -20,6 +23,8 @@ from discounts.rules.request import no_edition
 from policyholders.models import Policyholder
 
 STATE_FIGURES = ("workplaces_assessed", "workplaces_total", "workplaces_harmful", "exams_passed", "exams_due")
+#: `Facts._make` without its Python frame.
+_as_facts = partial(tuple.__new__, Facts)
 
 
 def employers() -> QuerySet[Policyholder]:
@@ -68,85 +73,81 @@ class Scope:
         return Q(**{f"{prefix}hostile_act": False}) if self.excludes_hostile_acts else Q()
 
     def case_conditions(self) -> dict[str, Q]:
-        """Among the cases of the window."""
-        kept, accident = self._kept(), Q(kind=Case.Kind.ACCIDENT)
-        death = kept & Q(fatal=True, third_party_fault=False, occurred_on__gte=date(self._days[1].year, 1, 1))
-        others = Case.objects.filter(kept, accident, employer=OuterRef("employer"), event=OuterRef("event"))
+        counted, accident = Q(occurred_on__range=self._days) & self._kept(), Q(kind=Case.Kind.ACCIDENT.value)
+        death = Q(fatal=True, third_party_fault=False, occurred_on__gte=date(self._days[1].year, 1, 1)) & counted
+        others = Case.objects.filter(self._kept(), accident, employer=OuterRef("employer"), event=OuterRef("event"))
         return {
-            "cases": kept,
-            "incapacity_days": kept & accident,
-            "nonfatal_accidents": kept & accident & Q(fatal=False),
+            "cases": counted,
+            "incapacity_days": counted & accident,
+            "nonfatal_accidents": counted & accident & Q(fatal=False),
             "deaths": death,
             "group_deaths": death & accident & ~Q(event="") & Q(Exists(others.exclude(pk=OuterRef("pk")))),
         }
 
-    def cases(self, figure: str = "") -> QuerySet[Case]:
-        rows = Case.objects.filter(occurred_on__range=self._days)
-        return rows.filter(self.case_conditions()[figure]) if figure else rows
+    def cases(self, figure: str) -> QuerySet[Case]:
+        return Case.objects.filter(self.case_conditions()[figure])
 
-    def _payments(self) -> QuerySet[Payment]:
-        counted = Q(kind=Payment.Kind.SICK_PAY) | Q(case__occurred_on__range=self._days)
-        return Payment.objects.filter(counted, paid_on__range=self._days)
+    def _payments(self, case_is_in_window: Any) -> QuerySet[Payment]:
+        return Payment.objects.filter(
+            Q(kind=Payment.Kind.SICK_PAY.value) | case_is_in_window, paid_on__range=self._days
+        )
 
     def payments(self) -> QuerySet[Payment]:
-        return self._payments().filter(self._kept("case__"))
+        return self._payments(Q(case__occurred_on__range=self._days)).filter(self._kept("case__"))
 
     def gather(self, lookup: str, value: Any) -> list[Facts]:
         """The facts of the employers whose ids match, as in `gather("range", (1, 9))`."""
-        with connection.cursor() as cursor:
-            cursor.execute(*self.statement(lookup, value))
-            return list(map(Facts._make, cursor.fetchall()))
+        return list(map(_as_facts, bulk.select(*self.statement(lookup, value))))
 
     def statement(self, lookup: str, value: Any) -> tuple[str, list[Any]]:
         """One statement, so that all of an employer's figures are of one moment."""
+        whose = {f"employer__id__{lookup}": value}
         parts = (
             employers().filter(**{f"pk__{lookup}": value}).values("id", *Facts._fields[1:5]),
-            self._report_totals().filter(**{f"employer__id__{lookup}": value}),
-            self._case_totals().filter(**{f"employer__id__{lookup}": value}),
-            self._payment_totals({f"case__employer__id__{lookup}": value}),
+            self._report_totals().filter(**whose),
+            Report.objects.filter(year=self.year - 1, **whose).values("employer_id", *STATE_FIGURES),
+            self._case_totals().filter(**whose),
         )
-        (party, reports, cases, payments), parameters = zip(
-            *(part.query.sql_with_params() for part in parts), strict=True
-        )
-        reported = ", ".join(f"r.sum_{name}" for name in ("contributions", "headcount", "last", *STATE_FIGURES))
-        counted = ", ".join(f"COALESCE(c.sum_{name}, 0)" for name in self.case_conditions())
+        (party, past, current, cases), parameters = zip(*(part.query.sql_with_params() for part in parts), strict=True)
+        state = ", ".join(f"s.{name}" for name in STATE_FIGURES)
+        counted = ", ".join(f"COALESCE(c.sum_{name}, 0)" for name in Facts._fields[Facts._fields.index("benefits") :])
         statement = f"""
-            SELECT e.*, COALESCE(r.years, 0), {reported}, COALESCE(p.benefits, 0), {counted},
-                COALESCE(c.seen - c.sum_cases, 0) + COALESCE(p.seen - p.kept, 0)
+            SELECT e.*, COALESCE(r.years, 0), r.sum_contributions, r.sum_headcount, r.sum_last, {state}, {counted}
             FROM ({party}) e
-            LEFT JOIN ({reports}) r ON r.party = e.id
-            LEFT JOIN ({cases}) c ON c.party = e.id
-            LEFT JOIN ({payments}) p ON p.party = e.id"""
+            LEFT JOIN ({past}) r ON r.party = e.id
+            LEFT JOIN ({current}) s ON s.employer_id = e.id
+            LEFT JOIN ({cases}) c ON c.party = e.id"""
         return statement, [value for part in parameters for value in part]
 
     def _report_totals(self) -> QuerySet[Any]:
-        years, current = window(self.year), self.year - 1
-        past, complete = Q(year__lt=current), Q(contributions__isnull=False, headcount__isnull=False)
+        years = window(self.year)
         bit = models.Case(*(When(year=year, then=1 << index) for index, year in enumerate(years)))
-        rows = Report.objects.filter(year__range=(years[0], current)).values(party=F("employer_id"))
+        rows = Report.objects.filter(year__range=(years[0], years[-1])).values(party=F("employer_id"))
         return rows.annotate(
-            years=Sum(bit, filter=complete),
-            sum_contributions=_whole(Sum("contributions", filter=past)),
-            sum_headcount=_whole(Sum("headcount", filter=past)),
+            years=Sum(bit, filter=Q(contributions__isnull=False, headcount__isnull=False)),
+            sum_contributions=_whole(Sum("contributions")),
+            sum_headcount=_whole(Sum("headcount")),
             sum_last=Max("contributions", filter=Q(year=years[-1])),
-            **{f"sum_{name}": Max(name, filter=Q(year=current)) for name in STATE_FIGURES},
         )
 
     def _case_totals(self) -> QuerySet[Any]:
-        sums = {
-            f"sum_{name}": Sum(name, filter=condition)
-            if name == "incapacity_days"
-            else Count("pk", filter=condition or None)
+        sums: dict[str, Any] = {
+            f"sum_{name}": Sum(name, filter=condition) if name == "incapacity_days" else Count("pk", filter=condition)
             for name, condition in self.case_conditions().items()
         }
-        return self.cases().values(party=F("employer_id")).annotate(seen=Count("pk"), **sums)
+        # Payments are looked up case by case. Given a join, PostgreSQL reads all payments again for each chunk.
+        day = Cast(OuterRef("occurred_on"), models.DateField())
+        in_window = Q(GreaterThanOrEqual(day, self._days[0]), LessThanOrEqual(day, self._days[1]))
+        paid = self._payments(in_window).filter(case=OuterRef("pk"))
 
-    def _payment_totals(self, whose: dict[str, Any]) -> QuerySet[Any]:
-        kept = self._kept("case__") or None
-        rows = self._payments().filter(**whose).values(party=F("case__employer_id"))
-        return rows.annotate(
-            benefits=_whole(Sum("amount", filter=kept)), seen=Count("pk"), kept=Count("pk", filter=kept)
-        )
+        def per_case(function: str) -> Subquery:
+            return Subquery(paid.values(total=Func("amount", function=function, output_field=models.BigIntegerField())))
+
+        sums["sum_benefits"] = _whole(Sum(per_case("SUM"), filter=self._kept() or None))
+        hostile = ~self._kept() if self.excludes_hostile_acts else Q(pk=0)
+        itself = models.Case(When(occurred_on__range=self._days, then=1), default=0)
+        sums["sum_left_out"] = _whole(Sum(per_case("COUNT") + itself, filter=hostile))
+        return Case.objects.values(party=F("employer_id")).annotate(**sums)
 
 
 def _whole(total: Sum) -> Cast:

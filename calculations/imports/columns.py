@@ -10,6 +10,7 @@ from typing import Any
 from unicodedata import normalize
 
 from calculations.imports.grid import Broken, Merged, Percent
+from calculations.language import is_russian
 from calculations.models.fields import fold
 from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable, echo, parse_date, parse_integer, parse_number
@@ -93,6 +94,10 @@ class Column:
 
     def hint(self) -> Text:
         return Text("text")
+
+    def spell(self, value: Any) -> Any:
+        """A value that was read, for the preview."""
+        return value
 
     def read(self, cell: Any) -> Any:
         if isinstance(cell, str):
@@ -213,6 +218,9 @@ class Choice(Column):
     @property
     def offered(self) -> list[str]:
         return [others.partition("|")[0] for others in self.values.values()]
+
+    def spell(self, value: Any) -> Any:
+        return self.values[value].partition("|")[0] if isinstance(value, str) and is_russian() else value
 
     def hint(self) -> Text:
         return Text("one of: {allowed}", allowed=", ".join(self.offered))

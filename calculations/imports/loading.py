@@ -223,7 +223,9 @@ class Load:
                 self._repaired.add(name)
                 self.note(repair.message, row, name)
         for row, read in islice(self._batch.items(), PREVIEW_ROWS - len(self.preview)):
-            self.preview.append([str(row), *(say(_spelled(read[name])) for name in names)])
+            self.preview.append(
+                [str(row), *(say(_spelled(each.spell(read[each.name]))) for each in self.importer.columns)]
+            )
 
     def _lose(self, row: int) -> None:
         values = self._batch.get(row, {})

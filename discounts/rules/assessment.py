@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 from calculations.rules.exact import Exact, divide_half_up
 from calculations.rules.text import Text
-from discounts.rules.decision import Figures, Industry, Verdict, decide, excesses, final_rate
+from discounts.rules.decision import DISCOUNT, Figures, Industry, Verdict, decide, excesses, final_rate
 from discounts.rules.editions import Edition, Editions
 from discounts.rules.request import excess_message
 
 WINDOW_YEARS = 3
 ALL_REPORTED = 0b111
+#: Makes a named tuple in a third of the time that calling its class takes.
+_new = tuple.__new__
 
 
 def window(year: int) -> range:
@@ -131,7 +133,7 @@ def employees(hundredths: int, edition: Edition) -> Exact:
 
 
 def figures_of(facts: Facts, edition: Edition) -> Figures:
-    return Figures(
+    figures = (
         facts.benefits,
         facts.contributions,
         facts.cases,
@@ -146,6 +148,7 @@ def figures_of(facts: Facts, edition: Edition) -> Figures:
         facts.deaths > 0,
         facts.group_deaths,
     )
+    return _new(Figures, figures)
 
 
 def is_young(facts: Facts, rules: YearRules) -> bool:
@@ -178,7 +181,11 @@ def obstacles(facts: Facts, rules: YearRules) -> list[Text]:
     if None in facts[9:14]:
         message = Text("The report with workplaces and examinations is missing for {year}.", year=str(rules.year - 1))
         found.append(message)
-    else:
+    elif not (
+        facts.workplaces_harmful <= facts.workplaces_assessed <= facts.workplaces_total
+        and facts.exams_passed <= facts.exams_due
+    ):
+        # Asking `excesses` of every employer would cost a tenth of the run.
         reported: Any = facts
         for part, whole in excesses(reported):
             found.append(Text("The report contradicts itself: {fault}.", fault=excess_message(reported, part, whole)))
@@ -192,7 +199,7 @@ def obstacles(facts: Facts, rules: YearRules) -> list[Text]:
 
 
 def effect_of(verdict: Verdict, percent: int, contributions: int) -> int:
-    return divide_half_up(contributions * (-percent if verdict is Verdict.DISCOUNT else percent), 100)
+    return divide_half_up(contributions * (-percent if verdict is DISCOUNT else percent), 100)
 
 
 _FOR_REVIEW = Assessment(Verdict.REVIEW)
@@ -209,4 +216,4 @@ def assess(facts: Facts, rules: YearRules) -> Assessment:
     if percent is None:
         return Assessment(verdict, None, None, a, b, c, q1, q2)
     effect = effect_of(verdict, percent, facts.last_contributions)
-    return Assessment(verdict, percent, final_rate(class_rate, verdict, percent), a, b, c, q1, q2, effect)
+    return _new(Assessment, (verdict, percent, final_rate(class_rate, verdict, percent), a, b, c, q1, q2, effect))

@@ -6,8 +6,6 @@ every tie is exact.
 
 from collections.abc import Iterator
 from enum import StrEnum
-from itertools import compress
-from operator import attrgetter, gt
 from typing import NamedTuple
 
 from calculations.rules.exact import Exact, divide_half_up
@@ -30,6 +28,11 @@ class Ground(StrEnum):
     DEATH = "death"
     MIXED = "mixed"
     ZERO_INDUSTRY = "zero_industry"
+
+
+# Looking a member up in its enum is slow enough to show over a million employers.
+DISCOUNT, SURCHARGE, NONE, REVIEW = Verdict
+ALL_ABOVE, GROUP_DEATH, ALL_BELOW, DEATH, MIXED, ZERO_INDUSTRY = Ground
 
 
 class Figures(NamedTuple):
@@ -81,11 +84,8 @@ PARTS_OF_WHOLES = (
 )
 
 
-_PARTS, _WHOLES = (attrgetter(*names) for names in zip(*PARTS_OF_WHOLES, strict=True))
-
-
 def excesses(figures: Figures) -> Iterator[tuple[str, str]]:
-    return compress(PARTS_OF_WHOLES, map(gt, _PARTS(figures), _WHOLES(figures)))
+    return ((part, whole) for part, whole in PARTS_OF_WHOLES if getattr(figures, part) > getattr(figures, whole))
 
 
 def mean_ratio(a: int, b: int, c: int, industry: Industry) -> tuple[Exact, Exact]:
@@ -104,39 +104,54 @@ def loss_indicators(
 ) -> tuple[int, int, int]:
     """a, b and c in hundredths, of one employer or of a pooled industry."""
     return (
-        divide_half_up(benefits * 100, contributions),
-        divide_half_up(cases * 100_000, headcount),
+        divide_half_up(benefits * 100, contributions) if benefits else 0,
+        divide_half_up(cases * 100_000, headcount) if cases else 0,
         divide_half_up(days * 100, nonfatal_accidents) if nonfatal_accidents else 0,
     )
 
 
 def decide(figures: Figures, industry: Industry, edition: Edition) -> Decision:
-    a, b, c = loss_indicators(*figures[:6])
-    assessed, workplaces, harmful, passed, due, fatal, group_deaths = figures[6:]
+    (
+        benefits,
+        contributions,
+        cases,
+        headcount,
+        days,
+        nonfatal,
+        assessed,
+        workplaces,
+        harmful,
+        passed,
+        due,
+        fatal,
+        group_deaths,
+    ) = figures
+    big_a, big_b, big_c = industry
+    a, b, c = loss_indicators(benefits, contributions, cases, headcount, days, nonfatal)
     q1 = divide_half_up((assessed - harmful) * 10, workplaces) if workplaces else 0
     q2 = divide_half_up(passed * 10, due) if due else 10 * edition.full_q2_when_nobody_due
 
-    all_above = a > industry.a and b > industry.b and c > industry.c
+    all_above = a > big_a and b > big_b and c > big_c
     if all_above or (group_deaths and edition.group_death_points is not None):
         m, per = mean_ratio(a, b, c, industry)
         if not per:
-            return Decision(a, b, c, q1, q2, Verdict.REVIEW, Ground.ZERO_INDUSTRY, None)
-        verdict, ground = Verdict.SURCHARGE, Ground.ALL_ABOVE if all_above else Ground.GROUP_DEATH
+            return Decision(a, b, c, q1, q2, REVIEW, ZERO_INDUSTRY, None)
+        verdict, ground = SURCHARGE, ALL_ABOVE if all_above else GROUP_DEATH
         # Two factors in tenths make hundredths, which cancels the formula's × 100.
         size = max(m - per, 0) * shortfall(q1) * shortfall(q2) + (edition.group_death_points or 0) * group_deaths * per
-    elif not (a < industry.a and b < industry.b and c < industry.c):
-        return Decision(a, b, c, q1, q2, Verdict.NONE, Ground.MIXED, 0)
+    elif not (a < big_a and b < big_b and c < big_c):
+        return Decision(a, b, c, q1, q2, NONE, MIXED, 0)
     elif fatal or group_deaths:
-        return Decision(a, b, c, q1, q2, Verdict.NONE, Ground.DEATH, 0)
+        return Decision(a, b, c, q1, q2, NONE, DEATH, 0)
     else:
         m, per = mean_ratio(a, b, c, industry)
-        verdict, ground = Verdict.DISCOUNT, Ground.ALL_BELOW
+        verdict, ground = DISCOUNT, ALL_BELOW
         size = (per - m) * q1 * q2
 
     percent = min(divide_half_up(size, per), edition.cap)
-    return Decision(a, b, c, q1, q2, verdict if percent else Verdict.NONE, ground, percent, (size, per))
+    return Decision(a, b, c, q1, q2, verdict if percent else NONE, ground, percent, (size, per))
 
 
 def final_rate(base_rate: Exact, verdict: Verdict, percent: int) -> int:
     """The class rate after the discount or surcharge. Both rates are in thousandths of a percent."""
-    return divide_half_up(base_rate * (100 - percent if verdict is Verdict.DISCOUNT else 100 + percent), 100)
+    return divide_half_up(base_rate * (100 - percent if verdict is DISCOUNT else 100 + percent), 100)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -29,9 +30,9 @@ from policyholders.models import Policyholder
 
 RECALCULATED = journal.event("run.recalculated", _("Row of a run recalculated"))
 RULED = journal.event("run.ruled", _("Row of a run decided"))
-CHUNK_EMPLOYERS = 10_000
+CHUNK_EMPLOYERS = 20_000
 
-_OKVED, _OUTCOME, _EFFECT = map(RESULT_COLUMNS.index, ("okved", "outcome", "effect"))
+_TALLIED = itemgetter(*map(RESULT_COLUMNS.index, ("okved", "outcome", "effect")))
 
 
 def result_rows(run: Run, facts: list[Facts]) -> list[tuple[Any, ...]]:
@@ -39,8 +40,8 @@ def result_rows(run: Run, facts: list[Facts]) -> list[tuple[Any, ...]]:
     return [prefix + each + assess(each, rules) for each in facts]
 
 
-def _tally(rows: list[tuple[Any, ...]], sign: int = 1) -> Totals:
-    return tally(((row[_OKVED], row[_OUTCOME], row[_EFFECT]) for row in rows), sign)
+def _tally(rows: list[tuple[Any, ...]]) -> Totals:
+    return tally(map(_TALLIED, rows))
 
 
 class AnnualRun(Work):
@@ -60,7 +61,7 @@ class AnnualRun(Work):
         return result_rows(run, Scope.of(run.rules).gather("range", (chunk.first, chunk.last)))
 
     def store(self, chunk: Chunk, prepared: list[tuple[Any, ...]]) -> dict[str, Any]:
-        bulk.insert(Result, RESULT_COLUMNS, prepared)
+        bulk.insert(Result, RESULT_COLUMNS, prepared, typed=True)
         return _tally(prepared)
 
     def finish(self, summaries: Iterator[dict[str, Any]]) -> dict[str, Any]:
