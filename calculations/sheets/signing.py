@@ -52,6 +52,7 @@ class SigningKey:
             valid_from=certificate.not_valid_before_utc.date(),
             valid_until=certificate.not_valid_after_utc.date(),
         )
+        self._room = 2 * (len(pem) + 2000)
         self._signer = signers.SimpleSigner(
             signing_cert=asn1_x509.Certificate.load(certificate.public_bytes(der)),
             signing_key=asn1_keys.PrivateKeyInfo.load(
@@ -67,8 +68,12 @@ class SigningKey:
             field_name="Tarifnik", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
         )
         timestamper = timestamps.HTTPTimeStamper(timestamp_url, timeout=TIMESTAMP_SECONDS) if timestamp_url else None
+        # Told how much room to leave, pyHanko does not sign twice to find out. A timestamp's size is unknown.
+        room = None if timestamper else self._room
         try:
-            signed = signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, self._signer, timestamper)
+            signed = signers.sign_pdf(
+                IncrementalPdfFileWriter(BytesIO(pdf)), metadata, self._signer, timestamper, bytes_reserved=room
+            )
         except timestamps.TimestampRequestError:
             raise Conflict(_("The timestamp service did not answer, so nothing was signed.")) from None
         return signed.getvalue()

@@ -1,29 +1,23 @@
 """Chromium against the product as `./run` serves it, demo included."""
 
-import os
 import shutil
-import socket
 import subprocess
-from pathlib import Path
+from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-ROOT = Path(__file__).resolve().parents[2]
-PASSWORD = "browser-test-password"
+from tests.servers import ROOT, free_port
+from tests.test_commands import PASSWORD, environment
+
 QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-@pytest.fixture(scope="package")
-def site(tmp_path_factory):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    elsewhere = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "TARIFNIK_URL")
-    environment = {name: value for name, value in os.environ.items() if name not in elsewhere}
-    environment |= {"TARIFNIK_HOME": str(tmp_path_factory.mktemp("home")), "TARIFNIK_DEMO_PASSWORD": PASSWORD}
-    address = f"http://127.0.0.1:{port}"
-    command = [ROOT / "run", "serve", "--port", str(port)]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, encoding="utf-8") as server:
+@contextmanager
+def serving(home, *options):
+    address = f"http://127.0.0.1:{(port := free_port())}"
+    command = [ROOT / "run", "serve", "--port", str(port), *options]
+    with subprocess.Popen(command, env=environment(home), stdout=subprocess.PIPE, encoding="utf-8") as server:
         try:
             assert any(address in line for line in server.stdout), "the server ended without announcing its address"
             yield address
@@ -31,17 +25,9 @@ def site(tmp_path_factory):
             server.terminate()
 
 
-@pytest.fixture(scope="package")
-def browser():
-    executable = shutil.which("chromium") or shutil.which("chromium-browser")
-    with sync_playwright() as playwright:
-        expect.set_options(timeout=20_000)
-        yield playwright.chromium.launch(executable_path=executable, args=QUIET_CHROMIUM)
-
-
-@pytest.fixture
-def sign_in(browser, site):
-    """Opens a user's own window. Any script error in it fails the test."""
+@contextmanager
+def signed_in(browser, site):
+    """Yields a function that opens a user's own window. Any script or console error in one fails the test."""
     contexts, errors = [], []
 
     def open_window(username, locale="en-GB"):
@@ -56,7 +42,29 @@ def sign_in(browser, site):
         page.wait_for_url(f"{site}/")
         return page
 
-    yield open_window
-    for context in contexts:
-        context.close()
+    try:
+        yield open_window
+    finally:
+        for context in contexts:
+            context.close()
     assert not errors
+
+
+@pytest.fixture(scope="package")
+def site(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("home")) as address:
+        yield address
+
+
+@pytest.fixture(scope="package")
+def browser():
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    with sync_playwright() as playwright:
+        expect.set_options(timeout=20_000)
+        yield playwright.chromium.launch(executable_path=executable, args=QUIET_CHROMIUM)
+
+
+@pytest.fixture
+def sign_in(browser, site):
+    with signed_in(browser, site) as open_window:
+        yield open_window
