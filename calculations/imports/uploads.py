@@ -75,7 +75,8 @@ def _conclude(user: User | None, upload: Upload, load: Load) -> None:
         upload.status = UploadStatus.LOADED
     else:
         upload.status = UploadStatus.CHECKED
-    upload.findings.delete(save=False)
+    if earlier := upload.findings.name:
+        transaction.on_commit(lambda: upload.findings.storage.delete(earlier), robust=True)
     upload.findings.save(f"{upload.sha256[:16]}-findings.csv", File(load.findings.as_bytes()))
     if upload.status == UploadStatus.LOADED:
         counts = {name: upload.report[name] for name in ("added", "changed", "unchanged", "bad")}

@@ -27,7 +27,7 @@ class Signed:
     calculation: Calculation
     pdf: bytes
     certificate_sha256: str
-    detached: bytes | None
+    detached: bytes | None = None
 
 
 def require_letterhead() -> None:

@@ -39,6 +39,7 @@ function enhanceLists(scope) {
       };
     }
     const list = new TomSelect(select, settings);
+    select.setAttribute("aria-hidden", true); // Its stand-in has the label.
     list.control.addEventListener("click", () => list.refreshOptions());
   }
 }

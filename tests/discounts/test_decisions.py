@@ -175,7 +175,7 @@ def test_the_employers_page_explains_and_links_each_figure(client, underwriter):
     client.force_login(underwriter)
     page = client.get(reverse("assessment", args=[party.pk]), {"as_of": "15.08.2026"})
     # With q1 = 0.8 and q2 = 1 the discount would be 43.8, capped.
-    assertContains(page, "were examined: Discount 40 %")
+    assertContains(page, "were examined: Discount 40\u00a0%")
     assertContains(page, "the effect would be −60\u00a0000.00 RUB")
     for figure in page.context["figures"]:
         assert client.get(figure["url"]).status_code == 200

@@ -204,6 +204,7 @@ def test_no_route_is_unknown():
     assert (found[""], found["api"]) == (set(by_route(ACCESS)), set(by_route(API_ACCESS)))
 
 
+@pytest.mark.postgresql  # Slow, and no different on SQLite.
 @pytest.mark.parametrize("role", [*ALL.split(), "stranger"])
 def test_pages_admit_the_roles_that_they_should_and_no_others(db, users, role):
     known, access, wrong = arguments(), by_route(ACCESS), []
@@ -275,6 +276,7 @@ def crawl(client, each=2):
                     visits[route] += 1
 
 
+@pytest.mark.postgresql
 @pytest.mark.parametrize("role", ALL.split())
 def test_no_page_links_where_its_reader_may_not_go(db, users, role):
     pages = dict(crawl(client_of(users[role]), each=1))
@@ -282,6 +284,7 @@ def test_no_page_links_where_its_reader_may_not_go(db, users, role):
     assert {address: page.status_code for address, page in pages.items() if page.status_code != 200} == {}
 
 
+@pytest.mark.postgresql
 def test_russian_pages_have_no_english_and_no_inline_script_or_style(db, users):
     users["admin"].groups.add(*users["actuary"].groups.all(), *users["approver"].groups.all())
     english, codes = {}, {row.code for model in (Book, Risk, Factor) for row in model.objects.all()}
