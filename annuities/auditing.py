@@ -3,9 +3,11 @@
 from datetime import date
 from decimal import Decimal
 
+from annuities.rules.documents import option, payment, remainder
+from annuities.rules.documents.inputs import series_of, terms_of
 from annuities.rules.explanation import calculate_payout
-from annuities.rules.formulas import annuity_formulas, lump_sum_formulas
-from annuities.rules.request import LUMP_SUM, FindSeries, read_annuity
+from annuities.rules.formulas import annuity_formulas, lump_sum_formulas, payment_formulas, remainder_formulas
+from annuities.rules.request import LUMP_SUM, AnnuityRequest, FindSeries, read_annuity
 from annuities.rules.series import Rate, Series
 from calculations import answers, registry
 from calculations.models import Calculation
@@ -28,7 +30,28 @@ def _formulas(calculation: Calculation) -> Formulas:
     return annuity_formulas(read_annuity(reader, _rates_of_the_day(calculation)), calculation.result)
 
 
+def _of_agreement(calculation: Calculation) -> Formulas:
+    inputs, result = calculation.inputs, calculation.result
+    if "payments" not in result:
+        return lump_sum_formulas(Decimal(result["lump_sum"]))
+    return annuity_formulas(AnnuityRequest(terms_of(inputs), series_of(inputs), None), result)
+
+
+def _of_payment(calculation: Calculation) -> Formulas:
+    inputs, amount = calculation.inputs, Decimal(calculation.result["amount"])
+    return payment_formulas(
+        terms_of(inputs), series_of(inputs), inputs["number"], Decimal(inputs["previous_index"]), amount
+    )
+
+
+def _of_remainder(calculation: Calculation) -> Formulas:
+    inputs = calculation.inputs
+    last_amount = Decimal(inputs["last_amount"]) if inputs["paid"] else None
+    return remainder_formulas(terms_of(inputs), inputs["paid"], last_amount, calculation.result)
+
+
 registry.replays["annuity"] = lambda calculation: calculate_payout(
     answers.reader_of(calculation.inputs), _rates_of_the_day(calculation)
 )
 registry.formulas["annuity"] = _formulas
+registry.formulas |= {option.CODE: _of_agreement, payment.CODE: _of_payment, remainder.CODE: _of_remainder}

@@ -27,7 +27,7 @@ registry.add_kind(
         has_beneficiary=True,
     )
 )
-registry.add_document(Document(comparison.CODE, _("Comparison of payouts"), "AC", comparison.build))
+registry.add_document(Document(comparison.CODE, _("Comparison of payouts"), "AC", comparison.build, is_advice=True))
 registry.add_document(Document(option.CODE, _("Payout agreement"), "AG", option.build))
 registry.add_document(Document(payment.CODE, _("Annuity payment"), "AP", payment.build))
 registry.add_document(Document(remainder.CODE, _("Remainder of an annuity"), "AR", remainder.build))

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import Group, User
 from django.db import transaction
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from calculations import registry
@@ -92,5 +93,6 @@ def load() -> None:
         )
         user.groups.add(Group.objects.get(name=role))
     cast = Cast(users)
-    for load_part in registry.demo_loaders:
-        load_part(cast)
+    with translation.override("ru"):
+        for load_part in registry.demo_loaders:
+            load_part(cast)

@@ -9,9 +9,10 @@ from decimal import Decimal
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import models, transaction
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
 from calculations.models import Entry, NumberSeries, Seal
@@ -76,6 +77,8 @@ def log(
     comment: str = "",
 ) -> Entry:
     """Call inside the transaction that makes the change. No user means the schedule or the command line."""
+    with translation.override(settings.LANGUAGE_CODE):
+        name = str(subject)
     entry = Entry.objects.create(
         at=timezone.now(),
         actor=user,
@@ -83,7 +86,7 @@ def log(
         action=action,
         subject_type=subject._meta.label_lower,
         subject_id=str(subject.pk),
-        subject=str(subject),
+        subject=name,
         before=storable(before),
         after=storable(after),
         comment=comment,

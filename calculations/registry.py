@@ -48,6 +48,8 @@ class Document:
     prefix: str
     #: Must read nothing but its inputs, which are stored with the sheet, so that it can be replayed for ever.
     build: Callable[[dict[str, Any]], Outcome]
+    #: Given out as it is, and never numbered or signed.
+    is_advice: bool = False
     needs_policyholder = False
 
 

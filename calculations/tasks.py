@@ -11,28 +11,21 @@ from calculations.jobs import running
 from calculations.models import Entry, Heartbeat, Job, JobStatus
 from config.celery import app
 
-#: At most so many worker processes share one job.
-WIDEST = 32
-
 logger = logging.getLogger(__name__)
 
 
 @app.task
 def advance(job_id: int) -> None:
-    if running.step(job_id):
-        _send(job_id)  # To the back of the queue, so that a long job does not hold up a short one.
-
-
-def _send(job_id: int, count: int = 1) -> None:
-    try:
-        for _message in range(count):
-            advance.apply_async([job_id], retry=False, expires=settings.TARIFNIK_LEASE_SECONDS)
-    except Exception as error:
-        logger.warning("The broker did not take job %s (%s); the sweeper will", job_id, type(error).__name__)
+    """Passes the message on before it starts work, so every idle process joins in, yet a job has one in the queue."""
+    if running.step(job_id, claimed=lambda: wake(job_id)) and not running.free_chunks(job_id).exists():
+        running.step(job_id)
 
 
 def wake(job_id: int) -> None:
-    _send(job_id, max(1, running.free_chunks(job_id)[:WIDEST].count()))
+    try:
+        advance.apply_async([job_id], retry=False, expires=settings.TARIFNIK_LEASE_SECONDS)
+    except Exception as error:
+        logger.warning("The broker did not take job %s (%s); the sweeper will", job_id, type(error).__name__)
 
 
 @app.task
@@ -40,7 +33,8 @@ def sweep() -> None:
     """Takes up work whose message or worker was lost."""
     Heartbeat.objects.update_or_create(pk=1, defaults={"at": timezone.now()})
     for job_id in Job.objects.filter(status=JobStatus.RUNNING).values_list("pk", flat=True):
-        _send(job_id)
+        if not running.was_claimed_within(job_id, settings.TARIFNIK_LEASE_SECONDS / 4):
+            wake(job_id)
 
 
 @app.task

@@ -124,7 +124,9 @@ class _Writer:
             near = {}
             for at, column in enumerate(grid.columns):
                 near[column.name] = xl_rowcol_to_cell(row, at)
-                near[f"{column.name}_above"] = xl_rowcol_to_cell(row - 1, at) if row > 1 else column.first
+                near[f"{column.name}_above"] = (
+                    xl_rowcol_to_cell(row - 1, at) if row > 1 else column.first.format_map(self.cells)
+                )
             for at, column in enumerate(grid.columns):
                 if column.formula:
                     self._formula(

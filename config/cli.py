@@ -54,7 +54,11 @@ def main() -> None:
     gc.set_threshold(50_000)
     sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
     translation.activate(terminal_language())
-    execute_from_command_line(["tarifnik", *arguments])
+    try:
+        execute_from_command_line(["tarifnik", *arguments])
+        sys.stdout.flush()
+    except BrokenPipeError:  # As after `| head`.
+        os._exit(1)
 
 
 if __name__ == "__main__":

@@ -139,7 +139,10 @@ TARIFNIK_LOG_LEVEL = os.environ.get("TARIFNIK_LOG_LEVEL", "WARNING")
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://localhost"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 2, "socket_timeout": 10}
-if not os.environ.get("REDIS_URL"):
+if os.environ.get("REDIS_URL"):
+    # A busy worker must leave the next message for an idle one on another machine.
+    CELERY_TASK_ACKS_LATE, CELERY_WORKER_PREFETCH_MULTIPLIER = True, 1
+else:
     (queue := TARIFNIK_HOME / "queue").mkdir(exist_ok=True)
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(queue),

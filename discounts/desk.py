@@ -10,9 +10,10 @@ from calculations.models import JobStatus
 from calculations.registry import Found, Notice
 from calculations.rules.text import Joined, Text
 from calculations.views.desk import first_rows
-from discounts import calendar, gathering, tables
+from discounts import calendar, gathering
 from discounts.models import Decision, IndustryValue, Run
 from discounts.services.run_approval import took_part
+from discounts.tables.decisions import UNANSWERED, ApplicationTable, listed_applications
 
 
 def notices(user: User) -> list[Notice]:
@@ -51,7 +52,5 @@ def notices(user: User) -> list[Notice]:
 
 
 def groups(user: User) -> list[Found]:
-    rows = tables.listed_applications().filter(tables.UNANSWERED).order_by("filed_on")
-    return [
-        first_rows(_("Applications to answer"), rows, tables.ApplicationTable, f"{reverse('applications')}?state=open")
-    ]
+    rows = listed_applications().filter(UNANSWERED).order_by("filed_on")
+    return [first_rows(_("Applications to answer"), rows, ApplicationTable, f"{reverse('applications')}?state=open")]

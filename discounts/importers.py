@@ -1,11 +1,12 @@
 """The register's tables."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from calculations.imports.columns import Choice, Code, Count, Day, Money, Number, flag
+from calculations.imports.columns import Choice, Code, Count, Day, Money, Number, flag, shown
 from calculations.imports.grid import Grid
 from calculations.imports.importer import Batch, ModelImporter
 from calculations.rules.request import Bounds
@@ -19,7 +20,7 @@ from policyholders.importers import okved_column
 from policyholders.models import Policyholder
 
 CASE_NUMBER = Code("case_number", "Номер случая|№ случая|номер страхового случая|номер дела|случай|страховой случай")
-YEAR = Count("year", "Год|отчётный год|год тарифа|расчётный год", bounds=register.YEARS)
+YEAR = Count("year", "Год|отчётный год|год тарифа|расчётный год", bounds=register.YEARS, may_be_given=True)
 REPORTED = ("contributions", "headcount", *STATE_FIGURES)
 
 
@@ -227,3 +228,8 @@ class IndustryImporter(ModelImporter):
             ),
             Number("c", "Показатель c|с|показатель с|c вэд|cвэд|свэд", pattern=r"нетрудоспособн", bounds=bounds),
         )
+
+    def is_filler(self, cells: Sequence[Any]) -> bool:
+        """A published table heads each section of the classifier with a row of its own."""
+        texts = [text for cell in cells if (text := shown(cell).strip())]
+        return 0 < len(texts) <= 2 and texts[0].lower().startswith("раздел ")

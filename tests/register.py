@@ -44,7 +44,9 @@ def results_of(run):
 
 def employer(serial=1, *, okved="41.20", years=(2023, 2024, 2025), **fields):
     """V = 600,000, N = 1,500, q1 = 0.6 and q2 = 0.9, at a class rate of 0.9, against 0.08, 1.10 and 60."""
-    IndustryValue.objects.get_or_create(year=2027, okved="41.20", a=Decimal("0.08"), b=Decimal("1.10"), c=60)
+    IndustryValue.objects.update_or_create(
+        {"a": Decimal("0.08"), "b": Decimal("1.10"), "c": 60}, year=2027, okved="41.20"
+    )
     facts = {"name": f"ООО «Пример-{serial}»", "risk_class": 8, "registered_on": date(2010, 1, 1)} | fields
     party = Policyholder.objects.create(reg_number=f"77{serial:08}", okved=okved, **facts)
     for year in years:

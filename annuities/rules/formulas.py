@@ -4,7 +4,8 @@ from decimal import Decimal
 from typing import Any
 
 from annuities.rules.request import AnnuityRequest
-from annuities.rules.schedule import DEPOSIT_LAG_MONTHS, Basis, Timing
+from annuities.rules.schedule import DEPOSIT_LAG_MONTHS, Basis, Terms, Timing
+from annuities.rules.series import Series
 from calculations.rules.formulas import Formulas, Grid, GridColumn, Line, rounded
 from calculations.rules.text import Formula, Text
 
@@ -20,9 +21,8 @@ def lump_sum_formulas(amount: Decimal) -> Formulas:
     return Formulas([Line("S", LIMIT, amount), Line("total", Text("Lump sum"), amount, "{S}", 2)])
 
 
-def annuity_formulas(request: AnnuityRequest, result: dict[str, Any]) -> Formulas:
-    terms, places = request.terms, request.terms.places
-    lines = [
+def _term_lines(terms: Terms) -> list[Line]:
+    return [
         Line("S", LIMIT, terms.sum),
         Line("start", Text("Start of the annuity"), terms.start),
         Line("years", Text("Term, years"), terms.years),
@@ -40,53 +40,70 @@ def annuity_formulas(request: AnnuityRequest, result: dict[str, Any]) -> Formula
         ),
         Line("count", Text("Instalment factor"), terms.count, "{years}*{p}"),
         Line("base", Text("Base payment"), terms.base_payment, "{S}/{count}"),
-        Line(
-            "total",
-            Text("Total of the annuity's payments"),
-            Decimal(result["total"]),
-            f"ROUND(SUM({{schedule_amount}}),{places})",
-            places,
-        ),
+    ]
+
+
+def _schedule(places: int, rows: list[dict[str, Any]], after: int = 0, index: str = "1") -> Grid:
+    amount = f"IF({{number}}>{{count}},0,{rounded('{S}*{index}/{count}', places)})"
+    columns = [
+        GridColumn("number", Text("No."), "{number_above}+1", first=str(after)),
+        GridColumn("months", Text("Months from the start"), "({number}-{advance})*12/{p}"),
+        GridColumn("due", Text("Date"), "EDATE({start},{months})", is_date=True),
+        GridColumn("first", Text("Rates from"), "EDATE({start},{months}-{lag}-12/{p})", is_date=True),
+        GridColumn("last", Text("Rates until"), "EDATE({start},{months}-{lag})-1", is_date=True),
+        GridColumn("mean", "REF, %", f"IF({{months}}=0,0,{_RATE_DAYS}/({{last}}-{{first}}+1))", places=6),
+        GridColumn("index", Text("Index K"), "{index_above}*(1+{d}*{mean}/100)^(1/{p})", first=index, places=8),
+        GridColumn("amount", Text("Payment"), amount, places=places),
+    ]
+    return Grid("schedule", Text("Schedule of payments"), columns, rows)
+
+
+def _rates(series: Series) -> Grid:
+    columns = [
+        GridColumn("from", Text("in force from")),
+        GridColumn("percent", Text("Rate, %")),
+        GridColumn("step", Text("Change"), "{percent}-{percent_above}"),
+    ]
+    return Grid("rates", Text("Rates"), columns, [{"from": day, "percent": percent} for day, percent in series.rates])
+
+
+def annuity_formulas(request: AnnuityRequest, result: dict[str, Any]) -> Formulas:
+    places = request.terms.places
+    total = f"ROUND(SUM({{schedule_amount}}),{places})"
+    lines = [
+        *_term_lines(request.terms),
+        Line("total", Text("Total of the annuity's payments"), Decimal(result["total"]), total, places),
     ]
     if request.paid is not None:
-        left = "IF({paid}=0,{S},INDEX({schedule_amount},{paid})*({count}-{paid}))"
-        lines += [
-            Line("paid", Text("Payments made"), request.paid),
-            Line("remainder", Text("Remainder, taken at once"), Decimal(result["remainder"]), left, places),
-        ]
-    schedule = Grid(
-        "schedule",
-        Text("Schedule of payments"),
-        [
-            GridColumn("number", Text("No."), "{number_above}+1"),
-            GridColumn("months", Text("Months from the start"), "({number}-{advance})*12/{p}"),
-            GridColumn("due", Text("Date"), "EDATE({start},{months})", is_date=True),
-            GridColumn("first", Text("Rates from"), "EDATE({start},{months}-{lag}-12/{p})", is_date=True),
-            GridColumn("last", Text("Rates until"), "EDATE({start},{months}-{lag})-1", is_date=True),
-            GridColumn("mean", "REF, %", f"IF({{months}}=0,0,{_RATE_DAYS}/({{last}}-{{first}}+1))", places=6),
-            GridColumn("index", Text("Index K"), "{index_above}*(1+{d}*{mean}/100)^(1/{p})", first="1", places=8),
-            GridColumn(
-                "amount",
-                Text("Payment"),
-                f"IF({{number}}>{{count}},0,{rounded('{S}*{index}/{count}', places)})",
-                places=places,
-            ),
-        ],
-        [
-            {"number": each["number"], "index": Decimal(each["index"]), "amount": Decimal(each["amount"])}
-            for each in result["payments"]
-        ],
-    )
-    rates = Grid(
-        "rates",
-        Text("Rates"),
-        [
-            GridColumn("from", Text("in force from")),
-            GridColumn("percent", Text("Rate, %")),
-            GridColumn("step", Text("Change"), "{percent}-{percent_above}"),
-        ],
-        [{"from": rate.starts_on, "percent": rate.percent} for rate in request.series.rates],
-    )
+        lines += _remainder_lines(request.paid, "INDEX({schedule_amount},{paid})", result, places)
+    rows = [
+        {"number": each["number"], "index": Decimal(each["index"]), "amount": Decimal(each["amount"])}
+        for each in result["payments"]
+    ]
+    note = Text("For more payments or other dates, add rows of payments and of rates.")
+    return Formulas(lines, [_schedule(places, rows), _rates(request.series)], [note])
+
+
+def _remainder_lines(paid: int, last: str, result: dict[str, Any], places: int) -> list[Line]:
+    left = f"IF({{paid}}=0,{{S}},{last}*({{count}}-{{paid}}))"
+    return [
+        Line("paid", Text("Payments made"), paid),
+        Line("remainder", Text("Remainder, taken at once"), Decimal(result["remainder"]), left, places),
+    ]
+
+
+def remainder_formulas(terms: Terms, paid: int, last_amount: Decimal | None, result: dict[str, Any]) -> Formulas:
+    last = Line("last_amount", Text("The last payment made"), last_amount)
+    return Formulas([*_term_lines(terms), last, *_remainder_lines(paid, "{last_amount}", result, terms.places)])
+
+
+def payment_formulas(terms: Terms, series: Series, number: int, previous_index: Decimal, amount: Decimal) -> Formulas:
+    lines = [
+        *_term_lines(terms),
+        Line("previous", Text("The index before this payment"), previous_index),
+        Line("payment", Text("Payment"), amount, "SUM({schedule_amount})", terms.places),
+    ]
     return Formulas(
-        lines, [schedule, rates], [Text("For more payments or other dates, add rows of payments and of rates.")]
+        lines,
+        [_schedule(terms.places, [{"number": number, "amount": amount}], number - 1, "{previous}"), _rates(series)],
     )

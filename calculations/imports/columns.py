@@ -78,6 +78,8 @@ class Column:
     blank: bool = False
     #: Whether the whole column may be absent. Its cells are then None too.
     optional: bool = False
+    #: Whether a person may give one value for a file that lacks the column.
+    may_be_given: bool = False
     #: A regular expression over `words(heading)`, for long headings that offices word freely.
     pattern: str = ""
     longest: int = 500

@@ -32,6 +32,13 @@ class LayoutForm(forms.Form):
             self.fields[f"at-{column.name}"] = forms.TypedChoiceField(
                 label=heading_of(column), choices=[("", "—"), *found], coerce=int, empty_value=None, required=False
             )
+            if column.may_be_given and column.name not in report["positions"]:
+                self.fields[f"given-{column.name}"] = forms.CharField(
+                    label=_("Or one value for every row"),
+                    required=False,
+                    max_length=50,
+                    initial=report.get("given", {}).get(column.name),
+                )
 
     def clean(self) -> None:
         taken = list(self._positions().values())
@@ -46,4 +53,7 @@ class LayoutForm(forms.Form):
         sheet = self.cleaned_data.get("sheet", "")
         if "sheet" in self.changed_data:
             return Options(sheet)  # Another worksheet has other columns.
-        return Options(sheet, self.cleaned_data["first_row"], self._positions())
+        given = {
+            column.name: value for column in self.columns if (value := self.cleaned_data.get(f"given-{column.name}"))
+        }
+        return Options(sheet, self.cleaned_data["first_row"], self._positions(), given=given)

@@ -102,6 +102,7 @@ class Load:
             **{name: self.counts[name] for name in ("rows", "added", "changed", "unchanged", "bad")},
             **{f"{sort}s": sorted(first[sort], key=lambda line: line["row"] or 0) for sort in Sort},
             **{f"{sort}_count": self.findings.counts[sort] for sort in Sort},
+            "given": self.options.given,
             "preview": self.preview,
             "sheet": table.grid.name if table else "",
             "sheets": table.sheets if table else [],
@@ -136,9 +137,17 @@ class Load:
             raise Unreadable(Text("several worksheets hold such a table ({names}): choose one", names=names))
         if layout.contested:
             raise Unreadable(Text("several headings mean {names}: choose one", names=", ".join(layout.contested)))
-        if missing := [column for column in columns if column.name not in layout.positions and not column.optional]:
+        if missing := [
+            column
+            for column in columns
+            if column.name not in {*layout.positions, *self.options.given} and not column.optional
+        ]:
             names = ", ".join(f"{column.name} («{column.title}»)" for column in missing)
             raise Unreadable(Text("these columns were not found: {names}", names=names))
+        for name, value in self.options.given.items():
+            if name in layout.positions or name not in [column.name for column in columns if column.may_be_given]:
+                raise Unreadable(Text("{name} can be given only for a table that needs it and lacks it", name=name))
+            self.note(Text("Every row takes {name} = {value}.", name=name, value=value))
         for note in table.grid.notes:
             self.note(note)
         if len(table.sheets) > 1:
@@ -186,7 +195,9 @@ class Load:
         repairs, by_column = [], {}
         for reading in readings:
             name, position = reading.column.name, positions.get(reading.column.name, len(by_position))
-            cells = by_position[position] if position < len(by_position) else [""] * len(rows)
+            cells = (
+                by_position[position] if position < len(by_position) else [self.options.given.get(name, "")] * len(rows)
+            )
             values = by_column[name] = list(map(reading.__getitem__, cells))
             if {_Fault, Repaired, Doubtful}.isdisjoint(map(type, values)):
                 continue
@@ -207,11 +218,15 @@ class Load:
             for row, values in zip(rows, zip(*by_column.values(), strict=True), strict=False)
         }
         self.counts["rows"] += len(rows)
+        if not self.importer.key:
+            # With no key to go missing, a row of totals can be as readable as any other.
+            for row in rows:
+                faults.setdefault(row, [])
         for row, found in faults.items():
             if self._is_frame(row):
                 self.counts["rows"] -= 1
                 del self._batch[row]
-            else:
+            elif found:
                 self._lose(row)
                 # A file of an archive that could not be read at all has one fault, not one for each column.
                 for name, message in found[:1] if len(self._cells[row]) == 1 else found:
@@ -240,7 +255,15 @@ class Load:
         texts = [text for cell in cells if not isinstance(cell, Merged) and (text := shown(cell).strip())]
         if not texts or self.importer.is_filler(cells):
             return True
-        keys = [words(self._cell(row, name)) for name in self.importer.key]
+        used = (
+            cells[at]
+            for each in self.importer.columns
+            if (at := self._position(each.name)) is not None and at < len(cells)
+        )
+        if all(isinstance(cell, Merged) or not shown(cell).strip() for cell in used):
+            self.note(Text("the row has nothing in the columns used, and was left out"), row)
+            return True
+        keys = [words(self._cell(row, name)) for name in self.importer.key if name not in self.options.given]
         if _TOTALS.match(words(texts[0])) and any(not key or _TOTALS.match(key) for key in keys or [""]):
             self.note(Text("the row of totals was left out"), row)
             return True

@@ -28,6 +28,8 @@ class Options:
     #: Column names and their positions from zero, instead of the matched ones.
     positions: dict[str, int] | None = None
     good_rows_only: bool = False
+    #: One value for every row, of a column that the file lacks.
+    given: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass

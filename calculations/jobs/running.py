@@ -27,7 +27,11 @@ def free_chunks(job_id: int) -> QuerySet[Chunk]:
     return Chunk.objects.filter(Q(claimed_at=None) | Q(claimed_at__lt=expired), job=job_id, done=False)
 
 
-def step(job_id: int) -> bool:
+class _Overtaken(Exception):
+    """The chunk was done by another process, or its job was stopped."""
+
+
+def step(job_id: int, claimed: Callable[[], None] = lambda: None) -> bool:
     """Do one free chunk, or finish the job if all are done. Says whether there may be more to do."""
     job = Job.objects.filter(pk=job_id, status=JobStatus.RUNNING).first()
     if job is None:
@@ -40,7 +44,10 @@ def step(job_id: int) -> bool:
             elif chunk.attempts > MOST_ATTEMPTS:
                 raise Conflict(_("A part of the job failed several times. The server's log has the cause."))
             else:
+                claimed()
                 perform(job, chunk)
+        except _Overtaken:
+            pass
         except Conflict as conflict:
             _fail(job, str(conflict))
         except Exception:
@@ -75,7 +82,7 @@ def report_progress(chunk: Chunk, percent: int) -> None:
     """For a long `prepare`: shows how far it is, keeps its claim, and ends it if the job was stopped."""
     running = Chunk.objects.filter(pk=chunk.pk, done=False, job__status=JobStatus.RUNNING)
     if not running.update(percent=percent, claimed_at=timezone.now()):
-        raise Conflict(_("This job is not in progress."))
+        raise _Overtaken
 
 
 def _finish(job: Job) -> None:
@@ -103,6 +110,10 @@ def work_through(job: Job, show: Callable[[Job], None] = lambda job: None) -> Jo
         if job.is_running and not busy:
             time.sleep(POLL_SECONDS)
     return job
+
+
+def was_claimed_within(job_id: int, seconds: float) -> bool:
+    return Chunk.objects.filter(job=job_id, claimed_at__gt=timezone.now() - timedelta(seconds=seconds)).exists()
 
 
 def worker_is_alive() -> bool:

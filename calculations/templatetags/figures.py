@@ -12,10 +12,12 @@ from django.utils.translation import gettext as _
 from django_tables2 import Table
 
 from calculations import charts, language, roles
-from calculations.jobs.running import worker_is_alive
+from calculations.jobs import running
 from calculations.models import Job
 from calculations.registry import Link, Panel
 from calculations.rules.charts import Chart
+
+PATIENCE_SECONDS = 30
 
 register = template.Library()
 register.filter("sentence", language.sentence)
@@ -61,7 +63,8 @@ def allowed(links: Iterable[Link], user: User) -> list[Link]:
 
 @register.filter
 def is_unattended(job: Job) -> bool:
-    return timezone.now() - job.created_at > timedelta(seconds=30) and not worker_is_alive()
+    waited = timezone.now() - job.created_at > timedelta(seconds=PATIENCE_SECONDS)
+    return waited and not running.was_claimed_within(job.pk, PATIENCE_SECONDS) and not running.worker_is_alive()
 
 
 @register.inclusion_tag("calculations/charts/chart.html")

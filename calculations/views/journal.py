@@ -60,8 +60,9 @@ class EntryTable(ListTable):
     class Meta(ListTable.Meta):
         pass
 
-    def render_action(self, value: str) -> str:
-        return str(journal.labels.get(value, value))
+    def render_action(self, value: str, record: Entry) -> str:
+        label, model = str(journal.labels.get(value, value)), _model(record)
+        return f"{label}: {model._meta.verbose_name}" if model and value.startswith("record.") else label
 
     def render_change(self, record: Entry) -> str:
         return "; ".join(f"{name}: {old} → {new}" for name, old, new in changes(record))[:30_000]

@@ -19,29 +19,37 @@ from calculations.services.common import Conflict
 from calculations.views.context import user_of
 from calculations.views.lists import list_page
 from calculations.views.pages import attempt, edit_record, form_page, needs, posted
-from discounts import calendar, tables
+from discounts import calendar
 from discounts.forms.records import ApplicationForm, ReasonForm
 from discounts.models import Application, Decision
 from discounts.rules.application import answer_due, answer_kind, conditions
 from discounts.rules.assessment import Facts, YearRules
 from discounts.services import decisions
+from discounts.tables.decisions import (
+    APPLICATION_STATES,
+    ApplicationFilter,
+    ApplicationTable,
+    DecisionFilter,
+    DecisionTable,
+    listed_applications,
+)
 from discounts.views.employer import explained
 from discounts.views.register import back_to, started_for
 
 
 @needs(roles.VIEW)
 def decision_list(request: HttpRequest) -> HttpResponseBase:
-    filters = tables.DecisionFilter(request.GET, Decision.objects.select_related("employer").order_by("-id"))
+    filters = DecisionFilter(request.GET, Decision.objects.select_related("employer").order_by("-id"))
     empty = _("No decisions yet. They come from an approved run, an application, or “Calculate” on an employer's page.")
-    return list_page(request, _("Decisions"), filters, tables.DecisionTable, empty=empty)
+    return list_page(request, _("Decisions"), filters, DecisionTable, empty=empty)
 
 
 @needs(roles.VIEW)
 def application_list(request: HttpRequest) -> HttpResponseBase:
-    filters = tables.ApplicationFilter(request.GET, tables.listed_applications())
+    filters = ApplicationFilter(request.GET, listed_applications())
     links = [Link(_("Record an application"), reverse("application-new"), "discounts.add_application")]
     empty = _("No applications yet. An underwriter records each one as it is filed.")
-    return list_page(request, _("Applications"), filters, tables.ApplicationTable, empty=empty, links=links)
+    return list_page(request, _("Applications"), filters, ApplicationTable, empty=empty, links=links)
 
 
 @needs(roles.VIEW)
@@ -64,7 +72,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {
         "title": str(application),
         "application": application,
-        "state": tables.APPLICATION_STATES[state],
+        "state": APPLICATION_STATES[state],
         "due": answer_due(application.filed_on, calendar.working_days()),
         "may_cancel": state != "cancelled"
         and request.user.has_perm(roles.APPROVE if state in ("granted", "refused") else "discounts.change_application"),

@@ -22,7 +22,7 @@ from calculations.rules.text import Joined, Shown, Text
 from calculations.views.context import user_of
 from calculations.views.lists import list_page
 from calculations.views.pages import attempt, needs, posted
-from discounts import gathering, tables
+from discounts import gathering
 from discounts.forms.records import DateForm, RulingForm
 from discounts.models import Decision
 from discounts.rules.advice import comparison_chart
@@ -33,6 +33,9 @@ from discounts.rules.decision import Verdict
 from discounts.rules.reasons import hundredths
 from discounts.rules.request import LABELS, SYMBOLS
 from discounts.services import decisions
+from discounts.tables.common import NoFilter
+from discounts.tables.decisions import ApplicationTable, DecisionTable, listed_applications
+from discounts.tables.register import CaseTable, PaymentTable, ReportTable
 from policyholders.models import Policyholder
 
 ROWS_SHOWN = 8
@@ -106,11 +109,11 @@ def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
     of_party = f"?employer={party.pk}"
     hidden = {"exclude": ("employer",), "orderable": False}
     context = {
-        "reports": tables.ReportTable(list(party.reports.order_by("-year")[:ROWS_SHOWN]), **hidden),
-        "cases": tables.CaseTable(list(party.cases.order_by("-occurred_on")[:ROWS_SHOWN]), **hidden),
+        "reports": ReportTable(list(party.reports.order_by("-year")[:ROWS_SHOWN]), **hidden),
+        "cases": CaseTable(list(party.cases.order_by("-occurred_on")[:ROWS_SHOWN]), **hidden),
         "case_count": party.cases.count(),
-        "decisions": tables.DecisionTable(list(party.decisions.order_by("-id")), **hidden),
-        "applications": tables.ApplicationTable(list(tables.listed_applications().filter(employer=party)), **hidden),
+        "decisions": DecisionTable(list(party.decisions.order_by("-id")), **hidden),
+        "applications": ApplicationTable(list(listed_applications().filter(employer=party)), **hidden),
         "links": [
             Link(_("Calculate"), reverse("assessment", args=[party.pk])),
             Link(_("Add a report"), reverse("report-new") + of_party, "discounts.add_report"),
@@ -176,18 +179,18 @@ def figure_rows(request: HttpRequest, pk: int, day: str, name: str) -> HttpRespo
     rows: Any
     if name == "benefits":
         table, rows = (
-            tables.PaymentTable,
+            PaymentTable,
             scope.payments().filter(case__employer=pk).select_related("case__employer").order_by("paid_on", "id"),
         )
     elif name in scope.case_conditions():
         table, rows = (
-            tables.CaseTable,
+            CaseTable,
             scope.cases(name).filter(employer=pk).select_related("employer").order_by("occurred_on", "id"),
         )
     else:
         years = [scope.year - 1] if name in gathering.STATE_FIGURES else window(scope.year)
-        table, rows = tables.ReportTable, employer.reports.filter(year__in=years).order_by("year")
+        table, rows = ReportTable, employer.reports.filter(year__in=years).order_by("year")
     links = [Link(_("Back to the calculation"), f"{reverse('assessment', args=[pk])}?as_of={day}")]
-    filters = tables.NoFilter(request.GET, rows)
+    filters = NoFilter(request.GET, rows)
     empty = _("The register has no rows that count towards this figure.")
     return list_page(request, f"{say(label)}: {employer.name}", filters, table, empty=empty, links=links)

@@ -16,11 +16,12 @@ from calculations.views.context import user_of
 from calculations.views.imports import import_link
 from calculations.views.lists import exported, list_page, paged
 from calculations.views.pages import attempt, edit_record, form_page, needs, posted
-from discounts import calendar, gathering, tables
+from discounts import calendar, gathering
 from discounts.forms.records import IndustryValueForm, YearForm
 from discounts.models import IndustryDraft, IndustryValue
 from discounts.rules.reasons import hundredths
 from discounts.services import industry
+from discounts.tables.register import DraftTable, IndustryFilter, IndustryTable
 from policyholders.models import Activity
 
 
@@ -31,8 +32,8 @@ def value_list(request: HttpRequest) -> HttpResponseBase:
     return list_page(
         request,
         _("Industry values"),
-        tables.IndustryFilter(request.GET, rows),
-        tables.IndustryTable,
+        IndustryFilter(request.GET, rows),
+        IndustryTable,
         empty=_("No industry values yet. An actuary imports the approved table, or derives a draft from the register."),
         links=[
             import_link("industry_values"),
@@ -78,7 +79,7 @@ def _draft_rows(draft: IndustryDraft) -> list[dict[str, Any]]:
 @needs(roles.VIEW)
 def draft_detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     draft = get_object_or_404(IndustryDraft, pk=pk)
-    table = tables.DraftTable(_draft_rows(draft))
+    table = DraftTable(_draft_rows(draft))
     context = {"title": str(draft), "draft": draft, "job": draft.job}
     return exported(request, str(draft), table) or render(
         request, "discounts/industry_draft.html", context | {"table": paged(request, table)}

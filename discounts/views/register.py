@@ -13,9 +13,10 @@ from calculations.registry import Link
 from calculations.views.imports import import_link
 from calculations.views.lists import list_page, paged
 from calculations.views.pages import edit_record, needs
-from discounts import gathering, tables
+from discounts import gathering
 from discounts.forms.records import CaseForm, PaymentForm, ReportForm
 from discounts.models import Case, Payment, Report
+from discounts.tables.register import CaseFilter, CaseTable, PaymentFilter, PaymentTable, ReportFilter, ReportTable
 
 
 def started_for(request: HttpRequest) -> dict[str, Any]:
@@ -38,8 +39,8 @@ def report_list(request: HttpRequest) -> HttpResponseBase:
     rows = Report.objects.select_related("employer").order_by("-employer_id", "-year")
     links = [Link(_("Add a report"), reverse("report-new"), "discounts.add_report"), import_link("reports")]
     empty = _("No reports yet. Import a table or ЕФС-1 files, or add one by hand.")
-    filters = tables.ReportFilter(request.GET, rows)
-    return list_page(request, _("Yearly reports"), filters, tables.ReportTable, empty=empty, links=links)
+    filters = ReportFilter(request.GET, rows)
+    return list_page(request, _("Yearly reports"), filters, ReportTable, empty=empty, links=links)
 
 
 @needs(roles.VIEW)
@@ -51,10 +52,10 @@ def report_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 @needs(roles.VIEW)
 def case_list(request: HttpRequest) -> HttpResponseBase:
-    filters = tables.CaseFilter(request.GET, Case.objects.select_related("employer").order_by("-id"))
+    filters = CaseFilter(request.GET, Case.objects.select_related("employer").order_by("-id"))
     links = [Link(_("Add a case"), reverse("case-new"), "discounts.add_case"), import_link("cases")]
     empty = _("No insured cases yet. Import a table, or add one by hand.")
-    return list_page(request, _("Accidents and diseases"), filters, tables.CaseTable, empty=empty, links=links)
+    return list_page(request, _("Accidents and diseases"), filters, CaseTable, empty=empty, links=links)
 
 
 @needs(roles.VIEW)
@@ -64,7 +65,7 @@ def case_detail(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "title": f"{case.get_kind_display()} {case}",
         "case": case,
-        "table": paged(request, tables.PaymentTable(payments, exclude=("case", "employer"))),
+        "table": paged(request, PaymentTable(payments, exclude=("case", "employer"))),
         "total": sum(payment.amount for payment in payments),
         "others": case.employer.cases.filter(event=case.event).exclude(pk=pk) if case.event else [],
         "links": [
@@ -84,10 +85,10 @@ def case_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 
 @needs(roles.VIEW)
 def payment_list(request: HttpRequest) -> HttpResponseBase:
-    filters = tables.PaymentFilter(request.GET, Payment.objects.select_related("case__employer").order_by("-id"))
+    filters = PaymentFilter(request.GET, Payment.objects.select_related("case__employer").order_by("-id"))
     empty = _("No payments yet. Import a table, or add one on its case's page.")
     links = [import_link("payments")]
-    return list_page(request, _("Payments on cases"), filters, tables.PaymentTable, empty=empty, links=links)
+    return list_page(request, _("Payments on cases"), filters, PaymentTable, empty=empty, links=links)
 
 
 @needs(roles.VIEW)

@@ -20,7 +20,7 @@ from calculations.rules.exact import from_units
 from calculations.views.context import user_of
 from calculations.views.lists import exported, list_page, paged
 from calculations.views.pages import attempt, form_page, needs, posted, revision_of
-from discounts import calendar, results, tables
+from discounts import calendar, results
 from discounts.forms.records import RulingForm, YearForm
 from discounts.models import IndustryValue, Result, Ruling, Run
 from discounts.rules import run_summary
@@ -28,6 +28,16 @@ from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
 from discounts.rules.reasons import VERDICT_LABELS
 from discounts.services import run_approval, runs
+from discounts.tables.runs import (
+    DifferenceTable,
+    ResultFilter,
+    ResultTable,
+    ReviewTable,
+    RunFilter,
+    RunIndustryTable,
+    RunTable,
+    undecided,
+)
 from discounts.views.employer import changes_since, explained
 
 may_run = needs(runs.AnnualRun.permission)
@@ -47,8 +57,8 @@ def run_list(request: HttpRequest) -> HttpResponseBase:
     return list_page(
         request,
         _("Annual runs"),
-        tables.RunFilter(request.GET, listed_runs()),
-        tables.RunTable,
+        RunFilter(request.GET, listed_runs()),
+        RunTable,
         empty=empty,
         links=links,
     )
@@ -73,7 +83,7 @@ def start(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     run, user = get_object_or_404(Run.objects.select_related("job__author"), pk=pk), user_of(request)
     outcomes, lines = run_summary.by_outcome(run.totals), run_summary.by_industry(run.totals)
-    table = tables.RunIndustryTable([line._asdict() for line in lines])
+    table = RunIndustryTable([line._asdict() for line in lines])
     if file := exported(request, str(run), table):
         return file
     context = {
@@ -108,20 +118,20 @@ def _result_list(
     request: HttpRequest, run: Run, title: str, rows: QuerySet[Result], table: Any, empty: str
 ) -> HttpResponseBase:
     links = [Link(str(run), run.get_absolute_url())]
-    return list_page(request, title, tables.ResultFilter(request.GET, rows), table, empty=empty, links=links)
+    return list_page(request, title, ResultFilter(request.GET, rows), table, empty=empty, links=links)
 
 
 @needs(roles.VIEW)
 def result_list(request: HttpRequest, pk: int) -> HttpResponseBase:
     run = get_object_or_404(Run, pk=pk)
-    return _result_list(request, run, _("Results"), _rows(run), tables.ResultTable, _("The run has no results yet."))
+    return _result_list(request, run, _("Results"), _rows(run), ResultTable, _("The run has no results yet."))
 
 
 @needs(roles.VIEW)
 def review_queue(request: HttpRequest, pk: int) -> HttpResponseBase:
     run = get_object_or_404(Run, pk=pk)
     empty = _("Nothing is left to review. An approver can now approve the run.")
-    return _result_list(request, run, _("Review queue"), tables.undecided(_rows(run)), tables.ReviewTable, empty)
+    return _result_list(request, run, _("Review queue"), undecided(_rows(run)), ReviewTable, empty)
 
 
 @needs(roles.VIEW)
@@ -136,11 +146,11 @@ def differences(request: HttpRequest, pk: int, other: int) -> HttpResponseBase:
     old = {f"old_{name}": Subquery(before.values(name)) for name in ("outcome", "percent", "rate")}
     rows = _rows(run).filter(~Exists(same)).annotate(**old)
     title = _("Differences from: %(run)s") % {"run": earlier}
-    return _result_list(request, run, title, rows, tables.DifferenceTable, _("Every employer has the same result."))
+    return _result_list(request, run, title, rows, DifferenceTable, _("Every employer has the same result."))
 
 
 def _next_for_review(run: Run, after: int) -> Any:
-    return tables.undecided(run.results.filter(employer__gt=after)).order_by("employer_id").first()
+    return undecided(run.results.filter(employer__gt=after)).order_by("employer_id").first()
 
 
 @needs(roles.VIEW)

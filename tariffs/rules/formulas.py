@@ -8,7 +8,7 @@ from calculations.rules.formulas import Formulas, Line, rounded
 from calculations.rules.text import Formula, Shown, Text
 from tariffs.rules.base_rate import UNKNOWN_SPREAD_ALLOWANCE, Margins, Statistics
 from tariffs.rules.base_rate_explanation import LABELS
-from tariffs.rules.book import TermRule
+from tariffs.rules.book import Book, TermRule
 from tariffs.rules.pricing import RATE_PLACES
 from tariffs.rules.quote_request import Quote
 
@@ -61,6 +61,14 @@ def _base_rate_lines(statistics: Statistics, result: dict[str, Any], own: str = 
 
 def tariff_formulas(statistics: Statistics, margins: Margins, result: dict[str, Any]) -> Formulas:
     return Formulas([*_margin_lines(margins), *_base_rate_lines(statistics, result)])
+
+
+def book_formulas(book: Book, result: dict[str, Any]) -> Formulas:
+    lines = _margin_lines(book.margins)
+    for number, risk in enumerate(book.risks.values(), start=1):
+        lines.append(Line(f"risk_{number}", risk.name))
+        lines += _base_rate_lines(risk.statistics, {"base_rate": result["base_rates"][risk.code]}, f"_{number}")
+    return Formulas(lines)
 
 
 def _last_day(months: str) -> str:

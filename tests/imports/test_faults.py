@@ -23,6 +23,7 @@ from calculations.rules.parsing import Unreadable
 from discounts.models import IndustryValue
 from policyholders.importers import okved_column
 from policyholders.models import Activity, Policyholder
+from tariffs.imports.experience import read_experience
 from tests.support import load_table
 
 pytestmark = pytest.mark.django_db
@@ -250,3 +251,33 @@ def test_any_name_survives_any_delimiter_encoding_and_order(load, name, delimite
     csv.writer(text, delimiter=delimiter).writerows([row[index] for index in order] for row in rows)
     assert load(text.getvalue().encode(encoding), "policyholders")["rows"] == 1
     assert Policyholder.objects.get().name == " ".join(name.split())
+
+
+def test_a_published_table_takes_its_year_from_a_person(client, actuary):
+    published = """Значения основных показателей по видам экономической деятельности на 2027 год
+Код по ОКВЭД;Наименование вида деятельности;Показатели;;
+;;Отношение суммы обеспечения к сумме взносов;Случаев на тысячу работающих;Дней нетрудоспособности на случай
+1;2;3;4;5
+РАЗДЕЛ F;СТРОИТЕЛЬСТВО;;;
+41;Строительство зданий;0,05;1,30;70,00
+41.20;Строительство жилых;0,00;0,00;0,00
+;и нежилых зданий;;;"""
+    client.force_login(actuary)
+    file = SimpleUploadedFile("таблица.csv", published.encode("cp1251"))
+    page = client.post(reverse("import-new", args=["industry_values"]), {"file": file}, follow=True)
+    assertContains(page, "not found: year")
+    typed, pk = (
+        {field.name: field.value() for field in page.context["form"] if field.value() is not None},
+        Upload.objects.get().pk,
+    )
+    client.post(reverse("import-layout", args=[pk]), typed | {"given-year": "2027"})
+    client.post(reverse("import-confirm", args=[pk]))
+    assert list(IndustryValue.objects.order_by("okved").values_list("year", "okved", "c")) == [
+        (2027, "41", 70),
+        (2027, "41.20", 0),
+    ]
+
+
+def test_a_readable_row_of_totals_is_no_contract(tmp_path):
+    (path := tmp_path / "book.csv").write_text("Договор;Страховая сумма;Выплачено\nА;100;10\nБ;300;0\nИтого;400;10")
+    assert read_experience(path, {}).experience.contracts == 2

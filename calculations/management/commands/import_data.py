@@ -22,10 +22,15 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path)
         parser.add_argument("--dry-run", action="store_true", help="check and report, but write nothing")
         parser.add_argument("--sheet", default="", help="the worksheet's name, where several hold such a table")
+        parser.add_argument("--year", help="for a table that has no column of years")
         parser.add_argument("--good-rows-only", action="store_true", help="load the good rows even if others are bad")
 
     def handle(self, *args: Any, kind: str, file: Path, dry_run: bool, **options: Any) -> None:
-        chosen = Options(options["sheet"], good_rows_only=options["good_rows_only"])
+        chosen = Options(
+            options["sheet"],
+            good_rows_only=options["good_rows_only"],
+            given={"year": options["year"]} if options["year"] else {},
+        )
         try:
             with import_file(kind, file, chosen, dry_run=dry_run) as load:
                 self.tell(load, dry_run)

@@ -5,6 +5,8 @@ import socket
 import subprocess
 import sys
 from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -16,6 +18,7 @@ from django.db import connections
 from django.utils.translation import gettext as _
 from gunicorn.app.base import BaseApplication
 
+import config
 from calculations import demo
 
 HOST = "127.0.0.1"
@@ -32,6 +35,9 @@ class Server(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Any:
+        # Loaded once before the fork, these do not hold up each process's first approval.
+        for module in (settings.ROOT_URLCONF, "calculations.sheets.rendering"):
+            import_module(module)
         return get_wsgi_application()
 
 
@@ -66,7 +72,11 @@ class Command(BaseCommand):
         def start_worker(server: Any) -> None:
             if not no_worker:
                 command = [sys.executable, "-P", "-m", "config.cli", "worker", "--beat"]
-                workers.append(subprocess.Popen(command, stdout=sys.stderr, preexec_fn=end_with_parent))
+                path = os.pathsep.join(filter(None, [str(Path(config.__file__).parents[1]), os.getenv("PYTHONPATH")]))
+                environment = os.environ | {"PYTHONPATH": path}
+                workers.append(
+                    subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, preexec_fn=end_with_parent)
+                )
 
         def stop_worker(server: Any) -> None:
             for worker in workers:

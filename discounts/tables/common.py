@@ -1,0 +1,68 @@
+"""What the lists of this app share."""
+
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django import forms
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calculations.tables import (
+    ListTable,
+    WholeNumberFilter,
+    link,
+    search_filter,
+)
+from policyholders.tables import of_parties
+
+
+def employer_column(accessor: str = "employer") -> tables.Column:
+    def address(record: Any) -> str:
+        return tables.A(accessor).resolve(record).get_absolute_url()
+
+    return tables.Column(_("Employer"), f"{accessor}__name", linkify=address, orderable=False)
+
+
+def number_column(accessor: str = "employer") -> tables.Column:
+    """For files, where a name alone does not identify an employer."""
+    return tables.Column(_("Number in the fund"), f"{accessor}__reg_number", visible=False, orderable=False)
+
+
+def year_filter() -> WholeNumberFilter:
+    return WholeNumberFilter(label=_("Year"), min_value=0, max_value=9999)
+
+
+class NoFilter(filters.FilterSet):
+    pass
+
+
+class EmployerSearch(filters.FilterSet):
+    """A search by the employer's name or numbers, or by the record's own number."""
+
+    party, own_number = "employer", ""
+    q = search_filter(_("Name, INN or number"))
+    employer = WholeNumberFilter(method="of_employer", widget=forms.HiddenInput)
+
+    def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
+        if self.own_number and (exact := rows.filter(**{self.own_number: query.strip()})).exists():
+            return exact
+        return rows.filter(of_parties(query, self.party))
+
+    def of_employer(self, rows: QuerySet[Any], name: str, pk: int) -> QuerySet[Any]:
+        return rows.filter(**{self.party: pk})
+
+
+class Editable(ListTable):
+    """Ends with a link to the record's form, for those who may use it."""
+
+    edit_route = edit_permission = ""
+    edit = tables.Column("", empty_values=(), orderable=False, exclude_from_export=True)
+
+    def before_render(self, request: Any) -> None:
+        if not request.user.has_perm(self.edit_permission):
+            self.columns.hide("edit")
+
+    def render_edit(self, record: Any) -> str:
+        return link(reverse(self.edit_route, args=[record.pk]), _("Edit"))

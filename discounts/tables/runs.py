@@ -1,0 +1,147 @@
+"""The lists of runs and of a run's results."""
+
+from decimal import Decimal
+from typing import Any
+
+import django_filters as filters
+import django_tables2 as tables
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from calculations.language import say
+from calculations.rules.exact import from_units
+from calculations.tables import (
+    DayColumn,
+    FigureColumn,
+    ListTable,
+    MomentColumn,
+    PersonColumn,
+    StatusColumn,
+    WholeNumberFilter,
+    badge,
+)
+from discounts.models import Result, Ruling, Run
+from discounts.models.runs import outcome_choices
+from discounts.results import PLACES, figure, with_ruling
+from discounts.rules.assessment_explanation import reason_of
+from discounts.rules.decision import Verdict
+from discounts.rules.run_summary import by_outcome
+from discounts.tables.common import EmployerSearch, year_filter
+
+
+class RunTable(ListTable):
+    id = tables.Column(_("Annual run"), linkify=True)
+    as_of = DayColumn()
+    status = tables.Column(_("Status"), empty_values=(), orderable=False)
+    discount, surcharge, review = (
+        FigureColumn(label, empty_values=(), orderable=False)
+        for label in (_("Discounts"), _("Surcharges"), _("For review"))
+    )
+    author = PersonColumn(_("started by"), "job__author", orderable=False)
+    started = MomentColumn(_("started"), "job__created_at")
+
+    class Meta(ListTable.Meta):
+        pass
+
+    def render_id(self, record: Run) -> str:
+        return str(record)
+
+    def value_status(self, record: Run) -> str:
+        return str(_("Approved") if record.summary_id else record.job.get_status_display())
+
+    def render_status(self, record: Run) -> str:
+        return badge("approved" if record.summary_id else record.job.status, self.value_status(record))
+
+    def _count(self, record: Run, bound_column: Any) -> int | None:
+        return by_outcome(record.totals)[bound_column.name]["count"] if record.totals else None
+
+    def _shown(self, record: Run, bound_column: Any) -> str:
+        return say(self._count(record, bound_column) or 0) if record.totals else "—"
+
+    value_discount = value_surcharge = value_review = _count
+    render_discount = render_surcharge = render_review = _shown
+
+
+class RunFilter(filters.FilterSet):
+    year = year_filter()
+
+
+class RunIndustryTable(ListTable):
+    okved = tables.Column(_("OKVED code"))
+    employers = FigureColumn(_("Employers"))
+    discount, surcharge = FigureColumn(_("Discounts")), FigureColumn(_("Surcharges"))
+    none, review = FigureColumn(_("Neither")), FigureColumn(_("For review"))
+    effect = FigureColumn(_("Effect, RUB"))
+
+    class Meta(ListTable.Meta):
+        pass
+
+
+class UnitsColumn(FigureColumn):
+    """A result's figure, stored as a whole number of its last place."""
+
+    def __init__(self, label: Any, name: str, **options: Any) -> None:
+        super().__init__(label, **options)
+        self.figure_name = name
+
+    def value(self, value: Any) -> Decimal | None:
+        return figure(self.figure_name, value)
+
+    def render(self, value: Any) -> str:
+        return say(from_units(value, PLACES[self.figure_name]))
+
+
+class ResultTable(ListTable):
+    reg_number = tables.Column(_("Number in the fund"), linkify=True)
+    employer = tables.Column(_("Employer"), "employer__name", orderable=False)
+    okved = tables.Column(_("OKVED"))
+    outcome = StatusColumn()
+    percent, rate = UnitsColumn(_("Size, %"), "percent"), UnitsColumn(_("Rate, %"), "rate")
+    a, b, c, q1, q2 = (UnitsColumn(name, name, orderable=False) for name in ("a", "b", "c", "q1", "q2"))
+    effect = FigureColumn(_("Effect, RUB"))
+    reason = tables.Column(_("Reason"), empty_values=(), orderable=False, visible=False)
+
+    class Meta(ListTable.Meta):
+        pass
+
+    def render_outcome(self, value: str, record: Any) -> str:
+        if record.ruled_percent is None:
+            return badge(record.outcome, value)
+        return badge("info", _("Decided by a person: %(size)s%%") % {"size": record.ruled_percent})
+
+    def render_reason(self, record: Any) -> str:
+        ruling = None if record.ruled_percent is None else (record.ruled_percent, record.ruled_reason)
+        return say(with_ruling(reason_of(record.facts, record.run.rules), ruling))
+
+
+class ReviewTable(ResultTable):
+    reason = tables.Column(_("Reason"), empty_values=(), orderable=False)
+
+    class Meta(ListTable.Meta):
+        exclude = ("outcome", "percent", "rate", "a", "b", "c", "q1", "q2", "effect")
+
+
+class DifferenceTable(ResultTable):
+    old_outcome = tables.Column(_("Outcome before"), orderable=False)
+    old_percent = UnitsColumn(_("Size before, %"), "percent", orderable=False)
+    old_rate = UnitsColumn(_("Rate before, %"), "rate", orderable=False)
+
+    class Meta(ListTable.Meta):
+        exclude = ("a", "b", "c", "q1", "q2", "effect")
+        sequence = ("reg_number", "employer", "okved", "old_outcome", "old_percent", "old_rate", "...")
+
+    def render_old_outcome(self, value: str) -> str:
+        return dict(outcome_choices())[value]
+
+
+def undecided(rows: QuerySet[Result]) -> QuerySet[Result]:
+    ruled = Ruling.objects.filter(run=OuterRef("run"), employer=OuterRef("employer"))
+    return rows.filter(~Exists(ruled), outcome=Verdict.REVIEW.value)
+
+
+class ResultFilter(EmployerSearch):
+    outcome = filters.ChoiceFilter(label=_("Outcome"), choices=outcome_choices)
+    okved = filters.CharFilter(label=_("OKVED code"))
+    least = WholeNumberFilter(
+        label=_("Size from, %"), field_name="percent", lookup_expr="gte", min_value=0, max_value=100
+    )
