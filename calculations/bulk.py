@@ -65,3 +65,10 @@ def analyse(model: type[models.Model]) -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"ANALYZE {model._meta.db_table}")
+
+
+def commit_without_waiting() -> None:
+    """This transaction is still all or nothing, and is on disk by the time that any later one is."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SET LOCAL synchronous_commit = off")

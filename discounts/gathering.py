@@ -6,7 +6,7 @@ Each condition is written once, and serves both the totals and the lists that a 
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from itertools import repeat
 from typing import Any
 
 from django.db import models
@@ -18,13 +18,11 @@ from calculations import bulk
 from calculations.rules.request import Fault, Refusal
 from discounts.models import Case, IndustryValue, Payment, Report, RiskClass, stored_editions
 from discounts.rules.assessment import Facts, YearRules, window
-from discounts.rules.decision import Industry
+from discounts.rules.decision import Industry, new_tuple
 from discounts.rules.request import no_edition
 from policyholders.models import Policyholder
 
 STATE_FIGURES = ("workplaces_assessed", "workplaces_total", "workplaces_harmful", "exams_passed", "exams_due")
-#: `Facts._make` without its Python frame.
-_as_facts = partial(tuple.__new__, Facts)
 
 
 def employers() -> QuerySet[Policyholder]:
@@ -97,7 +95,7 @@ class Scope:
 
     def gather(self, lookup: str, value: Any) -> list[Facts]:
         """The facts of the employers whose ids match, as in `gather("range", (1, 9))`."""
-        return list(map(_as_facts, bulk.select(*self.statement(lookup, value))))
+        return list(map(new_tuple, repeat(Facts), bulk.select(*self.statement(lookup, value))))
 
     def statement(self, lookup: str, value: Any) -> tuple[str, list[Any]]:
         """One statement, so that all of an employer's figures are of one moment."""

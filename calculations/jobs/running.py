@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from calculations import bulk
 from calculations.models import Chunk, Heartbeat, Job, JobStatus
 from calculations.services.common import Conflict
 
@@ -61,6 +62,7 @@ def step(job_id: int, claimed: Callable[[], None] = lambda: None) -> bool:
 
 @transaction.atomic
 def _claim(job: Job) -> Chunk | None:
+    bulk.commit_without_waiting()
     chunk = free_chunks(job.pk).select_for_update(skip_locked=True).order_by("first").first()
     if chunk:
         chunk.claimed_at, chunk.attempts = timezone.now(), chunk.attempts + 1

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
 
 Span = tuple[int, int]
+ENOUGH_SPANS, NARROWEST_SPAN = 16, 10_000
 
 
 class Work(ABC):
@@ -67,9 +68,11 @@ def spans_of(rows: QuerySet[Any], size: int) -> Iterator[Span]:
         yield batch[0], batch[-1]
 
 
-def even_spans(rows: QuerySet[Any], width: int) -> Iterator[Span]:
-    """Ranges of `width` ids each, found without reading the rows: for a whole large table."""
+def even_spans(rows: QuerySet[Any], widest: int) -> Iterator[Span]:
+    """Equal ranges of ids, found without reading the rows: for a whole large table."""
     ends = rows.aggregate(first=Min("pk"), last=Max("pk"))
     if ends["first"] is not None:
+        # Each chunk has a fixed cost, so they are as wide as still leaves some to share out and to show progress by.
+        width = min(max((ends["last"] - ends["first"]) // ENOUGH_SPANS + 1, NARROWEST_SPAN), widest)
         for first in range(ends["first"], ends["last"] + 1, width):
             yield first, min(first + width - 1, ends["last"])

@@ -8,14 +8,12 @@ from typing import Any, NamedTuple
 
 from calculations.rules.exact import Exact, divide_half_up
 from calculations.rules.text import Text
-from discounts.rules.decision import DISCOUNT, Figures, Industry, Verdict, decide, excesses, final_rate
+from discounts.rules.decision import DISCOUNT, Figures, Industry, Verdict, decide, excesses, final_rate, new_tuple
 from discounts.rules.editions import Edition, Editions
 from discounts.rules.request import excess_message
 
 WINDOW_YEARS = 3
 ALL_REPORTED = 0b111
-#: Makes a named tuple in a third of the time that calling its class takes.
-_new = tuple.__new__
 
 
 def window(year: int) -> range:
@@ -148,7 +146,7 @@ def figures_of(facts: Facts, edition: Edition) -> Figures:
         facts.deaths > 0,
         facts.group_deaths,
     )
-    return _new(Figures, figures)
+    return new_tuple(Figures, figures)
 
 
 def is_young(facts: Facts, rules: YearRules) -> bool:
@@ -216,4 +214,4 @@ def assess(facts: Facts, rules: YearRules) -> Assessment:
     if percent is None:
         return Assessment(verdict, None, None, a, b, c, q1, q2)
     effect = effect_of(verdict, percent, facts.last_contributions)
-    return _new(Assessment, (verdict, percent, final_rate(class_rate, verdict, percent), a, b, c, q1, q2, effect))
+    return new_tuple(Assessment, (verdict, percent, final_rate(class_rate, verdict, percent), a, b, c, q1, q2, effect))

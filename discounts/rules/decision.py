@@ -33,6 +33,8 @@ class Ground(StrEnum):
 # Looking a member up in its enum is slow enough to show over a million employers.
 DISCOUNT, SURCHARGE, NONE, REVIEW = Verdict
 ALL_ABOVE, GROUP_DEATH, ALL_BELOW, DEATH, MIXED, ZERO_INDUSTRY = Ground
+#: Makes a named tuple in a third of the time that calling its class takes.
+new_tuple = tuple.__new__
 
 
 class Figures(NamedTuple):
@@ -140,7 +142,7 @@ def decide(figures: Figures, industry: Industry, edition: Edition) -> Decision:
         # Two factors in tenths make hundredths, which cancels the formula's × 100.
         size = max(m - per, 0) * shortfall(q1) * shortfall(q2) + (edition.group_death_points or 0) * group_deaths * per
     elif not (a < big_a and b < big_b and c < big_c):
-        return Decision(a, b, c, q1, q2, NONE, MIXED, 0)
+        return new_tuple(Decision, (a, b, c, q1, q2, NONE, MIXED, 0, None))
     elif fatal or group_deaths:
         return Decision(a, b, c, q1, q2, NONE, DEATH, 0)
     else:
@@ -148,8 +150,9 @@ def decide(figures: Figures, industry: Industry, edition: Edition) -> Decision:
         verdict, ground = DISCOUNT, ALL_BELOW
         size = (per - m) * q1 * q2
 
-    percent = min(divide_half_up(size, per), edition.cap)
-    return Decision(a, b, c, q1, q2, verdict if percent else NONE, ground, percent, (size, per))
+    if (percent := divide_half_up(size, per)) > edition.cap:
+        percent = edition.cap
+    return new_tuple(Decision, (a, b, c, q1, q2, verdict if percent else NONE, ground, percent, (size, per)))
 
 
 def final_rate(base_rate: Exact, verdict: Verdict, percent: int) -> int:

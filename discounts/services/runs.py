@@ -30,7 +30,7 @@ from policyholders.models import Policyholder
 
 RECALCULATED = journal.event("run.recalculated", _("Row of a run recalculated"))
 RULED = journal.event("run.ruled", _("Row of a run decided"))
-CHUNK_EMPLOYERS = 20_000
+CHUNK_EMPLOYERS = 50_000
 
 _TALLIED = itemgetter(*map(RESULT_COLUMNS.index, ("okved", "outcome", "effect")))
 
@@ -61,6 +61,7 @@ class AnnualRun(Work):
         return result_rows(run, Scope.of(run.rules).gather("range", (chunk.first, chunk.last)))
 
     def store(self, chunk: Chunk, prepared: list[tuple[Any, ...]]) -> dict[str, Any]:
+        bulk.commit_without_waiting()  # A chunk lost in a crash is simply done again.
         bulk.insert(Result, RESULT_COLUMNS, prepared, typed=True)
         return _tally(prepared)
 

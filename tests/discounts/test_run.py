@@ -46,7 +46,7 @@ def test_a_chunk_takes_the_same_queries_however_many_employers_it_has(monkeypatc
         control.cancel(None, job)
         return len(captured)
 
-    assert queries(2) == queries(120) <= 14
+    assert queries(2) == queries(120) <= 16
 
 
 days = st.dates(date(2022, 11, 1), date(2026, 2, 1))
