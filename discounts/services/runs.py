@@ -30,7 +30,7 @@ from policyholders.models import Policyholder
 
 RECALCULATED = journal.event("run.recalculated", _("Row of a run recalculated"))
 RULED = journal.event("run.ruled", _("Row of a run decided"))
-CHUNK_EMPLOYERS = 50_000
+CHUNK_EMPLOYERS = 20_000  # Wider ones measured no quicker.
 
 _TALLIED = itemgetter(*map(RESULT_COLUMNS.index, ("okved", "outcome", "effect")))
 
