@@ -10,7 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from annuities import jobs
-from annuities.models import Agreement, Payment, RateSeries
+from annuities.models import Agreement, Payment, Progress, RateSeries
 from benchmarks.tools import finish, middle, note, seconds, settle, workers
 from calculations import guards
 from calculations.jobs import control
@@ -85,6 +85,7 @@ def annuities(size: int, repeats: int) -> dict[str, Any]:
     def timed(count: int) -> float:
         guards.remove()
         Payment.objects.all().delete()
+        Progress.objects.all().delete()
         guards.install()
         settle()
         took = seconds(lambda: finish(control.start(None, jobs.FixingWork, str(chance.random()))))
