@@ -26,3 +26,8 @@ def test_translations_keep_their_placeholders():
         if sorted(PLACEHOLDER.findall(entry.msgid)) != sorted(PLACEHOLDER.findall(entry.msgstr))
     ]
     assert differing == []
+
+
+def test_gettexts_own_compiler_accepts_the_catalogue(tmp_path):
+    command = ["msgfmt", "--check-format", "-o", tmp_path / "django.mo", settings.BASE_DIR / CATALOGUE]
+    assert subprocess.run(command, capture_output=True, text=True).stderr == ""

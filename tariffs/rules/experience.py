@@ -62,7 +62,7 @@ class Experience:
         if count >= self.exposure:
             raise _refusal(
                 Text(
-                    "q comes to 100% or more: contracts with a payout {count}, contract-years {years}",
+                    "q reaches 100%: contracts with a payout {count}, contract-years {years}",
                     count=count,
                     years=self.years,
                 )

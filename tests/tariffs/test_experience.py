@@ -69,7 +69,7 @@ def test_russian_headings_one_payout_and_a_total(capsys, tmp_path):
     ("rows", "message"),
     [
         (["sum_insured,paid", "100,0"], "no payouts"),
-        (["sum_insured,paid", "100,5"], "100% or more"),
+        (["sum_insured,paid", "100,5"], "reaches 100%"),
         (["sum_insured,paid,exposure", "100,5,0"], "no exposure"),
         (["sum_insured,paid", "100,5", "100,"], r"Row 3, paid \(B\): a value is required"),
         (["sum_insured,paid", "100,-5"], "Row 2"),
