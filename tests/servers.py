@@ -12,6 +12,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+# Autovacuum cannot see a test's uncommitted rows. It would record their tables as empty, and a join planned for
+# empty tables can take minutes.
+FOR_TESTS = ("fsync=off", "autovacuum=off", "statement_timeout=60s")
 
 
 def free_port():
@@ -28,7 +31,7 @@ def wait_for(condition, seconds=120, pause=0.05):
 
 
 @contextmanager
-def postgresql(settings=("fsync=off",)):
+def postgresql(settings=FOR_TESTS):
     """Yields its URL."""
     binaries = max(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: int(path.parent.name))
     # PostgreSQL refuses to run as root.
