@@ -22,7 +22,7 @@ PAUSE_SECONDS = (0.5, 1.5)
 
 
 def address() -> str:
-    return getattr(settings, "TARIFNIK_RATES_URL", "")
+    return settings.TARIFNIK_RATES_URL
 
 
 def download() -> dict[date, Decimal]:

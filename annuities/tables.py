@@ -3,13 +3,12 @@ from typing import Any
 
 import django_tables2 as tables
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from annuities import selectors
 from annuities.models import Agreement, Entry, Payment
 from calculations.language import say
-from calculations.tables import NO_WRAP, NUMERIC, DayColumn, FigureColumn, ListTable, MomentColumn, PersonColumn
+from calculations.tables import NO_WRAP, NUMERIC, DayColumn, FigureColumn, ListTable, MomentColumn, PersonColumn, badge
 
 
 class BadgeColumn(tables.Column):
@@ -17,7 +16,7 @@ class BadgeColumn(tables.Column):
         super().__init__(_("Status"), accessor="badge", **kwargs)
 
     def render(self, value: tuple[str, str]) -> str:
-        return format_html('<span class="status status-{}">{}</span>', *value)
+        return badge(*value)
 
     def value(self, value: tuple[str, str]) -> str:
         return str(value[1])

@@ -143,6 +143,10 @@ def xlsx_response(name: str, headings: Sequence[Any], rows: Rows) -> FileRespons
     return workbook_response(name, lambda workbook: workbook.add_table(name, headings, rows))
 
 
+#: By the value of a page's `?export=`.
+RESPONSES: dict[str, Any] = {"xlsx": xlsx_response, "csv": csv_response}
+
+
 class _Pipe(io.RawIOBase):
     def __init__(self) -> None:
         self.pieces: list[bytes] = []

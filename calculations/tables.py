@@ -8,6 +8,7 @@ import django_tables2 as tables
 from django import forms
 from django.contrib.auth.models import User
 from django.db.models import Model, QuerySet
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -45,6 +46,20 @@ class ListTable(tables.Table):
     class Meta:
         attrs = {"class": "table table-hover list"}
         default = "—"
+
+
+class Editable(ListTable):
+    """Ends with a link to the record's form, for those who may use it."""
+
+    edit_route = edit_permission = ""
+    edit = tables.Column("", empty_values=(), orderable=False, exclude_from_export=True)
+
+    def before_render(self, request: Any) -> None:
+        if not request.user.has_perm(self.edit_permission):
+            self.columns.hide("edit")
+
+    def render_edit(self, record: Any) -> str:
+        return link(reverse(self.edit_route, args=[record.pk]), _("Edit"))
 
 
 class FigureColumn(tables.Column):
@@ -123,6 +138,10 @@ class CalculationTable(ListTable):
 
     def value_status(self, record: Calculation) -> str:
         return str(_("Withdrawn") if record.is_withdrawn else record.get_status_display())
+
+
+class NoFilter(django_filters.FilterSet):
+    """For a list that is too short to need one."""
 
 
 class DayFilter(django_filters.Filter):

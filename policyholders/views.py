@@ -1,5 +1,4 @@
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
@@ -12,14 +11,14 @@ from calculations.models.fields import matching
 from calculations.tables import CalculationTable
 from calculations.views.imports import import_link
 from calculations.views.lists import list_page, paged
-from calculations.views.pages import edit_record
+from calculations.views.pages import edit_record, needs
 from policyholders.forms import PolicyholderForm
 from policyholders.models import Activity, Policyholder
 from policyholders.tables import PolicyholderFilter, PolicyholderTable, search
 
 LOOKUP_ROWS = 20
 
-may_view = permission_required("policyholders.view_policyholder", raise_exception=True)
+may_view = needs("policyholders.view_policyholder")
 
 
 @may_view
@@ -56,12 +55,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "policyholders/detail.html", context)
 
 
-@permission_required("policyholders.add_policyholder", raise_exception=True)
+@needs("policyholders.add_policyholder")
 def create(request: HttpRequest) -> HttpResponse:
     return _form_page(request, Policyholder(), _("New policyholder"))
 
 
-@permission_required("policyholders.change_policyholder", raise_exception=True)
+@needs("policyholders.change_policyholder")
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     party = get_object_or_404(Policyholder, pk=pk)
     return _form_page(request, party, party.name)

@@ -8,9 +8,7 @@ import django_filters
 import django_tables2 as tables
 from django import forms
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest
 from django.utils import timezone
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from calculations.language import say
@@ -19,18 +17,18 @@ from calculations.tables import (
     NO_WRAP,
     DayColumn,
     DayFilter,
+    Editable,
     FigureColumn,
     ListTable,
     PersonColumn,
     StatusColumn,
     WholeNumberFilter,
+    badge,
     search_filter,
 )
 from tariffs.models import Book, BookVersion, Claim, currency_choices
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.contracts import found_claims, found_contracts
-
-BADGE = '<span class="status status-{}">{}</span>'
 
 
 def standing(version: BookVersion, shelf: Shelf) -> tuple[str, Any]:
@@ -65,7 +63,7 @@ class VersionTable(WithShelf):
         pass
 
     def render_status(self, record: BookVersion) -> str:
-        return format_html(BADGE, *standing(record, self.shelf))
+        return badge(*standing(record, self.shelf))
 
     def value_status(self, record: BookVersion) -> str:
         return str(standing(record, self.shelf)[1])
@@ -123,7 +121,7 @@ class ClaimTable(WithShelf):
         pass
 
     def render_status(self, record: Claim) -> str:
-        return format_html(BADGE, record.tone, record.get_status_display())
+        return badge(record.tone, record.get_status_display())
 
     def value_status(self, record: Claim) -> str:
         return record.get_status_display()
@@ -144,28 +142,15 @@ class ClaimFilter(django_filters.FilterSet):
         return rows.filter(found_claims(query))
 
 
-class LimitTable(ListTable):
+class LimitTable(Editable):
+    edit_route, edit_permission = "tariff-limit", "tariffs.change_limit"
     approver = PersonColumn(_("Approver"))
     currency = tables.Column()
     sum_insured = FigureColumn()
     cut_percent = FigureColumn()
-    edit = tables.Column(
-        "", accessor="pk", linkify=("tariff-limit", [tables.A("pk")]), orderable=False, exclude_from_export=True
-    )
 
     class Meta(ListTable.Meta):
-        pass
-
-    def render_edit(self) -> str:
-        return str(_("Edit"))
-
-    def before_render(self, request: HttpRequest) -> None:
-        if not request.user.has_perm("tariffs.change_limit"):
-            self.columns.hide("edit")
-
-
-class LimitFilter(django_filters.FilterSet):
-    """There are too few limits to need one."""
+        sequence = ("...", "edit")
 
 
 class RepricedTable(ListTable):

@@ -20,13 +20,12 @@ from annuities.rules.documents.inputs import Inputs
 from annuities.rules.request import ANNUITY, LUMP_SUM
 from annuities.services import agreements
 from annuities.views.common import unsigned_pdf
-from calculations.language import say
 from calculations.presentation import present
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services.common import Conflict
 from calculations.views.context import user_of
-from calculations.views.pages import form_page, needs, posted
+from calculations.views.pages import form_page, needs, posted, show_faults
 
 _SHARED = ("start", "share", "first_payment", "series")
 
@@ -47,8 +46,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponseBase:
             inputs = _comparison_inputs(agreement, form.cleaned_data)
             worksheet = present(comparison.build(inputs).worksheet)
         except Refusal as refusal:
-            for fault in refusal.faults:
-                form.add_error(fault.field if fault.field in form.fields else None, say(fault.message))
+            show_faults(form, refusal)
         else:
             if "pdf" in request.GET:
                 return unsigned_pdf(request, agreement, inputs, f"comparison-{pk}")

@@ -39,7 +39,7 @@ def first_series(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     series, user = get_object_or_404(RateSeries, pk=pk), user_of(request)
     history = series.for_rules().rates
-    if respond := {"xlsx": exports.xlsx_response, "csv": exports.csv_response}.get(request.GET.get("export", "")):
+    if respond := exports.RESPONSES.get(request.GET.get("export", "")):
         headings = [_("In force from"), _("Yearly rate, %"), _("Series code")]
         return respond(series.code, headings, ([*rate, series.code] for rate in history))
     if request.method == "POST":

@@ -1,7 +1,4 @@
-from collections.abc import Iterator
-
 from django.contrib import messages
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
@@ -16,7 +13,6 @@ from annuities.models import Agreement
 from annuities.services import sheets
 from annuities.views.common import is_valid
 from calculations import exports
-from calculations.models import Calculation
 from calculations.tables import CalculationTable
 from calculations.views.context import user_of
 from calculations.views.lists import list_page
@@ -27,7 +23,8 @@ from calculations.views.pages import attempt, needs
 def statement_list(request: HttpRequest) -> HttpResponseBase:
     filters = StatementFilter(request.GET, selectors.statements())
     if "zip" in request.GET and filters.is_valid():
-        return exports.zip_response(_("Annual statements"), _files(filters.qs))
+        statements = filters.qs.select_related("sheet").iterator(200)
+        return exports.zip_response(_("Annual statements"), (each.sheet.for_archive() for each in statements))
     return list_page(
         request,
         _("Annual statements"),
@@ -38,14 +35,6 @@ def statement_list(request: HttpRequest) -> HttpResponseBase:
         year=str(timezone.localdate().year - 1),
         job=jobs.latest(jobs.StatementsWork),
     )
-
-
-def _files(statements: QuerySet[Calculation]) -> Iterator[tuple[str, bytes]]:
-    for statement in statements.select_related("sheet").iterator(200):
-        if content := statement.sheet.intact_bytes():
-            yield str(statement.sheet), content
-        else:
-            yield f"{statement}.txt", _("The stored file of this sheet is missing or altered.").encode()
 
 
 @require_POST

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -22,9 +21,9 @@ from calculations.rules.request import Fault, Refusal
 from calculations.services import drafts
 from calculations.services.common import Conflict
 from calculations.views.context import user_of
-from calculations.views.pages import revision_of
+from calculations.views.pages import needs, revision_of
 
-may_prepare = permission_required(roles.PREPARE, raise_exception=True)
+may_prepare = needs(roles.PREPARE)
 
 
 def _kind(code: str) -> registry.Kind:

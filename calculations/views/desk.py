@@ -1,7 +1,6 @@
 from typing import Any
 from urllib.parse import urlencode
 
-from django.contrib.auth.decorators import permission_required
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -14,6 +13,7 @@ from calculations.models import Calculation, Status
 from calculations.tables import CalculationTable
 from calculations.views.context import user_of
 from calculations.views.lists import COUNTED_AHEAD
+from calculations.views.pages import needs
 
 ROWS_SHOWN = 10
 
@@ -53,7 +53,7 @@ def desk(request: HttpRequest) -> HttpResponse:
     return render(request, "calculations/desk.html", context)
 
 
-@permission_required(roles.VIEW, raise_exception=True)
+@needs(roles.VIEW)
 def search(request: HttpRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
     groups = []

@@ -1,7 +1,6 @@
 """A stored calculation's page and its buttons."""
 
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,9 +15,10 @@ from calculations.rules.request import Refusal
 from calculations.services import approval, drafts
 from calculations.services.common import Conflict
 from calculations.views.context import user_of
+from calculations.views.pages import needs
 
 
-@permission_required(roles.VIEW, raise_exception=True)
+@needs(roles.VIEW)
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     return _page(request, get_object_or_404(Calculation, pk=pk))
 
@@ -48,7 +48,7 @@ def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> 
 
 
 @require_POST
-@permission_required(roles.VIEW, raise_exception=True)
+@needs(roles.VIEW)
 def act(request: HttpRequest, pk: int, action: str) -> HttpResponse:
     calculation, form = get_object_or_404(Calculation, pk=pk), ActionForm(request.POST)
     try:

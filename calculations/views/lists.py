@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from django.contrib.auth.decorators import permission_required
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -18,6 +17,7 @@ from django_tables2.rows import BoundRow, BoundRows
 from calculations import exports, roles, selectors
 from calculations.registry import Link
 from calculations.tables import CalculationFilter, CalculationTable
+from calculations.views.pages import needs
 
 PAGE_SIZE = 50
 #: Rows are counted only so far past the page shown: counting a million takes longer than all else on the page.
@@ -58,18 +58,9 @@ def chosen(filters: FilterSet) -> QuerySet[Any]:
     return filters.qs if filters.is_valid() else filters.queryset.none()
 
 
-def filtered(request: HttpRequest, filters: FilterSet, table_class: type[Table]) -> dict[str, Any]:
-    """The context of `list.html`."""
-    return {
-        "filters": filters,
-        "table": paged(request, table_class(chosen(filters))),
-        "is_filtered": any(request.GET.get(name) for name in filters.filters),
-    }
-
-
 def exported(request: HttpRequest, name: str, table: Table) -> HttpResponseBase | None:
     """All the table's rows as a file, if the request has `?export=`. A column's `value_…` gives its cell."""
-    respond = {"xlsx": exports.xlsx_response, "csv": exports.csv_response}.get(request.GET.get("export", ""))
+    respond = exports.RESPONSES.get(request.GET.get("export", ""))
     if respond is None:
         return None
     RequestConfig(request, paginate=False).configure(table)
@@ -96,13 +87,15 @@ def list_page(
     **context: Any,
 ) -> HttpResponseBase:
     """`empty` says what to do when there are no rows at all; `links` are the page's buttons."""
-    if file := exported(request, title, table_class(chosen(filters))):
+    table = table_class(chosen(filters))
+    if file := exported(request, title, table):
         return file
-    context |= {"title": title, "empty": empty, "links": links}
-    return render(request, template, filtered(request, filters, table_class) | context)
+    is_filtered = any(request.GET.get(name) for name in filters.filters)
+    own = {"filters": filters, "table": paged(request, table), "is_filtered": is_filtered}
+    return render(request, template, own | context | {"title": title, "empty": empty, "links": links})
 
 
-@permission_required(roles.VIEW, raise_exception=True)
+@needs(roles.VIEW)
 def calculation_list(request: HttpRequest) -> HttpResponseBase:
     filters = CalculationFilter(request.GET, selectors.listed())
     empty = _("No calculations yet. An underwriter starts one with “New calculation”.")

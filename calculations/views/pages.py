@@ -50,6 +50,12 @@ def attempt(request: HttpRequest, action: Callable[[], Any], done: str = "") -> 
     return None
 
 
+def show_faults(form: forms.BaseForm, refusal: Refusal) -> None:
+    """Each at its field, or above the form if it has no such field."""
+    for fault in refusal.faults:
+        form.add_error(fault.field if fault.field in form.fields else None, say(fault.message))
+
+
 def form_page(
     request: HttpRequest,
     title: str,
@@ -69,8 +75,7 @@ def form_page(
         except Conflict as conflict:
             form.add_error(None, str(conflict))
         except Refusal as refusal:
-            for fault in refusal.faults:
-                form.add_error(fault.field if fault.field in form.fields else None, say(fault.message))
+            show_faults(form, refusal)
         else:
             if done:
                 messages.success(request, done)

@@ -3,7 +3,7 @@ from io import BytesIO
 from csp.decorators import csp_exempt
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import login_not_required, permission_required
+from django.contrib.auth.decorators import login_not_required
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,13 +15,13 @@ from calculations import roles
 from calculations import workbook as calculation_workbook
 from calculations.models import Calculation, Sheet, Status
 from calculations.sheets import verification
-from calculations.views.pages import posted
+from calculations.views.pages import needs, posted
 
 
 @never_cache
 # Browsers' own PDF viewers count as plug-ins, which the policy forbids.
-@csp_exempt()  # type: ignore[arg-type]
-@permission_required(roles.VIEW, raise_exception=True)
+@csp_exempt()
+@needs(roles.VIEW)
 def sheet(request: HttpRequest, pk: int) -> HttpResponseBase:
     calculation = get_object_or_404(Calculation, pk=pk)
     download = "download" in request.GET
@@ -36,14 +36,14 @@ def sheet(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 @never_cache
-@permission_required(roles.VIEW, raise_exception=True)
+@needs(roles.VIEW)
 def detached_signature(request: HttpRequest, pk: int) -> FileResponse:
     issued = get_object_or_404(Sheet.objects.exclude(detached=""), calculation__id=pk)
     return FileResponse(issued.detached.open("rb"), as_attachment=True, filename=f"{issued}.sig")
 
 
 @never_cache
-@permission_required(roles.VIEW, raise_exception=True)
+@needs(roles.VIEW)
 def workbook(request: HttpRequest, pk: int) -> FileResponse:
     return calculation_workbook.response(get_object_or_404(Calculation, pk=pk))
 

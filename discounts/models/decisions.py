@@ -8,6 +8,7 @@ from calculations.models import Status
 from discounts.models.reference import year_field
 from discounts.models.register import employer_field
 from discounts.models.runs import Run, outcome_choices
+from discounts.rules.application import REFUSAL
 
 
 class Application(models.Model):
@@ -39,7 +40,7 @@ class Application(models.Model):
         if self.cancellation or (answer and answer.is_withdrawn):
             return "cancelled"
         if answer and answer.status == Status.APPROVED:
-            return "refused" if answer.kind == "refusal" else "granted"
+            return "refused" if answer.kind == REFUSAL else "granted"
         return "submitted" if answer and answer.status == Status.SUBMITTED else "open"
 
 

@@ -9,7 +9,7 @@ from calculations.rules.dates import ONE_DAY, add_months
 from calculations.rules.text import Joined, Shown, Text
 from calculations.rules.worksheet import Given, Headline, Outcome, Step
 from discounts.rules.assessment import Facts
-from discounts.rules.assessment_explanation import explain
+from discounts.rules.assessment_explanation import KIND, explain
 from discounts.rules.decision import Verdict
 
 WORKING_DAYS_TO_ANSWER = 15
@@ -59,7 +59,7 @@ def answer_kind(inputs: dict[str, Any]) -> str | None:
         Verdict.SURCHARGE,
     ):
         return REFUSAL
-    return "decision" if outcome == Verdict.DISCOUNT else None
+    return KIND if outcome == Verdict.DISCOUNT else None
 
 
 def explain_decision(inputs: dict[str, Any]) -> Outcome:

@@ -6,13 +6,10 @@ import django_filters as filters
 import django_tables2 as tables
 from django import forms
 from django.db.models import QuerySet
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from calculations.tables import (
-    ListTable,
     WholeNumberFilter,
-    link,
     search_filter,
 )
 from policyholders.tables import of_parties
@@ -34,10 +31,6 @@ def year_filter() -> WholeNumberFilter:
     return WholeNumberFilter(label=_("Year"), min_value=0, max_value=9999)
 
 
-class NoFilter(filters.FilterSet):
-    pass
-
-
 class EmployerSearch(filters.FilterSet):
     """A search by the employer's name or numbers, or by the record's own number."""
 
@@ -52,17 +45,3 @@ class EmployerSearch(filters.FilterSet):
 
     def of_employer(self, rows: QuerySet[Any], name: str, pk: int) -> QuerySet[Any]:
         return rows.filter(**{self.party: pk})
-
-
-class Editable(ListTable):
-    """Ends with a link to the record's form, for those who may use it."""
-
-    edit_route = edit_permission = ""
-    edit = tables.Column("", empty_values=(), orderable=False, exclude_from_export=True)
-
-    def before_render(self, request: Any) -> None:
-        if not request.user.has_perm(self.edit_permission):
-            self.columns.hide("edit")
-
-    def render_edit(self, record: Any) -> str:
-        return link(reverse(self.edit_route, args=[record.pk]), _("Edit"))

@@ -11,12 +11,13 @@ from calculations.tables import (
     NO_WRAP,
     DayColumn,
     DayFilter,
+    Editable,
     FigureColumn,
     FlagColumn,
     ListTable,
 )
 from discounts.models import Case, Payment
-from discounts.tables.common import Editable, EmployerSearch, employer_column, number_column, year_filter
+from discounts.tables.common import EmployerSearch, employer_column, number_column, year_filter
 
 
 class ReportTable(Editable):

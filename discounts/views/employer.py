@@ -19,12 +19,14 @@ from calculations.rules.charts import Bars
 from calculations.rules.exact import from_units
 from calculations.rules.request import Refusal
 from calculations.rules.text import Joined, Shown, Text
+from calculations.tables import NoFilter
 from calculations.views.context import user_of
 from calculations.views.lists import list_page
 from calculations.views.pages import attempt, needs, posted
 from discounts import gathering
 from discounts.forms.records import DateForm, RulingForm
 from discounts.models import Decision
+from discounts.rules import run_summary
 from discounts.rules.advice import comparison_chart
 from discounts.rules.application import REFUSAL
 from discounts.rules.assessment import ALL_REPORTED, Facts, YearRules, assess, employees, window
@@ -33,7 +35,6 @@ from discounts.rules.decision import Verdict
 from discounts.rules.reasons import hundredths
 from discounts.rules.request import LABELS, SYMBOLS
 from discounts.services import decisions
-from discounts.tables.common import NoFilter
 from discounts.tables.decisions import ApplicationTable, DecisionTable, listed_applications
 from discounts.tables.register import CaseTable, PaymentTable, ReportTable
 from policyholders.models import Policyholder
@@ -129,8 +130,8 @@ def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
 
 
 def calculation_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
-    if run := getattr(calculation, "run", None) if calculation.kind == "run_summary" else None:
-        return [Panel("discounts/origin.html", {"run": run}, aside=True)]
+    if calculation.kind == run_summary.KIND:
+        return [Panel("discounts/origin.html", {"run": calculation.run}, aside=True)]
     if calculation.kind not in (KIND, REFUSAL):
         return []
     facts, rules = decisions.pinned_in(calculation)

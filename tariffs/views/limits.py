@@ -5,12 +5,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calculations.registry import Link
+from calculations.tables import NoFilter
 from calculations.views.lists import list_page
 from calculations.views.pages import edit_record, needs
 from tariffs.forms.contracts import LimitForm
 from tariffs.models import Limit
 from tariffs.selectors.quotes import approvers
-from tariffs.tables import LimitFilter, LimitTable
+from tariffs.tables import LimitTable
 
 
 @needs("tariffs.view_limit")
@@ -19,7 +20,7 @@ def limit_list(request: HttpRequest) -> HttpResponseBase:
     return list_page(
         request,
         _("Approvers' limits"),
-        LimitFilter(request.GET, rows),
+        NoFilter(request.GET, rows),
         LimitTable,
         empty=_("No limits yet, so any approver may approve any quote. An administrator sets them with “New limit”."),
         links=[Link(_("New limit"), reverse("tariff-limit-new"), "tariffs.add_limit")],

@@ -1,23 +1,23 @@
 """Rows that the quote form adds on demand."""
 
-from django.contrib.auth.decorators import permission_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from calculations import roles
+from calculations.views.pages import needs
 from tariffs.forms.quote import FactorForm, LineForm, QuoteForm
 
 
 @require_POST
-@permission_required(roles.PREPARE, raise_exception=True)
+@needs(roles.PREPARE)
 def new_line(request: HttpRequest) -> HttpResponse:
     line = LineForm(QuoteForm(request.POST).book, "lines", None, None)
     return render(request, "tariffs/quote/line.html", {"line": line})
 
 
 @require_POST
-@permission_required(roles.PREPARE, raise_exception=True)
+@needs(roles.PREPARE)
 def new_factor(request: HttpRequest) -> HttpResponse:
     group, code = request.POST.get("group", "factors"), request.POST.get("code", "")
     row = FactorForm(QuoteForm(request.POST).book, group, None, {"code": code})

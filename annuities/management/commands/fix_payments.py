@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import BaseCommand
 
 from annuities import jobs
-from annuities.management.running import finished, plain_errors
 from calculations.language import say
+from calculations.management.running import finished, plain_errors
 
 
 class Command(BaseCommand):

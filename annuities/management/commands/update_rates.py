@@ -3,10 +3,10 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from annuities import bank
-from annuities.management.running import plain_errors
 from annuities.models import REFINANCING
 from annuities.services import rates
 from calculations.language import say
+from calculations.management.running import plain_errors
 from calculations.rules.parsing import parse_date
 
 

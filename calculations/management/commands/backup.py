@@ -1,10 +1,11 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.management.base import BaseCommand, CommandParser
 from django.utils.translation import gettext as _
 
 from calculations import backup
+from calculations.management.running import file_errors
 
 
 class Command(BaseCommand):
@@ -14,10 +15,6 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path)
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
-        try:
+        with file_errors(file, writing=True):
             backup.write(file)
-        except OSError as error:
-            raise CommandError(
-                _("Cannot write %(file)s: %(cause)s") % {"file": file, "cause": error.strerror}
-            ) from None
         self.stdout.write(_("Written to %(file)s. It holds personal data and the keys: keep it safe.") % {"file": file})

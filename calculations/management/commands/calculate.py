@@ -10,6 +10,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from calculations import answers
+from calculations.management.running import file_errors
 
 
 def bounded_lines(source: BinaryIO) -> Iterator[bytes]:
@@ -30,10 +31,8 @@ class Command(BaseCommand):
         parser.add_argument("--language", choices=dict(settings.LANGUAGES), help="default: the terminal's")
 
     def handle(self, *args: Any, file: str, language: str | None, **options: Any) -> None:
-        try:
+        with file_errors(file):
             opened = nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb")  # noqa: SIM115
-        except OSError as error:
-            raise CommandError(_("Cannot read %(file)s: %(cause)s") % {"file": file, "cause": error.strerror}) from None
         with opened as source, translation.override(language or translation.get_language()):
             for position, line in enumerate(bounded_lines(source)):
                 if position == 0 and line.startswith((b"\xff\xfe", b"\xfe\xff")):

@@ -1,10 +1,10 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import BaseCommand
 from django.utils.translation import gettext as _
 
 from calculations import demo
-from calculations.services.common import Conflict
+from calculations.management.running import plain_errors
 
 
 class Command(BaseCommand):
@@ -13,8 +13,6 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         if not demo.is_loaded():
             self.stderr.write(_("Loading the demo…"), style_func=str)
-            try:
+            with plain_errors():
                 demo.load()
-            except Conflict as conflict:
-                raise CommandError(conflict) from None
         self.stdout.write(demo.sign_ins())

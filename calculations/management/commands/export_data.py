@@ -5,8 +5,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from calculations import registry
+from calculations.management.running import file_errors, plain_errors
 from calculations.models import Sheet
-from calculations.services.common import Conflict
 
 
 class Command(BaseCommand):
@@ -24,15 +24,13 @@ class Command(BaseCommand):
         if subject == "sheets":
             self.write_sheets(options["to"])
             return
-        try:
+        with plain_errors():
             for piece in registry.exports[subject].pieces(options["year"]):
                 self.stdout.write(piece, ending="")
-        except Conflict as conflict:
-            raise CommandError(conflict) from None
 
     def write_sheets(self, to: Path) -> None:
         count, damaged = 0, []
-        try:
+        with file_errors(to, writing=True):
             to.mkdir(parents=True, exist_ok=True)
             for sheet in (
                 Sheet.objects.select_related("calculation")
@@ -47,8 +45,6 @@ class Command(BaseCommand):
                     count += 1
                 else:
                     damaged.append(str(sheet))
-        except OSError as error:
-            raise CommandError(_("Cannot write %(file)s: %(cause)s") % {"file": to, "cause": error.strerror}) from None
         self.stdout.write(_("Sheets written to %(folder)s: %(count)s") % {"folder": to, "count": count})
         if damaged:
             raise CommandError(

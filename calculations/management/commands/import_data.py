@@ -10,7 +10,7 @@ from calculations.imports.findings import Sort
 from calculations.imports.loading import Load
 from calculations.imports.tables import Options
 from calculations.imports.uploads import import_file
-from calculations.services.common import Conflict
+from calculations.management.running import file_errors, plain_errors
 
 
 class Command(BaseCommand):
@@ -31,13 +31,8 @@ class Command(BaseCommand):
             good_rows_only=options["good_rows_only"],
             given={"year": options["year"]} if options["year"] else {},
         )
-        try:
-            with import_file(kind, file, chosen, dry_run=dry_run) as load:
-                self.tell(load, dry_run)
-        except OSError as error:
-            raise CommandError(_("Cannot read %(file)s: %(cause)s") % {"file": file, "cause": error.strerror}) from None
-        except Conflict as conflict:
-            raise CommandError(conflict) from None
+        with file_errors(file), plain_errors(), import_file(kind, file, chosen, dry_run=dry_run) as load:
+            self.tell(load, dry_run)
 
     def tell(self, load: Load, dry_run: bool) -> None:
         load.findings.file.seek(0)

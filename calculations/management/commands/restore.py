@@ -5,7 +5,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from calculations import backup, demo
-from calculations.services.common import Conflict
+from calculations.management.running import file_errors, plain_errors
 
 
 class Command(BaseCommand):
@@ -18,10 +18,6 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, replace: bool, **options: Any) -> None:
         if not replace and not demo.is_empty_installation():
             raise CommandError(_("This installation has data. Restore into an empty one, or add --replace to lose it."))
-        try:
+        with file_errors(file), plain_errors():
             backup.restore(file)
-        except OSError as error:
-            raise CommandError(_("Cannot read %(file)s: %(cause)s") % {"file": file, "cause": error.strerror}) from None
-        except Conflict as conflict:
-            raise CommandError(conflict) from None
         self.stdout.write(_("Restored from %(file)s.") % {"file": file})

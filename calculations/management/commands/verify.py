@@ -2,9 +2,9 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.utils.translation import gettext as _
 
 from calculations.language import say
+from calculations.management.running import file_errors
 from calculations.sheets.verification import verify
 
 
@@ -16,11 +16,8 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path)
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
-        try:
-            with file.open("rb") as pdf:
-                verdict = verify(pdf)
-        except OSError as error:
-            raise CommandError(_("Cannot read %(file)s: %(cause)s") % {"file": file, "cause": error.strerror}) from None
+        with file_errors(file), file.open("rb") as pdf:
+            verdict = verify(pdf)
         line = f"{verdict.sheet.calculation}: {say(verdict.message)}" if verdict.sheet else say(verdict.message)
         if not verdict.holds:
             raise CommandError(line)

@@ -5,10 +5,9 @@ from django.utils.translation import gettext as _
 
 from calculations.jobs import control, running
 from calculations.language import say
+from calculations.management.running import plain_errors
 from calculations.models import Job, JobStatus
-from calculations.rules.parsing import Unreadable, parse_date
-from calculations.rules.request import Refusal
-from calculations.services.common import Conflict
+from calculations.rules.parsing import parse_date
 from discounts import calendar
 from discounts.models import Run
 from discounts.rules.reasons import VERDICT_LABELS
@@ -26,14 +25,8 @@ class Command(BaseCommand):
         parser.add_argument("--as-of", help="the date of the calculation, in the year before; default: today")
 
     def handle(self, *args: Any, year: int, as_of: str | None, **options: Any) -> None:
-        try:
+        with plain_errors():
             run = self.start_or_join(YEARS.check(year), as_of)
-        except Unreadable as error:
-            raise CommandError(say(error.message)) from None
-        except Refusal as refusal:
-            raise CommandError(say(refusal.faults[0].message)) from None
-        except Conflict as conflict:
-            raise CommandError(conflict) from None
         self.stderr.write(f"{run}, {say(run.as_of)}", style_func=str)
         self.shown = -1
         try:

@@ -3,9 +3,9 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.utils.translation import gettext as _
 
 from calculations.language import say
+from calculations.management.running import file_errors
 from calculations.rules.exact import plain
 from calculations.rules.request import Bounds, Reader, Refusal
 from calculations.rules.text import Shown
@@ -33,7 +33,10 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
-            read = read_experience(file, {name: options[name] for name in ("sum_insured", "paid")}, options["sheet"])
+            with file_errors(file):
+                read = read_experience(
+                    file, {name: options[name] for name in ("sum_insured", "paid")}, options["sheet"]
+                )
             experience = read.experience
             answer: dict[str, Any] = {name: plain(value) for name, value in experience.observed().items()}
             answer |= {
@@ -44,8 +47,6 @@ class Command(BaseCommand):
             warnings = experience.warnings()
             if any(options[name] for name in RATE_OPTIONS):
                 answer["rate"], warnings = _rate(experience, options)
-        except OSError as error:
-            raise CommandError(_("Cannot read %(file)s: %(cause)s") % {"file": file, "cause": error.strerror}) from None
         except Refusal as refusal:
             named = (f"{each.field}: " * (each.field in RATE_OPTIONS) + say(each.message) for each in refusal.faults)
             raise CommandError("\n".join(named)) from None

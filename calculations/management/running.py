@@ -1,4 +1,4 @@
-"""What the annuity commands share."""
+"""What commands share: failing with a plain message."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,6 +24,15 @@ def plain_errors() -> Iterator[None]:
         raise CommandError(say(error.message)) from None
     except Refusal as refusal:
         raise CommandError("; ".join(say(fault.message) for fault in refusal.faults)) from None
+
+
+@contextmanager
+def file_errors(file: object, *, writing: bool = False) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        message = _("Cannot write %(file)s: %(cause)s") if writing else _("Cannot read %(file)s: %(cause)s")
+        raise CommandError(message % {"file": file, "cause": error.strerror}) from None
 
 
 def finished(job: Job) -> Job:
