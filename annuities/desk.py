@@ -15,7 +15,7 @@ from annuities.rules.schedule import Basis
 from annuities.tables import AgreementTable, DifferenceTable, DueTable
 from calculations.models import Calculation, JobStatus
 from calculations.registry import Found, Notice, Panel
-from calculations.rules.text import Text
+from calculations.rules.text import Plural, Text
 from calculations.views.desk import first_rows
 from policyholders.models import Policyholder
 
@@ -43,7 +43,11 @@ def stale_series_notices(user: User) -> list[Notice]:
 def payment_notices(user: User) -> list[Notice]:
     notices = []
     if count := selectors.waiting().count():
-        text = Text("Annuity payments that are due but wait for a rate: {count}.", count=count)
+        text: Text = Plural(
+            "{count} annuity payment is due but waits for a rate.",
+            "{count} annuity payments are due but wait for a rate.",
+            count,
+        )
         notices.append(Notice(text, reverse("annuity-waiting"), Text("Open the list"), permissions.VIEW))
     for work in (jobs.FixingWork, jobs.FetchWork):
         if (job := jobs.latest(work)) and job.status == JobStatus.FAILED:

@@ -5,10 +5,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from django.utils.text import capfirst
-from django.utils.translation import get_language, gettext
+from django.utils.translation import get_language, gettext, ngettext
 
 from calculations.rules.exact import shortest_decimal
-from calculations.rules.text import Formula, Joined, Name, Shown, Text
+from calculations.rules.text import Formula, Joined, Name, Plural, Shown, Text
 
 SHOWN_PLACES = 10
 NO_BREAK_SPACE = "\u00a0"
@@ -30,8 +30,7 @@ def number(value: int | Decimal | Fraction) -> str:
 def say(shown: Shown) -> str:
     match shown:
         case Text():
-            template = shown.template if isinstance(shown, Formula) else gettext(shown.template)
-            return template.format_map({name: say(value) for name, value in shown.values.items()})
+            return _template(shown).format_map({name: say(value) for name, value in shown.values.items()})
         case Name():
             return (shown.ru or shown.en) if is_russian() else (shown.en or shown.ru)
         case Joined():
@@ -41,6 +40,12 @@ def say(shown: Shown) -> str:
         case int() | Decimal() | Fraction():
             return number(shown)
     return str(shown)
+
+
+def _template(text: Text) -> str:
+    if isinstance(text, Plural):
+        return ngettext(text.template, text.many, text.count)
+    return text.template if isinstance(text, Formula) else gettext(text.template)
 
 
 def sentence(shown: Shown) -> str:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from calculations import roles
 from calculations.models import JobStatus
 from calculations.registry import Found, Notice
-from calculations.rules.text import Joined, Text
+from calculations.rules.text import Joined, Plural, Text
 from calculations.views.desk import first_rows
 from discounts import calendar, gathering
 from discounts.models import Decision, IndustryValue, Run
@@ -31,7 +31,11 @@ def notices(user: User) -> list[Notice]:
             Notice(text, reverse("industry-values"), Text("Import or derive them"), "discounts.add_industryvalue")
         )
     if stale := Decision.objects.filter(stale=True, in_force=True).count():
-        text = Text("Decisions whose figures have changed in the register: {count}.", count=stale)
+        text = Plural(
+            "The figures of {count} decision have changed in the register.",
+            "The figures of {count} decisions have changed in the register.",
+            stale,
+        )
         found.append(Notice(text, f"{reverse('decisions')}?state=stale", Text("Open the list"), roles.VIEW))
     run = Run.objects.filter(job__status=JobStatus.DONE).defer("pinned", "totals").order_by("id").last()
     if run and not run.summary_id and user.has_perm(roles.APPROVE) and not took_part(user, run):

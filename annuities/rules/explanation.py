@@ -9,11 +9,11 @@ from typing import Any
 from annuities.rules.request import (
     ANNUITY,
     BASES,
-    FREQUENCIES,
     LUMP_SUM,
     TIMINGS,
     AnnuityRequest,
     FindSeries,
+    describe_option,
     read_annuity,
     read_sum,
 )
@@ -21,7 +21,7 @@ from annuities.rules.schedule import Indexation, Payment, Terms, Timing, remaind
 from annuities.rules.series import Rate
 from calculations.rules.exact import plain, round_half_up
 from calculations.rules.request import Fault, Reader, Refusal
-from calculations.rules.text import Formula, Joined, Shown, Text
+from calculations.rules.text import Formula, Joined, Plural, Shown, Text
 from calculations.rules.worksheet import (
     PERCENT,
     Column,
@@ -95,10 +95,7 @@ def _annuity(request: AnnuityRequest, inputs: dict[str, Any]) -> Outcome:
     rates_used = _rates_used(payments)
     worksheet = Worksheet(
         subject=Text(
-            "From {start}, {frequency}, years: {years}",
-            start=terms.start,
-            frequency=FREQUENCIES[terms.payments_per_year],
-            years=terms.years,
+            "From {start}, {option}", start=terms.start, option=describe_option(terms.years, terms.payments_per_year)
         ),
         rules=RULES,
         headline=headline,
@@ -133,9 +130,10 @@ def _payment_figures(payment: Payment) -> dict[str, Any]:
 
 
 def _summary(terms: Terms, payments: list[Payment]) -> Shown:
-    first = Text(
-        "Payments: {count}. The first is {amount} {currency} on {day}.",
-        count=terms.count,
+    first = Plural(
+        "{count} payment: {amount} {currency} on {day}.",
+        "{count} payments. The first is {amount} {currency} on {day}.",
+        terms.count,
         amount=payments[0].amount,
         currency=terms.currency,
         day=payments[0].due_on,

@@ -10,7 +10,7 @@ from annuities.rules.series import RATE_BOUNDS, Rate, Series
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.exact import round_half_up
 from calculations.rules.request import Bounds, Reader, not_among
-from calculations.rules.text import Text
+from calculations.rules.text import Plural, Text
 
 FREQUENCIES = {12: Text("monthly"), 4: Text("quarterly"), 2: Text("half-yearly"), 1: Text("yearly")}
 TIMINGS = {
@@ -36,7 +36,7 @@ class AnnuityRequest:
 
 
 def describe_option(years: int, per_year: int) -> Text:
-    return Text("{frequency}, years: {years}", frequency=FREQUENCIES[per_year], years=years)
+    return Plural("{frequency}, {count} year", "{frequency}, {count} years", years, frequency=FREQUENCIES[per_year])
 
 
 def read_sum(reader: Reader) -> tuple[Decimal, str]:

@@ -21,6 +21,14 @@ class Formula(Text):
     """Symbols and figures only: the figures follow the language, and there is nothing to translate."""
 
 
+class Plural(Text):
+    """A sentence whose words agree with its `{count}`: Russian has three forms."""
+
+    def __init__(self, one: str, many: str, count: int, /, **values: "Shown") -> None:
+        super().__init__(one, count=count, **values)
+        self.many, self.count = many, count
+
+
 @dataclass(frozen=True)
 class Name:
     """Reference data that carries its own two languages."""

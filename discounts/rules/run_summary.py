@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import from_units, plain
-from calculations.rules.text import Formula, Text
+from calculations.rules.text import Formula, Plural, Text
 from calculations.rules.worksheet import Column, Given, Headline, Outcome, Row, Table, Worksheet
 from discounts.rules.assessment import window
 from discounts.rules.decision import Verdict
@@ -90,13 +90,20 @@ def explain_summary(inputs: dict[str, Any]) -> Outcome:
     ]
     undecided, sha256 = outcomes[Verdict.REVIEW]["count"] - inputs["rulings"], inputs["sha256"]
     last_year = str(window(as_of.year + 1)[-1])
+    left = Plural(
+        "{count} row still needs a person's decision.", "{count} rows still need a person's decision.", undecided
+    )
     worksheet = Worksheet(
         subject=Text("Tariff for {year}", year=str(as_of.year + 1)),
         rules=edition.citation,
         headline=Headline(
             Text("Employers assessed"),
             Decimal(employers),
-            remark=Text("Surcharge decisions made by this approval: {count}.", count=inputs["decisions"]),
+            remark=Plural(
+                "This approval made {count} surcharge decision.",
+                "This approval made {count} surcharge decisions.",
+                inputs["decisions"],
+            ),
         ),
         givens=[
             Given(Text("Annual run"), str(inputs["run"])),
@@ -113,7 +120,7 @@ def explain_summary(inputs: dict[str, Any]) -> Outcome:
                 [*rows, Row((Text("Total"), employers, effect))],
             )
         ],
-        warnings=[Text("Rows that still need a person's decision: {count}.", count=undecided)] if undecided else [],
+        warnings=[left] if undecided else [],
         caveats=[
             Text("The effect applies each size to the contributions of {year}. It is an estimate.", year=last_year),
             Text("A discount takes effect only on the employer's application."),

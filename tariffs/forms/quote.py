@@ -208,7 +208,7 @@ class QuoteForm(HasFactors):
         start, end = self.typed_date("start"), self.typed_date("end")
         term = Term(start, end) if start and end and start <= end else None
         if term and (term.is_one_year or self.book.term_rule is not TermRule.ONE_YEAR):
-            hints[self["end"].auto_id] = say(Text("months: {months}, days: {days}", months=term.months, days=term.days))
+            hints[self["end"].auto_id] = f"{say(term.months_text)}, {say(term.days_text)}"
         elif start:
             hints[self["end"].auto_id] = say(Text("one year ends on {day}", day=last_day(start, 12)))
         if term and (yearly := self.book.currencies.get(self["currency"].value() or "")):

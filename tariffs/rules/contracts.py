@@ -8,7 +8,7 @@ from typing import Any
 from calculations.rules.dates import ONE_DAY
 from calculations.rules.exact import plain, round_half_up
 from calculations.rules.request import Refusal
-from calculations.rules.text import Formula, Joined, Shown, Text
+from calculations.rules.text import Formula, Joined, Plural, Shown, Text
 from tariffs.rules.book import Book, Factor
 from tariffs.rules.quote_request import Choice, Quote
 from tariffs.rules.term import Term, last_day
@@ -112,7 +112,7 @@ def next_term(term: Term) -> Term:
 
 def renewal_doubts(term: Term, before: Decimal, after: Decimal | None, claims: int) -> Iterator[Text]:
     if claims:
-        yield Text("claims on the expiring contract: {count}", count=claims)
+        yield Plural("{count} claim on the expiring contract", "{count} claims on the expiring contract", claims)
     if after is not None and 100 * abs(after - before) > NOTABLE_CHANGE_PERCENT * before:
         yield Text("the premium changes by more than {percent}%", percent=NOTABLE_CHANGE_PERCENT)
     if not term.is_one_year:

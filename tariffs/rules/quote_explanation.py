@@ -110,7 +110,7 @@ def _contract_steps(quote: Quote, priced: Price) -> list[Step]:
         Text("Term, months"),
         term.months,
         Text("both dates are covered; a part month counts as a whole one"),
-        Text("{start} – {end}, days: {days}", start=term.start, end=term.end, days=term.days),
+        Formula("{start} – {end}, {days}", start=term.start, end=term.end, days=term.days_text),
         source=source,
     )
     rule: Shown

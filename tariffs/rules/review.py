@@ -84,7 +84,7 @@ def unusual(quote: Quote, prepared_on: date) -> Iterator[Text]:
     if quote.term.start < prepared_on:
         yield Text("Cover starts on {start}, before the quote was prepared.", start=quote.term.start)
     if quote.term.months > 12:
-        yield Text("The term is over a year, in months: {months}.", months=quote.term.months)
+        yield Text("The term is over a year: {months}.", months=quote.term.months_text)
     for line in quote.lines if quote.currency == quote.book.currency else ():
         times = Fraction(line.sum_insured) / Fraction(line.risk.statistics.mean_sum_insured)
         if times >= LARGE_SUM_TIMES:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from calculations.rules.dates import ONE_DAY, add_months, days_covered
+from calculations.rules.text import Plural
 from tariffs.rules.book import Book, Corridor, TermRule
 
 
@@ -29,6 +30,14 @@ class Term:
         """A part month counts as a whole one."""
         months = max(1, (self.end.year - self.start.year) * 12 + self.end.month - self.start.month)
         return months if self.end <= last_day(self.start, months) else months + 1
+
+    @property
+    def months_text(self) -> Plural:
+        return Plural("{count} month", "{count} months", self.months)
+
+    @property
+    def days_text(self) -> Plural:
+        return Plural("{count} day", "{count} days", self.days)
 
     @property
     def is_whole_months(self) -> bool:

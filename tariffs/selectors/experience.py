@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from django.db.models import Sum
 
-from calculations.rules.text import Shown, Text
+from calculations.rules.text import Plural, Shown, Text
 from tariffs.models import BookVersion, Claim, ClaimPayment, Contract, ContractLine
 from tariffs.rules.experience import Experience, exposure_within
 from tariffs.rules.study import Study, study_risk
@@ -37,9 +37,21 @@ def study_book(
 
     notes: list[Shown] = []
     if count := in_period.exclude(currency=currency).count():
-        notes.append(Text("Contracts in other currencies are left out: {count}.", count=count))
+        notes.append(
+            Plural(
+                "{count} contract in another currency is left out.",
+                "{count} contracts in other currencies are left out.",
+                count,
+            )
+        )
     if count := claims.filter(status=Claim.Status.OPEN).count():
-        notes.append(Text("Claims still being settled count only what is paid so far: {count}.", count=count))
+        notes.append(
+            Plural(
+                "{count} claim is still being settled: only what is paid so far counts.",
+                "{count} claims are still being settled: only what is paid so far counts.",
+                count,
+            )
+        )
     if retired := sorted(gathered.keys() - book.risks.keys()):
         notes.append(
             Text("This version no longer has these risks, so they are left out: {codes}.", codes=", ".join(retired))

@@ -69,7 +69,7 @@ def test_an_agreement_from_approval_through_payments_and_a_correction_to_the_rem
     page.fill("[name=share]", "0,5")
     page.get_by_role("button", name="Compare", exact=True).click()
     expect(main).to_contain_text("a forecast, not a promise")
-    page.get_by_role("row", name=re.compile(r"^yearly, years: 5")).get_by_role("link", name="Choose").click()
+    page.get_by_role("row", name=re.compile(r"^yearly, 5 years")).get_by_role("link", name="Choose").click()
     press(page, "Submit for approval")
     expect(main).to_contain_text("Submitted for approval")
     assert "ДС-7777" in approve(approver, page.url, tmp_path / "agreement.pdf")

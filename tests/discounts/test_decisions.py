@@ -133,7 +133,7 @@ def test_a_corrected_case_flags_the_decision_which_only_a_new_approval_replaces(
     decision.refresh_from_db()
     assert (decision.stale, decision.in_force, decision.percent) == (True, True, 4)
     client.force_login(underwriter)
-    assertContains(client.get("/"), "figures have changed in the register: 1")
+    assertContains(client.get("/"), "The figures of 1 decision have changed in the register")
 
     # c = 280 makes M = 280/99, and the size 181/99 × 4 = 7.3.
     new = approve(approver, decisions.propose(underwriter, party, AS_OF))

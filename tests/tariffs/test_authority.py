@@ -73,7 +73,7 @@ def test_the_approver_sees_what_is_unusual(client, underwriter, approver, compan
     for remark in (
         "by 57.0%",
         "at the edge of its range",
-        "in months: 14",
+        "over a year: 14 months",
         "10.0 × the mean",
         "before the quote was prepared",
     ):

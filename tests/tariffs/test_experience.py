@@ -166,7 +166,7 @@ def test_a_books_experience_counts_a_contract_once_within_its_period(portfolio, 
     assert found.actual == {name: Decimal(value) for name, value in expected.items()}
     # To = 0.125, Tp = 1.2 × 0.125 × 1.6449 × √(0.375 / 625) = 0.00604, and the load is 75%.
     assert found.derivation.base_rate == Decimal("0.52")
-    assert [say(note)[-2] for note in notes] == ["1", "1"]
+    assert [say(note).split()[:2] for note in notes] == [["1", "contract"], ["1", "claim"]]
 
 
 def test_one_step_puts_experience_into_a_draft(client, actuary, portfolio, shipped):

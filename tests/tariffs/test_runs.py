@@ -110,7 +110,7 @@ def test_the_renewal_run_drafts_once_and_flags_what_needs_a_person(client, under
     renewals = {renewal.contract.number: renewal for renewal in Renewal.objects.all()}
     assert {number: renewal.reasons for number, renewal in renewals.items()} == {
         "clear": "",
-        "claimed": "Claims on the expiring contract: 1.",
+        "claimed": "1 claim on the expiring contract.",
         "cheap": "The premium changes by more than 10%.",
         "outside": "Kind of object: the factor 6 is outside the range 0.43–5.0.",
     }
