@@ -1,14 +1,16 @@
-"""What an auditor needs of annuities: replays and workbooks."""
+"""What an auditor needs of annuities: replays, workbooks and the log."""
 
 from datetime import date
 from decimal import Decimal
 
+from annuities import history
 from annuities.rules.documents import option, payment, remainder
 from annuities.rules.documents.inputs import series_of, terms_of
 from annuities.rules.explanation import calculate_payout
 from annuities.rules.formulas import annuity_formulas, lump_sum_formulas, payment_formulas, remainder_formulas
 from annuities.rules.request import LUMP_SUM, AnnuityRequest, FindSeries, read_annuity
 from annuities.rules.series import Rate, Series
+from annuities.services import agreements, amending, fixing, paying, rates
 from calculations import answers, registry
 from calculations.models import Calculation
 from calculations.rules.formulas import Formulas
@@ -17,8 +19,8 @@ from calculations.rules.formulas import Formulas
 def _rates_of_the_day(calculation: Calculation) -> FindSeries:
     def find(basis: object) -> dict[str, Series]:
         code, reference = calculation.inputs["series"], calculation.reference
-        rates = tuple(Rate(date.fromisoformat(rate["from"]), Decimal(rate["percent"])) for rate in reference["rates"])
-        return {code: Series(code, rates, date.fromisoformat(reference["known_through"]))}
+        used = tuple(Rate(date.fromisoformat(rate["from"]), Decimal(rate["percent"])) for rate in reference["rates"])
+        return {code: Series(code, used, date.fromisoformat(reference["known_through"]))}
 
     return find
 
@@ -55,3 +57,11 @@ registry.replays["annuity"] = lambda calculation: calculate_payout(
 )
 registry.formulas["annuity"] = _formulas
 registry.formulas |= {option.CODE: _of_agreement, payment.CODE: _of_payment, remainder.CODE: _of_remainder}
+registry.rule_histories |= dict.fromkeys(("annuity", option.CODE, payment.CODE, remainder.CODE), history.of_rates)
+registry.log_readers |= {
+    agreements.STAGE_CHANGED: history.stage,
+    fixing.FIXED: history.fixed,
+    paying.RECORDED: history.paid,
+    **dict.fromkeys((amending.REVERSED, amending.SETTLED), history.operation),
+    **dict.fromkeys((rates.UPDATED, rates.CORRECTED), history.rates),
+}

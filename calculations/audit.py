@@ -9,6 +9,7 @@ from calculations.models import Action, Calculation, Entry, Sheet, Status
 from calculations.rules.request import Refusal
 from calculations.rules.text import Shown, Text
 from calculations.rules.worksheet import Outcome
+from calculations.selectors import entries_of
 from calculations.services.common import LOGGED
 from calculations.services.drafts import stored_result
 
@@ -40,9 +41,7 @@ def _record_problems(calculation: Calculation) -> Iterator[Text]:
     sheet: Sheet | None = getattr(calculation, "sheet", None)
     if sheet is None or not sheet.intact_bytes():
         yield Text("This sheet is missing or altered in storage.")
-    entry = Entry.objects.filter(
-        subject_type=calculation._meta.label_lower, subject_id=str(calculation.pk), action__in=SIGNED
-    ).first()
+    entry = entries_of(calculation).filter(action__in=SIGNED).first()
     if entry is None:
         yield Text("the log does not have its approval")
     # An approval from before the log existed was copied into it without hashes.

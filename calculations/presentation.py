@@ -1,6 +1,9 @@
 """A worksheet as plain data in the active language. Pages, sheets and JSON answers all render this one shape."""
 
+from collections import Counter
 from typing import Any
+
+from django.utils.translation import gettext
 
 from calculations.charts import lay_out
 from calculations.language import NO_BREAK_SPACE, say
@@ -30,6 +33,20 @@ def present(worksheet: Worksheet) -> dict[str, Any]:
         "readings": [say(reading) for reading in worksheet.readings],
         "caveats": [say(caveat) for caveat in worksheet.caveats],
     }
+
+
+def figures_of(worksheet: dict[str, Any]) -> dict[tuple[str, str, int], str]:
+    """For comparing two worksheets: by section, label and repeat. A quote's lines match by risk, in any order."""
+    seen, figures = Counter[tuple[str, str]](), {}
+    entries = [(gettext("Inputs"), given["label"], given["display"]) for given in worksheet["givens"]]
+    for step in worksheet["steps"]:
+        section = step["section"].partition(". ")[2] if step["key"].startswith("lines.") else step["section"]
+        band = step["numbers"] if "factors." in step["key"] else ""
+        entries.append((section, step["label"], " · ".join(filter(None, [step["display"], band, step["note"]]))))
+    for section, label, shown in entries:
+        seen[section, label] += 1
+        figures[section, label, seen[section, label]] = shown
+    return figures
 
 
 def _headline(headline: Headline) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from django.contrib.auth.models import User
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 
 from calculations.rules.formulas import Formulas
@@ -115,6 +115,10 @@ exports: dict[str, Export] = {}
 replays: "dict[str, Callable[[Calculation], Outcome]]" = {}
 #: By kind, the calculation as spreadsheet formulas; None if this one has no arithmetic.
 formulas: "dict[str, Callable[[Calculation], Formulas | None]]" = {}
+#: By kind, a condition on the audit log's entries that changed the reference data behind a calculation.
+rule_histories: "dict[str, Callable[[Calculation], Q]]" = {}
+#: By event of the audit log, turns its stored facts into labels and values.
+log_readers: dict[str, Callable[[dict[str, Any]], dict[Any, Any]]] = {}
 #: Each app's own checks for `audit`, yielding what is wrong.
 audits: list[Callable[[], Iterable[Shown]]] = []
 

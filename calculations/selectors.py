@@ -1,8 +1,12 @@
+from collections.abc import Sequence
+from typing import Any
+
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
+from django.db.models import CharField, Model, Q, QuerySet
+from django.db.models.functions import Cast
 
 from calculations import registry, roles
-from calculations.models import EDITABLE, Calculation, Status
+from calculations.models import EDITABLE, Calculation, Entry, Status, Upload
 from calculations.models.fields import matching
 
 
@@ -25,3 +29,22 @@ def awaiting_approval_by(user: User) -> QuerySet[Calculation]:
     for narrow in registry.queue_filters:
         waiting = narrow(user, waiting)
     return waiting if user.has_perm(roles.APPROVE) else waiting.none()
+
+
+def entries_of(row: Model) -> QuerySet[Entry]:
+    return Entry.objects.filter(about_rows(type(row), [row.pk])).order_by("id")
+
+
+def about_rows(model: type[Model], ids: Sequence[int] | None = None, **held: Sequence[Any]) -> Q:
+    """The log's entries about a table: its rows with these ids, or those that held one of these values."""
+    condition = Q(subject_type=model._meta.label_lower)
+    if ids is not None:
+        condition &= Q(subject_id__in=list(map(str, ids)))
+    for name, values in held.items():
+        condition &= Q(**{f"before__{name}__in": values}) | Q(**{f"after__{name}__in": values})
+    return condition
+
+
+def about_imports(kind: str) -> Q:
+    ids = Upload.objects.filter(kind=kind).values(text=Cast("pk", CharField()))
+    return about_rows(Upload) & Q(subject_id__in=ids)

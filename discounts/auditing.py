@@ -1,4 +1,4 @@
-"""What an auditor needs of discounts: replays, workbooks, and the approved runs' hashes."""
+"""What an auditor needs of discounts: replays, workbooks, the log, and the approved runs' hashes."""
 
 from collections.abc import Iterator
 
@@ -8,13 +8,16 @@ from calculations.rules.formulas import Formulas
 from calculations.rules.request import Reader
 from calculations.rules.text import Text
 from calculations.rules.worksheet import Outcome
+from discounts import history
 from discounts.models import Run
+from discounts.rules import run_summary
 from discounts.rules.application import REFUSAL
 from discounts.rules.assessment_explanation import KIND, explain, request_of
 from discounts.rules.editions import Edition, Editions
 from discounts.rules.explanation import calculate_discount
 from discounts.rules.formulas import discount_formulas
 from discounts.rules.request import DiscountRequest, read_discount, read_ruling
+from discounts.services import industry, runs
 from discounts.services.decisions import pinned_in
 from discounts.services.run_approval import register_hash
 
@@ -54,3 +57,10 @@ registry.replays["discount"] = replay
 registry.formulas["discount"] = lambda calculation: discount_formulas(_request(calculation), calculation.result)
 registry.formulas[KIND] = registry.formulas[REFUSAL] = decision_formulas
 registry.audits.append(altered_runs)
+registry.rule_histories["discount"] = history.of_edition
+registry.rule_histories |= dict.fromkeys((KIND, REFUSAL, run_summary.KIND), history.of_register_rules)
+registry.log_readers |= {
+    industry.APPROVED: history.industry_values,
+    runs.RECALCULATED: history.recalculated_row,
+    runs.RULED: history.ruling,
+}

@@ -1,8 +1,9 @@
-"""What an auditor needs of tariffs: replays and workbooks."""
+"""What an auditor needs of tariffs: replays, workbooks and the log."""
 
 from calculations import answers, registry
 from calculations.models import Calculation
 from calculations.rules.formulas import Formulas
+from tariffs import history
 from tariffs.rules import justification
 from tariffs.rules.base_rate import read_margins, read_statistics
 from tariffs.rules.contents import book_from
@@ -23,3 +24,4 @@ registry.formulas["tariff"] = _base_rate_formulas
 registry.formulas[justification.KIND] = lambda calculation: book_formulas(
     book_from(calculation.inputs["contents"]), calculation.result
 )
+registry.rule_histories |= dict.fromkeys(("quote", justification.KIND), history.of_book)

@@ -9,7 +9,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Agreement, RateSeries
-from annuities.rules.request import ANNUITY, FREQUENCIES, LUMP_SUM, MOST_YEARS, TIMINGS
+from annuities.models.agreements import timing_choices
+from annuities.rules.request import ANNUITY, FREQUENCIES, LUMP_SUM, MOST_YEARS
 from calculations.form_fields import DayField, Lookup, NumberField, WholeNumberField, typed_formfield
 from calculations.request_forms import columns, embedded_helper, said
 from calculations.rules.request import Bounds
@@ -44,9 +45,7 @@ class IndexationForm(forms.Form):
     """What a comparison and the final choice both ask."""
 
     start = DayField(label=_("Start of the payout"), help_text=_("For monthly payments, the 1st."))
-    first_payment = forms.ChoiceField(
-        label=_("First payment"), choices=[(timing.value, said(label)) for timing, label in TIMINGS.items()]
-    )
+    first_payment = forms.ChoiceField(label=_("First payment"), choices=timing_choices)
     share = NumberField(
         label=_("Share of the rate, d"),
         help_text=_("From 0 to 1, as in the payout agreement."),

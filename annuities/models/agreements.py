@@ -7,8 +7,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models.rates import RateSeries
-from annuities.rules.request import ANNUITY, DEFAULT_CURRENCY, describe_option
+from annuities.rules.request import ANNUITY, DEFAULT_CURRENCY, LUMP_SUM, TIMINGS, describe_option
 from annuities.rules.schedule import Basis, Terms, Timing
+from calculations.language import say
 from calculations.models import Calculation, Status
 from calculations.models.fields import ExactField, HundredthsField, SearchField
 from calculations.rules.currencies import CURRENCIES
@@ -29,6 +30,10 @@ def currency_choices() -> list[tuple[str, str]]:
     return [(code, code) for code in CURRENCIES]
 
 
+def timing_choices() -> list[tuple[str, str]]:
+    return [(timing.value, say(label)) for timing, label in TIMINGS.items()]
+
+
 class Agreement(models.Model):
     """The payout for one insured event. Its parties and terms are frozen while its sheet is in force."""
 
@@ -42,13 +47,15 @@ class Agreement(models.Model):
     currency = models.CharField(_("currency"), max_length=3, choices=currency_choices, default=DEFAULT_CURRENCY)
 
     # Empty until the beneficiary has chosen. A lump sum has only a `start`, the day when it is due.
-    payout = models.CharField(max_length=10, blank=True)
-    start = models.DateField(null=True)
-    years = models.PositiveSmallIntegerField(null=True)
-    payments_per_year = models.PositiveSmallIntegerField(null=True)
-    share = ExactField(null=True)
-    first_payment = models.CharField(max_length=10, blank=True)
-    series = models.ForeignKey(RateSeries, models.PROTECT, "agreements", null=True)
+    payout = models.CharField(
+        _("Paid as"), max_length=10, blank=True, choices={ANNUITY: _("Annuity"), LUMP_SUM: _("Lump sum")}
+    )
+    start = models.DateField(_("Start of the payout"), null=True)
+    years = models.PositiveSmallIntegerField(_("Term, years"), null=True)
+    payments_per_year = models.PositiveSmallIntegerField(_("Payments a year"), null=True)
+    share = ExactField(_("Share of the rate, d"), null=True)
+    first_payment = models.CharField(_("First payment"), max_length=10, blank=True, choices=timing_choices)
+    series = models.ForeignKey(RateSeries, models.PROTECT, "agreements", null=True, verbose_name=_("Series of rates"))
 
     stage = models.CharField(_("status"), max_length=10, choices=Stage, default=Stage.DRAFT)
     #: Payments are made in order, so these are the numbers from 1. A remainder is not among them.

@@ -119,13 +119,6 @@ class Calculation(models.Model):
         return registry.definitions()[self.kind]
 
     @property
-    def area(self) -> str:
-        """The app whose rules made it."""
-        definition = self.definition
-        source = definition.form if isinstance(definition, registry.Kind) else definition.build
-        return source.__module__.partition(".")[0]
-
-    @property
     def is_typed(self) -> bool:
         """Made in a calculator form, as against a document made from records."""
         return self.kind in registry.kinds

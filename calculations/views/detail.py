@@ -7,13 +7,14 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import registry, roles
+from calculations import registry, roles, selectors
 from calculations.forms import ActionForm
+from calculations.journal_reading import net_changes
 from calculations.language import say
 from calculations.models import EDITABLE, Action, Calculation, Status
 from calculations.rules.request import Refusal
 from calculations.services import approval, drafts
-from calculations.services.common import Conflict
+from calculations.services.common import LOGGED, Conflict
 from calculations.views.context import user_of
 from calculations.views.pages import needs
 
@@ -29,13 +30,19 @@ def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> 
     prepares = user.has_perm(roles.PREPARE)
     reviews = not own and submitted and user.has_perm(roles.APPROVE)
     events = list(calculation.events.select_related("actor"))
-    returns = [event for event in events if event.action == Action.RETURNED]
+    is_open = calculation.status not in (Status.APPROVED, Status.DISCARDED)
+    last_return = next((event for event in events[::-1] if is_open and event.action == Action.RETURNED), None)
+    edits = selectors.entries_of(calculation).filter(action=LOGGED[Action.EDITED])
+    just_reviewed = bool(events) and events[-1].actor == user and not own
     context = {
         "calculation": calculation,
         "worksheet": calculation.worksheet,
         "superseded_by": calculation.superseded_by,
         "events": events,
-        "last_return": returns[-1] if returns and calculation.status == Status.RETURNED else None,
+        "last_return": last_return,
+        "changes": net_changes(edits.filter(at__gt=last_return.at)) if last_return else [],
+        "next_waiting": selectors.awaiting_approval_by(user).first() if just_reviewed else None,
+        "has_rule_history": calculation.kind in registry.rule_histories,
         "action_form": ActionForm(initial={"revision": calculation.revision, "comment": comment}),
         "may_edit": own and prepares and calculation.status in EDITABLE,
         "may_recall": own and prepares and submitted,

@@ -7,45 +7,21 @@ import django_filters as filters
 import django_tables2 as tables
 from django import forms
 from django.apps import apps
-from django.core.exceptions import FieldDoesNotExist
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
-from calculations import journal, roles
-from calculations.models import Entry
+from calculations import journal, registry, roles
+from calculations.journal_reading import changes, model_of
+from calculations.models import Calculation, Entry
 from calculations.models.fields import matching
-from calculations.tables import DayFilter, ListTable, MomentColumn, author_choices, search_filter
+from calculations.tables import DayFilter, ListTable, MomentColumn, WholeNumberFilter, author_choices, search_filter
 from calculations.views.lists import list_page
 from calculations.views.pages import needs
 
 AREAS = ("discounts", "tariffs", "annuities", "policyholders", "calculations", "auth")
-
-
-def _model(entry: Entry) -> Any:
-    try:
-        return apps.get_model(entry.subject_type)
-    except LookupError:
-        return None
-
-
-def _spelled(value: Any) -> str:
-    return "—" if value in (None, "") else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def changes(entry: Entry) -> list[tuple[str, str, str]]:
-    before, after, model = entry.before or {}, entry.after or {}, _model(entry)
-
-    def label(name: str) -> str:
-        try:
-            return str(model._meta.get_field(name).verbose_name)
-        except (AttributeError, FieldDoesNotExist):
-            return name
-
-    names = [name for name in before | after if before.get(name) != after.get(name)]
-    return [(label(name), _spelled(before.get(name)), _spelled(after.get(name))) for name in names]
 
 
 class EntryTable(ListTable):
@@ -61,7 +37,7 @@ class EntryTable(ListTable):
         pass
 
     def render_action(self, value: str, record: Entry) -> str:
-        label, model = str(journal.labels.get(value, value)), _model(record)
+        label, model = str(journal.labels.get(value, value)), model_of(record)
         return f"{label}: {model._meta.verbose_name}" if model and value.startswith("record.") else label
 
     def render_change(self, record: Entry) -> str:
@@ -85,6 +61,11 @@ class EntryFilter(filters.FilterSet):
     until = DayFilter(label=_("Until"), field_name="at", lookup_expr="date__lte")
     subject_type = filters.CharFilter(widget=forms.HiddenInput)
     subject_id = filters.CharFilter(widget=forms.HiddenInput)
+    rules_of = WholeNumberFilter(method="of_rules", widget=forms.HiddenInput, max_value=2**62)
+
+    def of_rules(self, rows: QuerySet[Entry], name: str, pk: int) -> QuerySet[Entry]:
+        calculation = Calculation.objects.filter(pk=pk, kind__in=registry.rule_histories).first()
+        return rows.filter(registry.rule_histories[calculation.kind](calculation)) if calculation else rows.none()
 
     def search(self, rows: QuerySet[Entry], name: str, query: str) -> QuerySet[Entry]:
         return rows.filter(matching(query, "search_text"))
@@ -94,18 +75,22 @@ class EntryFilter(filters.FilterSet):
 def entry_list(request: HttpRequest) -> HttpResponseBase:
     rows = EntryFilter(request.GET, Entry.objects.select_related("seal").order_by("-id"))
     empty = str(_("Nothing has happened yet. Every change will be listed here."))
+    if request.GET.get("rules_of"):
+        unchanged = _("No change is logged. Unless a filter hides one, these rules are as Tarifnik shipped them.")
+        return list_page(request, str(_("Who changed the rules")), rows, EntryTable, empty=empty, no_match=unchanged)
     return list_page(request, str(_("Audit log")), rows, EntryTable, empty=empty)
 
 
 @needs(roles.READ_LOG)
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     entry = get_object_or_404(Entry, pk=pk)
-    model = _model(entry)
+    model = model_of(entry)
     linkable = model and hasattr(model, "get_absolute_url") and entry.subject_id.isdecimal()
     context = {
         "title": journal.labels.get(entry.action, entry.action),
         "entry": entry,
         "changes": changes(entry),
+        "stored": json.dumps({"before": entry.before, "after": entry.after}, ensure_ascii=False, indent=1),
         "subject": model._default_manager.filter(pk=entry.subject_id).first() if linkable else None,
     }
     return render(request, "calculations/entry.html", context)

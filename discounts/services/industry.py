@@ -68,5 +68,5 @@ def approve(user: User, draft: IndustryDraft) -> None:
     bulk.upsert(IndustryValue, ("okved", "year", "a", "b", "c"), ("okved", "year"), rows)
     draft.approver, draft.approved_at = user, timezone.now()
     draft.save()
-    journal.log(user, APPROVED, draft, before=before, after=values, comment=gettext("Values are in hundredths."))
+    journal.log(user, APPROVED, draft, before=before, after=values)
     records.tell_watchers(IndustryValue)

@@ -172,7 +172,7 @@ class Band(CorridorRow):
         verbose_name_plural = _("corridors")
 
     def __str__(self) -> str:
-        return f"{say(self.least)}–{say(self.most)}"
+        return f"{self.factor}: {say(self.least)}–{say(self.most)}"
 
     def clean(self) -> None:
         super().clean()

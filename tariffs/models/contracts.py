@@ -20,9 +20,13 @@ class Contract(models.Model):
     )
     book = models.ForeignKey(Book, models.PROTECT, "contracts", verbose_name=_("tariff book"))
     #: Empty for an imported contract that started before the book's first version.
-    version = models.ForeignKey(BookVersion, models.PROTECT, "contracts", null=True)
+    version = models.ForeignKey(
+        BookVersion, models.PROTECT, "contracts", null=True, verbose_name=_("version of a book")
+    )
     #: Empty for an imported contract.
-    quote = models.OneToOneField("calculations.Calculation", models.PROTECT, related_name="contract", null=True)
+    quote = models.OneToOneField(
+        "calculations.Calculation", models.PROTECT, related_name="contract", null=True, verbose_name=_("Quote")
+    )
     start = models.DateField(_("First day of cover"))
     end = models.DateField(_("Last day of cover"), db_index=True)
     currency = models.CharField(_("currency"), max_length=3)
@@ -102,7 +106,7 @@ class Claim(models.Model):
 
 
 class ClaimPayment(models.Model):
-    claim = models.ForeignKey(Claim, models.CASCADE, "payments")
+    claim = models.ForeignKey(Claim, models.CASCADE, "payments", verbose_name=_("claim"))
     number = models.CharField(_("number of the payout"), max_length=50)
     paid_on = models.DateField(_("date of the payout"))
     amount = HundredthsField(_("amount paid"), bounds=POSITIVE)

@@ -9,7 +9,7 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
-from django.test import Client
+from django.test import Client, override_settings
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, resolve, reverse
 from django.utils import timezone, translation
@@ -22,6 +22,7 @@ from annuities.models import Entry as PaymentEntry
 from calculations import demo
 from calculations.imports import uploads
 from calculations.jobs.running import work_through
+from calculations.journal_reading import changes
 from calculations.models import Calculation, Entry, Job
 from discounts.models import Application, Case, IndustryValue, Payment, Report, Run
 from discounts.services import industry
@@ -86,7 +87,7 @@ API_ACCESS = {
     "underwriter": "submit_calculation",
 }
 #: Words that the Russian interface rightly has in Latin letters: formats, standards, and names of things to type.
-LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "pfx", "min", "paid", "exposure"}
+LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "pfx", "min", "paid", "exposure", "product"}
 
 
 def routes(patterns=None, namespace=""):
@@ -105,14 +106,15 @@ def by_route(table):
 def users(django_db_setup, django_db_blocker):
     """The demo, loaded once for this module and rolled back after it."""
     with django_db_blocker.unblock(), transaction.atomic(), translation.override("ru"):
-        demo.load()
-        cast = {user.username: user for user in User.objects.all()}
-        tokens.create(cast["underwriter"], "пример")
-        uploads.receive(
-            cast["actuary"], "cases", SimpleUploadedFile("случаи.csv", (SAMPLES / "cases.csv").read_bytes())
-        )
-        today = timezone.localdate()
-        work_through(industry.derive(cast["actuary"], today.year + 1, today).job)
+        with override_settings(LANGUAGE_CODE="ru"):
+            demo.load()
+            cast = {user.username: user for user in User.objects.all()}
+            tokens.create(cast["underwriter"], "пример")
+            uploads.receive(
+                cast["actuary"], "cases", SimpleUploadedFile("случаи.csv", (SAMPLES / "cases.csv").read_bytes())
+            )
+            today = timezone.localdate()
+            work_through(industry.derive(cast["actuary"], today.year + 1, today).job)
         yield cast
         transaction.set_rollback(True)
 
@@ -284,16 +286,27 @@ def test_no_page_links_where_its_reader_may_not_go(db, users, role):
     assert {address: page.status_code for address, page in pages.items() if page.status_code != 200} == {}
 
 
+def test_every_event_of_the_demo_reads_in_russian(db, users):
+    with translation.override("ru"):
+        read = {entry: changes(entry) for entry in Entry.objects.all()}
+    text = " ".join(change.label for found in read.values() for change in found)
+    assert len(text) > 1000
+    assert re.findall(r"\b[A-Za-z][a-z]{3,}\b", text) == []
+    unread = {entry.action for entry, found in read.items() if entry.before != entry.after and not found}
+    # These hold only a hash.
+    assert unread == {"tariffs.version_drafted", "tariffs.version_approved"}
+
+
 @pytest.mark.postgresql
 def test_russian_pages_have_no_english_and_no_inline_script_or_style(db, users):
     users["admin"].groups.add(*users["actuary"].groups.all(), *users["approver"].groups.all())
-    english, codes = {}, {row.code for model in (Book, Risk, Factor) for row in model.objects.all()}
+    english, codes = {}, {*users, *(row.code for model in (Book, Risk, Factor) for row in model.objects.all())}
     for address, page in crawl(client_of(users["admin"], **{"accept-language": "ru"})):
-        if page.headers["Content-Type"].startswith("text/html") and not address.startswith(
-            ("/api/", "/log/", "/admin/")
-        ):
+        if page.headers["Content-Type"].startswith("text/html") and not address.startswith("/api/"):
             html = page.content.decode()
             assert not re.search(r'<style| style="| on[a-z]+="|<script(?![^>]*(src=|application/json))', html), address
+            # Admin shows codes and English names as they were typed.
+            html = re.sub(r'<div class="readonly">.*?</div>', "", html)
             text = strip_tags(re.sub(r"(?s)<(script|code|option)\b.*?</\1>|<", " <", html).replace(" < ", " "))
             if words := {word.lower() for word in re.findall(r"\b[A-Z]?[a-z]{3,}\b", unescape(text))} - LATIN - codes:
                 english[address] = words

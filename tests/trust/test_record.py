@@ -61,7 +61,8 @@ def test_a_change_of_reference_data_is_logged_with_who_before_and_after(client, 
         client.get(reverse("journal"), {"area": "discounts", "actor": administrator.pk}).context["table"].data
     ) == [entry]
     assert not client.get(reverse("journal"), {"area": "tariffs"}).context["table"].paginator.count
-    assertContains(client.get(reverse("journal-entry", args=[entry.pk])), "7.4")
+    page = client.get(reverse("journal-entry", args=[entry.pk]), headers={"accept-language": "ru"})
+    assert page.context["changes"] == [("Ставка, %", "7,4", "7,5")]
 
 
 def test_a_change_of_roles_is_logged_and_no_password_is(client, administrator, underwriter):
