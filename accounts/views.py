@@ -8,7 +8,6 @@ from django.contrib.auth import views as auth
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
@@ -21,7 +20,7 @@ from accounts.models import Token
 from calculations import journal, roles
 from calculations.admin import PASSWORD_CHANGED
 from calculations.views.context import user_of
-from calculations.views.pages import needs, posted
+from calculations.views.pages import needs, next_page, posted
 
 SIGNED_IN = journal.event("user.signed_in", gettext_lazy("Signed in"))
 APP_LINKED = journal.event("user.totp", gettext_lazy("Authenticator app linked"))
@@ -51,8 +50,7 @@ class CodeForm(forms.Form):
 
 @never_cache
 def code(request: HttpRequest) -> HttpResponse:
-    user, onward = user_of(request), request.GET.get("next", "")
-    onward = onward if onward.startswith("/") and url_has_allowed_host_and_scheme(onward, None) else "/"
+    user, onward = user_of(request), next_page(request) or "/"
     if not needs_code(user):
         return redirect(onward)
     form = CodeForm(**posted(request))

@@ -2,15 +2,17 @@ from typing import Any
 
 from axes.utils import reset as unlock
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from calculations import journal
+from calculations.first_steps import is_setting_up
 from calculations.models import Organisation
 from calculations.roles import role_label
 from calculations.views.context import user_of
@@ -26,8 +28,18 @@ class RolesField(forms.ModelMultipleChoiceField):
         return role_label(obj)
 
 
+class FirstStep(admin.ModelAdmin):
+    """Until the first sheet, saving leads back to the desk's checklist."""
+
+    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: str | None = None) -> HttpResponse:
+        if "_save" not in request.POST or not is_setting_up(user_of(request)):
+            return super().response_add(request, obj, post_url_continue)
+        messages.success(request, _("Saved."))
+        return redirect("desk")
+
+
 @admin.register(User)
-class UserAdmin(auth_admin.UserAdmin):
+class UserAdmin(FirstStep, auth_admin.UserAdmin):
     """Rights come from roles alone. Users are deactivated, never deleted: sheets name them."""
 
     list_display = ("username", "first_name", "last_name", "roles", "is_active", "last_login")
@@ -44,7 +56,13 @@ class UserAdmin(auth_admin.UserAdmin):
 
     def formfield_for_manytomany(self, db_field: Any, request: Any = None, **kwargs: Any) -> Any:
         groups = Group.objects.order_by("id")
-        return RolesField(groups, label=_("Roles"), required=False, widget=forms.CheckboxSelectMultiple)
+        meaning = _(
+            "An underwriter prepares; an approver also approves others' work; an actuary also keeps books and industry "
+            "values; an auditor only reads; an administrator keeps users and reference data."
+        )
+        return RolesField(
+            groups, label=_("Roles"), help_text=meaning, required=False, widget=forms.CheckboxSelectMultiple
+        )
 
     def has_change_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
         outranked = obj is not None and obj.is_superuser and not request.user.is_superuser
@@ -78,7 +96,7 @@ class LogoInput(forms.ClearableFileInput):
 
 
 @admin.register(Organisation)
-class OrganisationAdmin(admin.ModelAdmin):
+class OrganisationAdmin(FirstStep):
     def formfield_for_dbfield(self, db_field: Any, request: Any, **kwargs: Any) -> Any:
         if db_field.name == "logo":
             kwargs["widget"] = LogoInput

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations import guards, registry, roles
 from calculations.imports.uploads import ImportWork
 from calculations.models import Calculation, Entry, Event, Organisation, Seal, Sheet, Withdrawal
-from calculations.notices import first_steps, key_notices, letterhead_notices
+from calculations.notices import key_notices, letterhead_notices
 from calculations.roles import MANAGE_KEYS, READ_LOG, Role
 
 roles.grant(Role, roles.VIEW)
@@ -16,7 +16,7 @@ roles.grant([Role.ADMINISTRATOR], "auth.view_user", "auth.add_user", "auth.chang
 roles.grant_models([Role.ADMINISTRATOR], Organisation)
 roles.grant([Role.AUDITOR, Role.ADMINISTRATOR], READ_LOG)
 roles.grant([Role.ADMINISTRATOR], MANAGE_KEYS)
-registry.notice_sources += [letterhead_notices, first_steps, key_notices]
+registry.notice_sources += [letterhead_notices, key_notices]
 registry.add_works(ImportWork)
 registry.menus.append(
     registry.Menu(

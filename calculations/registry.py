@@ -84,6 +84,16 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Chore:
+    """A line of a checklist."""
+
+    link: Link
+    text: Shown
+    done: bool
+    optional: bool = False
+
+
+@dataclass(frozen=True)
 class Menu:
     title: "StrOrPromise"
     links: Sequence[Link]
@@ -130,6 +140,8 @@ schedules: list[Callable[[], None]] = []
 
 menus: list[Menu] = []
 notice_sources: list[Callable[[User], list[Notice]]] = []
+#: What an app adds to an administrator's checklist in a new installation.
+first_steps: list[Callable[[], Chore]] = []
 desk_sources: list[Callable[[User], list[Found]]] = []
 search_sources: list[Callable[[str], Found]] = []
 calculation_panels: "list[Callable[[HttpRequest, Calculation], list[Panel]]]" = []

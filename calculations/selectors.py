@@ -6,7 +6,7 @@ from django.db.models import CharField, Model, Q, QuerySet
 from django.db.models.functions import Cast
 
 from calculations import registry, roles
-from calculations.models import EDITABLE, Calculation, Entry, Status, Upload
+from calculations.models import EDITABLE, Action, Calculation, Entry, Event, Status, Upload
 from calculations.models.fields import matching
 
 
@@ -29,6 +29,12 @@ def awaiting_approval_by(user: User) -> QuerySet[Calculation]:
     for narrow in registry.queue_filters:
         waiting = narrow(user, waiting)
     return waiting if user.has_perm(roles.APPROVE) else waiting.none()
+
+
+def last_return(calculation: Calculation) -> Event | None:
+    """While the calculation is still being worked on."""
+    is_open = calculation.status not in (Status.APPROVED, Status.DISCARDED)
+    return calculation.events.filter(action=Action.RETURNED).last() if is_open else None
 
 
 def entries_of(row: Model) -> QuerySet[Entry]:

@@ -11,9 +11,21 @@ from django.urls import reverse
 from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
 
+#: Django's Russian for these needs the noun in the accusative. Listed here, they get our catalogue's wording.
+REWORDED = (
+    _("Add %s"),
+    _("Add %(name)s"),
+    _("Add another %(verbose_name)s"),
+    _("Change %s"),
+    _("View %s"),
+    _("Select %s to change"),
+    _("Select %s to view"),
+)
+
 
 class AdminSite(admin.AdminSite):
     site_header = site_title = _("Tarifnik")
+    enable_nav_sidebar = False  # On a laptop it leaves no room for a list's columns.
     index_title = _("Reference data and users")
 
     def __init__(self, name: str = "admin") -> None:

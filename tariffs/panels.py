@@ -12,8 +12,7 @@ from django.utils.translation import gettext as _
 
 from calculations import roles
 from calculations.models import Calculation, Status
-from calculations.notices import is_setting_up
-from calculations.registry import Found, Notice, Panel
+from calculations.registry import Chore, Found, Link, Notice, Panel
 from calculations.rules.request import Reader
 from calculations.rules.text import Text
 from calculations.selectors import listed
@@ -144,8 +143,6 @@ def search_claims(query: str) -> Found:
     )
 
 
-def limit_notices(user: User) -> list[Notice]:
-    if not is_setting_up(user) or Limit.objects.exists():
-        return []
-    text = Text("No approver has limits yet, so each may approve any quote.")
-    return [Notice(text, reverse("tariff-limits"), Text("Approvers' limits"), "tariffs.add_limit", urgent=False)]
+def limits_step() -> Chore:
+    link = Link(_("Approvers' limits"), reverse("tariff-limits"), "tariffs.add_limit")
+    return Chore(link, Text("An approver without limits may approve any quote."), Limit.objects.exists(), optional=True)

@@ -85,7 +85,8 @@ registry.withdrawal_hooks.extend([contracts.keep_bound_quote, versions.keep_just
 registry.calculation_panels.append(panels.of_calculation)
 registry.party_panels.append(panels.of_party)
 registry.desk_sources.append(panels.draft_versions)
-registry.notice_sources.extend([panels.expiry_notices, panels.limit_notices])
+registry.notice_sources.append(panels.expiry_notices)
+registry.first_steps.append(panels.limits_step)
 registry.search_sources.extend([panels.search_contracts, panels.search_claims])
 registry.menus.append(
     registry.Menu(

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import answers, registry, roles
+from calculations import answers, registry, roles, selectors
 from calculations.forms import DetailsForm
 from calculations.language import say
 from calculations.models import EDITABLE, Calculation, Status
@@ -69,7 +69,7 @@ def preview(request: HttpRequest, code: str) -> HttpResponse:
 @may_prepare
 def new(request: HttpRequest, code: str) -> HttpResponse:
     kind = _kind(code)
-    details = {"policyholder": request.GET.get("policyholder")}
+    details = {name: request.GET[name] for name in drafts.DETAILS if name in request.GET}
     return _calculator(request, kind, kind.form.starting_inputs(request.GET), details)
 
 
@@ -129,9 +129,17 @@ def _calculator(
         "corrects": corrects or (draft and draft.corrects),
         "revision": request.POST.get("revision", draft.revision if draft else ""),
         "problem": problem,
+        "last_return": draft and selectors.last_return(draft),
+        "saved_result": _outdated_result(draft, result["worksheet"]) if draft and data is None else "",
         "strict": strict,
     }
     return render(request, "calculations/calculator/page.html", context | result)
+
+
+def _outdated_result(draft: Calculation, today: dict[str, Any] | None) -> str:
+    """The saved result, if reference data has since changed it."""
+    saved = draft.summary
+    return saved["display"] if today and today["headline"]["value"] != saved["value"] else ""
 
 
 def _mark_fields(form: RequestForm, errors: dict[str, list[str]]) -> None:

@@ -14,8 +14,14 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "kinds": registry.kinds.values(),
         # This app's own menu is registered first, and belongs last.
         "menus": [*registry.menus[1:], *registry.menus[:1]],
+        "current_menu": next((menu for menu in registry.menus if _leads_to(menu, request.path)), None),
         "organisation": SimpleLazyObject(Organisation.objects.first),
     }
+
+
+def _leads_to(menu: registry.Menu, path: str) -> bool:
+    """By the first part of the address, which each app has to itself."""
+    return any(str(link.url).split("/")[1] == path.split("/")[1] for link in menu.links)
 
 
 def user_of(request: HttpRequest) -> User:

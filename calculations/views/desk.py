@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -9,6 +10,7 @@ from django.utils.translation import gettext as _
 from django_tables2 import Table
 
 from calculations import registry, roles, selectors
+from calculations.first_steps import first_steps, is_setting_up
 from calculations.models import Calculation, Status
 from calculations.tables import CalculationTable
 from calculations.views.context import user_of
@@ -25,17 +27,19 @@ def first_rows(title: str, rows: QuerySet[Any], table_class: type[Table], all_ur
 
 
 def _group(title: str, rows: QuerySet[Calculation], **list_filters: Any) -> registry.Found:
-    return first_rows(title, rows, CalculationTable, f"{reverse('calculations')}?{urlencode(list_filters)}")
+    table: Any = partial(CalculationTable, exclude=["author"] if "author" in list_filters else [])
+    return first_rows(title, rows, table, f"{reverse('calculations')}?{urlencode(list_filters)}")
 
 
 def desk(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     if not user.has_perm(roles.VIEW):
         return render(request, "calculations/no_role.html")
-    rows = selectors.listed()
+    rows, drafts = selectors.listed(), selectors.drafts_of(user)
     groups = [
         _group(_("Waiting for my approval"), selectors.awaiting_approval_by(user), status=Status.SUBMITTED),
-        _group(_("My drafts"), selectors.drafts_of(user), author=user.pk),
+        _group(_("Returned to me"), drafts.filter(status=Status.RETURNED), author=user.pk, status=Status.RETURNED),
+        _group(_("My drafts"), drafts.filter(status=Status.DRAFT), author=user.pk, status=Status.DRAFT),
         _group(
             _("Submitted by me"),
             rows.filter(author=user, status=Status.SUBMITTED),
@@ -47,6 +51,7 @@ def desk(request: HttpRequest) -> HttpResponse:
     ]
     notices = [notice for source in registry.notice_sources for notice in source(user)]
     context = {
+        "chores": first_steps() if is_setting_up(user) else [],
         "groups": [group for group in groups if group.count],
         "notices": sorted(notices, key=lambda notice: not notice.urgent),
     }

@@ -30,8 +30,7 @@ def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> 
     prepares = user.has_perm(roles.PREPARE)
     reviews = not own and submitted and user.has_perm(roles.APPROVE)
     events = list(calculation.events.select_related("actor"))
-    is_open = calculation.status not in (Status.APPROVED, Status.DISCARDED)
-    last_return = next((event for event in events[::-1] if is_open and event.action == Action.RETURNED), None)
+    last_return = selectors.last_return(calculation)
     edits = selectors.entries_of(calculation).filter(action=LOGGED[Action.EDITED])
     just_reviewed = bool(events) and events[-1].actor == user and not own
     context = {

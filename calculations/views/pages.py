@@ -9,6 +9,7 @@ from django.contrib.auth.decorators import permission_required
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from calculations import roles
@@ -27,6 +28,12 @@ def needs(permission: str) -> Any:
 def posted(request: HttpRequest) -> dict[str, Any]:
     """A form's arguments: `MyForm(**posted(request))`."""
     return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
+
+
+def next_page(request: HttpRequest) -> str:
+    """The `?next=` address, if it is one of this site's."""
+    asked = request.GET.get("next", "")
+    return asked if asked.startswith("/") and url_has_allowed_host_and_scheme(asked, None) else ""
 
 
 def revision_of(request: HttpRequest) -> int:
@@ -50,10 +57,13 @@ def attempt(request: HttpRequest, action: Callable[[], Any], done: str = "") -> 
     return None
 
 
-def show_faults(form: forms.BaseForm, refusal: Refusal) -> None:
+def show_faults(form: forms.BaseForm, error: Conflict | Refusal) -> None:
     """Each at its field, or above the form if it has no such field."""
-    for fault in refusal.faults:
-        form.add_error(fault.field if fault.field in form.fields else None, say(fault.message))
+    if isinstance(error, Conflict):
+        form.add_error(None, str(error))
+        return
+    for field, message in dict.fromkeys((fault.field, say(fault.message)) for fault in error.faults):
+        form.add_error(field if field in form.fields else None, message)
 
 
 def form_page(
@@ -72,10 +82,8 @@ def form_page(
     if form.is_valid():
         try:
             destination = save(form.cleaned_data)
-        except Conflict as conflict:
-            form.add_error(None, str(conflict))
-        except Refusal as refusal:
-            show_faults(form, refusal)
+        except (Conflict, Refusal) as error:
+            show_faults(form, error)
         else:
             if done:
                 messages.success(request, done)
@@ -96,7 +104,9 @@ def edit_record(
     deletable: bool = False,
     **context: Any,
 ) -> HttpResponse:
-    """Adds `row` if it is unsaved, and otherwise changes or deletes it."""
+    """Adds `row` if it is unsaved, and otherwise changes or deletes it. A link's `?next=` says where to return."""
+    if asked := next_page(request):
+        back, onward = asked, None
     user, adding = user_of(request), row._state.adding
     roles.require(user, records.permission(row, "add" if adding else "change"))
     # Taken before the form writes into the row.

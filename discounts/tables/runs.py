@@ -37,8 +37,8 @@ class RunTable(ListTable):
         FigureColumn(label, empty_values=(), orderable=False)
         for label in (_("Discounts"), _("Surcharges"), _("For review"))
     )
-    author = PersonColumn(_("started by"), "job__author", orderable=False)
-    started = MomentColumn(_("started"), "job__created_at")
+    author = PersonColumn(accessor="job__author", orderable=False)
+    started = MomentColumn(accessor="job__created_at")
 
     class Meta(ListTable.Meta):
         pass
@@ -139,9 +139,12 @@ def undecided(rows: QuerySet[Result]) -> QuerySet[Result]:
     return rows.filter(~Exists(ruled), outcome=Verdict.REVIEW.value)
 
 
-class ResultFilter(EmployerSearch):
-    outcome = filters.ChoiceFilter(label=_("Outcome"), choices=outcome_choices)
+class ReviewFilter(EmployerSearch):
     okved = filters.CharFilter(label=_("OKVED code"))
+
+
+class ResultFilter(ReviewFilter):
+    outcome = filters.ChoiceFilter(label=_("Outcome"), choices=outcome_choices)
     least = WholeNumberFilter(
         label=_("Size from, %"), field_name="percent", lookup_expr="gte", min_value=0, max_value=100
     )

@@ -22,6 +22,7 @@ from discounts.models import IndustryDraft, IndustryValue
 from discounts.rules.reasons import hundredths
 from discounts.services import industry
 from discounts.tables.register import DraftTable, IndustryFilter, IndustryTable
+from discounts.views.register import asked_for
 from policyholders.models import Activity
 
 
@@ -47,7 +48,8 @@ def value_list(request: HttpRequest) -> HttpResponseBase:
 
 @needs(roles.VIEW)
 def value_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    value = get_object_or_404(IndustryValue, pk=pk) if pk else IndustryValue(year=calendar.next_year())
+    new = {"year": calendar.next_year(), **asked_for(request, "year", "okved")}
+    value = get_object_or_404(IndustryValue, pk=pk) if pk else IndustryValue(**new)
     back = reverse("industry-values")
     return edit_record(request, _("Industry values"), IndustryValueForm, value, back=back, deletable=True)
 

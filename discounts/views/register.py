@@ -26,6 +26,11 @@ def started_for(request: HttpRequest) -> dict[str, Any]:
     return {"employer": employer} if employer else {}
 
 
+def asked_for(request: HttpRequest, *names: str) -> dict[str, Any]:
+    """A new record's fields, where the link gave them. Its form checks them."""
+    return {name: request.GET[name] for name in names if name in request.GET}
+
+
 def back_to(record: Any, list_route: str) -> str:
     return record.employer.get_absolute_url() if record.employer_id else reverse(list_route)
 
@@ -45,7 +50,7 @@ def report_list(request: HttpRequest) -> HttpResponseBase:
 
 @needs(roles.VIEW)
 def report_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    report = get_object_or_404(Report, pk=pk) if pk else Report(**started_for(request))
+    report = get_object_or_404(Report, pk=pk) if pk else Report(**started_for(request), **asked_for(request, "year"))
     back = back_to(report, "reports")
     return edit_record(request, _("Yearly report"), ReportForm, report, back=back, onward=to_employer, deletable=True)
 

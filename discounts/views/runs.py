@@ -20,9 +20,9 @@ from calculations.rules.exact import from_units
 from calculations.views.context import user_of
 from calculations.views.lists import exported, list_page, paged
 from calculations.views.pages import attempt, form_page, needs, posted, revision_of
-from discounts import calendar, results
+from discounts import calendar, readiness, results
 from discounts.forms.records import RulingForm, YearForm
-from discounts.models import IndustryValue, Result, Ruling, Run
+from discounts.models import Campaign, IndustryValue, Result, Ruling, Run
 from discounts.rules import run_summary
 from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
@@ -32,6 +32,7 @@ from discounts.tables.runs import (
     DifferenceTable,
     ResultFilter,
     ResultTable,
+    ReviewFilter,
     ReviewTable,
     RunFilter,
     RunIndustryTable,
@@ -49,9 +50,11 @@ def listed_runs() -> QuerySet[Run]:
 
 @needs(roles.VIEW)
 def run_list(request: HttpRequest) -> HttpResponseBase:
+    stored = Campaign.objects.filter(year=calendar.next_year()).exists()
+    dates = reverse("admin:discounts_campaign_changelist" if stored else "admin:discounts_campaign_add")
     links = [
         Link(_("Start a run"), reverse("run-new"), runs.AnnualRun.permission),
-        Link(_("Dates of the campaign"), reverse("admin:discounts_campaign_changelist"), "discounts.change_campaign"),
+        Link(_("Dates of the campaign"), dates, "discounts.change_campaign"),
     ]
     empty = _("No run yet. Load the register and the industry values, then start one.")
     return list_page(
@@ -61,6 +64,8 @@ def run_list(request: HttpRequest) -> HttpResponseBase:
         RunTable,
         empty=empty,
         links=links,
+        template="discounts/runs.html",
+        chores=readiness.for_run(calendar.next_year()),
     )
 
 
@@ -117,8 +122,9 @@ def _rows(run: Run) -> QuerySet[Result]:
 def _result_list(
     request: HttpRequest, run: Run, title: str, rows: QuerySet[Result], table: Any, empty: str
 ) -> HttpResponseBase:
+    filters = ReviewFilter if table is ReviewTable else ResultFilter
     links = [Link(str(run), run.get_absolute_url())]
-    return list_page(request, title, ResultFilter(request.GET, rows), table, empty=empty, links=links)
+    return list_page(request, title, filters(request.GET, rows), table, empty=empty, links=links)
 
 
 @needs(roles.VIEW)
@@ -159,7 +165,8 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
     result = get_object_or_404(run.results, employer=employer)
     ruling = run.rulings.filter(employer=employer).first()
     form = RulingForm(**posted(request), initial=ruling.as_inputs() if ruling else None)
-    following = _next_for_review(run, employer) if result.outcome == Verdict.REVIEW else None
+    is_open = run.job.is_done and not run.summary_id
+    following = _next_for_review(run, employer) if is_open else None
     if form.is_valid():
         percent, reason = form.cleaned_data["surcharge_percent"], form.cleaned_data["reason"]
         done = _("The decision on “%(name)s” is recorded.") % {"name": result.employer.name}
@@ -171,7 +178,8 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
         "result": result,
         "form": form,
         "following": following,
-        "may_edit": run.job.is_done and not run.summary_id and request.user.has_perm(runs.AnnualRun.permission),
+        "may_edit": is_open and request.user.has_perm(runs.AnnualRun.permission),
+        "lacking": readiness.for_employer(result.facts, run.rules, request.path),
         "changes": changes_since(result.facts, run.rules),
         "decision": run.decisions.filter(employer=employer).first(),
     }

@@ -56,6 +56,7 @@ async function addRow(control, extra = {}) {
   rows.insertAdjacentHTML("beforeend", html);
   enhanceLists(rows.lastElementChild);
   stops(rows.lastElementChild)[0]?.focus();
+  keepClearOfButtons(document.activeElement);
   recalculate();
 }
 
@@ -64,7 +65,17 @@ form.addEventListener("submit", renewCsrfToken);
 form.addEventListener("input", (event) => event.target.name && recalculate());
 form.addEventListener("focusout", (event) => "date" in event.target.dataset && setTimeout(showFeedback, 200));
 
+// Another book starts a new form with these fields kept, and asks first only if anything else would be lost.
+function carryInto(link) {
+  const url = new URL(link.href);
+  link.dataset.carry.split(" ").forEach((name) => url.searchParams.set(name, form.elements[name].value));
+  link.href = url;
+  const others = [...form.querySelectorAll(".form-row [name]:not([type=hidden]), .factor, [name=currency_factor], [name=load_percent]")];
+  if (others.every((field) => field.value === "")) form.dataset.guard = "";
+}
+
 form.addEventListener("click", (event) => {
+  if (event.target.matches("[data-carry]")) carryInto(event.target);
   if (event.target.matches("button[data-add-row]")) addRow(event.target);
   if (event.target.matches("[data-remove-row]")) {
     event.target.closest(".form-row").remove();

@@ -1,6 +1,10 @@
 // What every page shares: the search key, and guards against lost or doubled work.
 "use strict";
 
+const ROOM_FOR_A_HINT = 32;
+
+document.querySelector(".change-form #content-main > form")?.setAttribute("data-guard", "");
+
 document.addEventListener("keydown", (event) => {
   if (event.key === "/" && !event.target.closest("input, textarea, select")) {
     event.preventDefault();
@@ -11,6 +15,32 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("input", (event) => {
   event.target.closest("[data-guard]")?.setAttribute("data-guard", "dirty");
 });
+
+// In 135000000 a missing zero is hard to see. Only spaces are added, and the server still reads the text.
+document.addEventListener("focusout", ({ target }) => {
+  if (!target.matches?.(".figure-input")) return;
+  target.value = target.value.replace(/^[1-9]\d{4,}(?=([.,]\d*)?$)/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, "\u00a0"));
+});
+
+// The browser takes a field under a form's sticky buttons for a visible one.
+function keepClearOfButtons(field) {
+  const buttons = field.closest("form")?.querySelector(".form-actions");
+  if (!buttons || buttons.contains(field)) return;
+  const hiddenBy = field.getBoundingClientRect().bottom + ROOM_FOR_A_HINT - buttons.getBoundingClientRect().top;
+  if (hiddenBy > 0) scrollBy({ top: hiddenBy, behavior: "instant" });
+}
+
+// On a key's release, not on focus: scrolling in the middle of a click would move its target away.
+document.addEventListener("keyup", ({ key, target }) => ["Tab", "Enter"].includes(key) && keepClearOfButtons(target));
+
+// A long page lists its panels at the top.
+for (const contents of document.querySelectorAll("[data-contents]")) {
+  document.querySelectorAll(contents.dataset.contents).forEach((heading, index) => {
+    heading.id ||= `part-${index}`;
+    contents.append(Object.assign(document.createElement("a"), { href: `#${heading.id}`, textContent: heading.firstChild.textContent }));
+  });
+  contents.hidden = contents.children.length < 2;
+}
 
 window.addEventListener("beforeunload", (event) => {
   if (document.querySelector('[data-guard="dirty"]:not(.busy)')) event.preventDefault();

@@ -5,6 +5,7 @@ A hidden input per row lists its token, in order; the row's own inputs are named
 
 import secrets
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.language import say, sentence
 from calculations.request_forms import Picked, RequestForm, Typed, TypedDate, TypedNumber, columns
+from calculations.rules.parsing import Unreadable, parse_date
 from calculations.rules.request import Fault
 from calculations.rules.text import Text
 from tariffs import selectors
@@ -163,7 +165,11 @@ class QuoteForm(HasFactors):
     @classmethod
     def starting_inputs(cls, query: QueryDict) -> dict[str, Any]:
         code = query.get("product") or selectors.quotable_books().values_list("code", flat=True).first()
-        return {"product": code, "lines": [{}]}
+        inputs: dict[str, Any] = {"product": code, "lines": [{}]}
+        for name in ("start", "end"):
+            with suppress(Unreadable):
+                inputs[name] = parse_date(query.get(name)).isoformat()
+        return inputs
 
     def layout(self) -> list[Any]:
         self.book = book_for_form(self["product"].value() or "", self.typed_date("start"))

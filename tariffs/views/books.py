@@ -69,6 +69,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "is_editor": user in editors,
         "is_backdated": version.starts_on < timezone.localdate()
         and any(each.book_id == version.book_id for each in shelf.versions),
+        "replaced": shelf.in_force(version.book.code, version.starts_on),
         "others": version.book.versions.exclude(pk=pk).order_by("-number"),
         "runs": [(run, fingerprint(run.parameters["contents"]) == seen) for run in runs],
     }

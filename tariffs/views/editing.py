@@ -9,9 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from calculations.language import sentence
 from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
+from calculations.views.pages import show_faults
 
 Save = Callable[[list[Model], list[Model]], Any]
 
@@ -39,7 +39,7 @@ def rows_page(
         try:
             destination = save(saved, deleted)
         except (Conflict, Refusal) as error:
-            _show(forms[0], error)
+            show_faults(forms[0], error)
             for row in new:  # Their inserts were rolled back.
                 row.pk = None
         else:
@@ -47,11 +47,3 @@ def rows_page(
             return redirect(again() if again and "more" in request.POST else destination or back)
     context |= {"title": title, "forms": forms, "tables": tables, "back": back, "refused": request.method == "POST"}
     return render(request, "tariffs/rows_form.html", context)
-
-
-def _show(form: Any, error: Conflict | Refusal) -> None:
-    if isinstance(error, Conflict):
-        form.add_error(None, str(error))
-        return
-    for field, message in dict.fromkeys((fault.field, sentence(fault.message)) for fault in error.faults):
-        form.add_error(field if field in form.fields else None, message)

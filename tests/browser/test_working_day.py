@@ -89,6 +89,8 @@ def test_a_fourteen_month_contract_in_dollars_by_keyboard_alone(sign_in):
         tab_to("#add-factors-ts-control")
         choose(factor)
         expect(page.locator(".factor")).to_have_count(count)
+        focused = page.evaluate("document.activeElement.getBoundingClientRect().bottom")
+        assert focused <= page.locator(".form-actions").bounding_box()["y"]
         if count == 1:
             enter(".factor [name$=key]", "1")
     expect(page.locator("#result")).to_contain_text("14 / 12")
@@ -96,6 +98,24 @@ def test_a_fourteen_month_contract_in_dollars_by_keyboard_alone(sign_in):
     keys.press("Enter")
     expect(page.locator("h1 .status").first).to_have_text("На утверждении")
     expect(page.locator(".headline-value")).to_contain_text("USD")
+
+
+def test_another_book_keeps_what_was_typed_for_the_first(sign_in):
+    page = sign_in("underwriter", "ru-RU")
+    page.goto("/calculations/new/quote/")
+    page.keyboard.type("ромашка")
+    page.locator(".dropdown-active .option.active").click()
+    typed = {"note": "Карты & счета", "start": "01.03.2027", "end": "29.02.2028"}
+    for name, text in typed.items():
+        page.fill(f"[name={name}]", text)
+    page.get_by_role("link", name="Банковские карты").click()
+    expect(page.locator(".books [aria-current]")).to_have_text("Банковские карты")
+    assert {name: page.input_value(f"[name={name}]") for name in typed} == typed
+    expect(page.locator("#id_policyholder option:checked")).to_contain_text("Ромашка")
+    for plain, shown in (("1350000,50", "1\u00a0350\u00a0000,50"), ("150,000", "150,000"), ("2027", "2027")):
+        page.fill("[name$=sum_insured]", plain)
+        page.keyboard.press("Tab")
+        assert page.input_value("[name$=sum_insured]") == shown
 
 
 def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, tmp_path):
@@ -108,15 +128,14 @@ def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, tmp_path
         page.fill("[name=name_ru]", "АО «Щит»")
         page.click("[name=_save]")
         for name, role in (("olga", "Андеррайтер"), ("pavel", "Утверждающий")):
-            page.get_by_role("link", name="на рабочий стол").click()
             page.get_by_role("link", name="Добавить пользователя").click()
             for field, typed in {"username": name, "password1": PASSWORD, "password2": PASSWORD}.items():
                 page.fill(f"[name={field}]", typed)
             page.get_by_label(role).check()
             page.click("[name=_save]")
-        page.goto("/")
-        for step in ("Пользователи заведены", "Лимиты утверждающих", "Ключи подписи"):
-            expect(page.locator("main")).to_contain_text(step)
+        expect(page.locator(".chores .status")).to_have_text(
+            ["Готово", "Готово", "По желанию", "По желанию", "Не сделано"]
+        )
 
         author, approver = sign_in("olga", "ru-RU"), sign_in("pavel", "ru-RU")
         author.goto("/calculations/new/tariff/")
@@ -135,4 +154,4 @@ def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, tmp_path
         approver.get_by_role("button", name="Утвердить и подписать").click()
         expect(approver.locator("h1")).to_contain_text("-000001")
         page.reload()
-        expect(page.locator("main")).not_to_contain_text("Пользователи заведены")
+        expect(page.locator("main")).not_to_contain_text("Первые шаги")

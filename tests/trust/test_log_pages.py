@@ -14,7 +14,7 @@ from calculations.services import approval, drafts, records
 from policyholders.models import Policyholder
 from tariffs.models import Band, BookVersion
 from tariffs.services import versions
-from tests.support import approve, submitted
+from tests.support import ANNUITY, approve, submitted
 from tests.tariffs.support import quote
 
 
@@ -83,3 +83,14 @@ def test_an_annuitys_rules_have_the_history_of_its_rates(client, underwriter, ac
 def test_a_records_fields_are_shown_as_its_form_shows_them(underwriter):
     records.save(underwriter, Policyholder(name="Анна", kind="person", born_on=date(1984, 5, 12)))
     assert {change.new for change in changes(Entry.objects.get())} == {"Анна", "Person", "12.05.1984"}
+
+
+def test_the_form_of_a_returned_draft_says_why_and_whether_its_result_has_moved(client, underwriter, approver, company):
+    calculation = submitted(underwriter, company, ANNUITY | {"share": "1"})
+    calculation = approval.send_back(approver, calculation, calculation.revision, "Wrong sum")
+    client.force_login(underwriter)
+    form = reverse("calculation-edit", args=[calculation.pk])
+    assertContains(client.get(form), "Wrong sum")
+    assertNotContains(client.get(form), "Reference data has changed")
+    rates.correct(underwriter, RateSeries.objects.get(), date(2025, 6, 25), Decimal("9.5"), "A typing mistake")
+    assertContains(client.get(form), f"when the result was {calculation.summary['display']}")
