@@ -1,11 +1,19 @@
 """Reads and writes many rows at the database's own pace, as tuples of database values and not as models."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeVar
 
 from django.db import connection, models, transaction
 
+T = TypeVar("T")
 Rows = Iterable[Sequence[Any]]
+
+
+def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
+    items = iter(items)
+    while batch := list(islice(items, size)):
+        yield batch
 
 
 def _names(columns: Iterable[str]) -> str:

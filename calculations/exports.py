@@ -16,6 +16,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
+from calculations.bulk import batches
 from calculations.language import is_russian, say
 from calculations.rules.exact import plain
 
@@ -107,8 +108,7 @@ def inert(text: str) -> str:
 
 
 def csv_pieces(rows: Rows, delimiter: str = ",", line_end: str = "\n") -> Iterator[str]:
-    rows = iter(rows)
-    while batch := list(islice(rows, 2000)):
+    for batch in batches(rows, 2000):
         piece = io.StringIO()
         csv.writer(piece, delimiter=delimiter, lineterminator=line_end).writerows(batch)
         yield piece.getvalue()

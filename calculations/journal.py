@@ -6,7 +6,6 @@ import logging
 from collections.abc import Iterator
 from datetime import UTC, date
 from decimal import Decimal
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
@@ -15,6 +14,7 @@ from django.db import models, transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
+from calculations.bulk import batches
 from calculations.models import Entry, NumberSeries, Seal
 from calculations.models.fields import SearchField
 from calculations.roles import display_name
@@ -109,8 +109,7 @@ def seal(entries: models.QuerySet[Entry]) -> None:
     """Chain those of the entries that are not yet chained."""
     counter, _created = NumberSeries.objects.select_for_update().get_or_create(prefix=CHAIN)
     digest = Seal.objects.filter(position=counter.last).values_list("digest", flat=True).first() or ""
-    unsealed = iter(list(entries.filter(seal=None).order_by("id")))
-    while batch := list(islice(unsealed, SEALED_AT_ONCE)):
+    for batch in batches(entries.filter(seal=None).order_by("id"), SEALED_AT_ONCE):
         seals = []
         for entry in batch:
             counter.last += 1

@@ -1,11 +1,22 @@
 from django.urls import path, re_path
 
-from calculations.views import calculator, desk, detail, health, imports, jobs, journal, keys, lists, sheets
+from calculations.views import (
+    calculation_list,
+    calculator,
+    desk,
+    detail,
+    health,
+    imports,
+    jobs,
+    journal,
+    keys,
+    sheets,
+)
 
 urlpatterns = [
     path("", desk.desk, name="desk"),
     path("search/", desk.search, name="search"),
-    path("calculations/", lists.calculation_list, name="calculations"),
+    path("calculations/", calculation_list.calculation_list, name="calculations"),
     path("calculations/new/<slug:code>/", calculator.new, name="calculation-new"),
     path("calculations/preview/<slug:code>/", calculator.preview, name="calculation-preview"),
     path("calculations/<int:pk>/", detail.detail, name="calculation"),

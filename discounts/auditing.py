@@ -17,7 +17,7 @@ from discounts.rules.editions import Edition, Editions
 from discounts.rules.explanation import calculate_discount
 from discounts.rules.formulas import discount_formulas
 from discounts.rules.request import DiscountRequest, read_discount, read_ruling
-from discounts.services import industry, runs
+from discounts.services import industry, review
 from discounts.services.decisions import pinned_in
 from discounts.services.run_approval import register_hash
 
@@ -61,6 +61,6 @@ registry.rule_histories["discount"] = history.of_edition
 registry.rule_histories |= dict.fromkeys((KIND, REFUSAL, run_summary.KIND), history.of_register_rules)
 registry.log_readers |= {
     industry.APPROVED: history.industry_values,
-    runs.RECALCULATED: history.recalculated_row,
-    runs.RULED: history.ruling,
+    review.RECALCULATED: history.recalculated_row,
+    review.RULED: history.ruling,
 }

@@ -8,7 +8,7 @@ from calculations.models import Status
 from calculations.services import records
 from discounts import demo_register
 from discounts.models import Application
-from discounts.services import decisions, run_approval, runs
+from discounts.services import decisions, review, run_approval, runs
 
 
 def load(cast: Cast) -> None:
@@ -52,7 +52,7 @@ def _campaign(cast: Cast) -> None:
     employers[6].cases.create(case_number="НС-007/9", occurred_on=date(year - 2, 9, 3), incapacity_days=96)
     run = runs.start(actuary, year, today)
     work_through(run.job)
-    runs.rule(actuary, run, employers[demo_register.UNREPORTED[0]], 0, "Отчёт запрошен; случаев за три года не было.")
+    review.rule(actuary, run, employers[demo_register.UNREPORTED[0]], 0, "Отчёт запрошен; случаев за три года не было.")
     run = run_approval.approve(cast.users["approver"], run, 1)
     assert run.sheets_job is not None
     work_through(run.sheets_job)

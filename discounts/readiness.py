@@ -2,6 +2,7 @@
 
 from urllib.parse import urlencode
 
+from django.db.models import Exists
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -20,7 +21,9 @@ def for_run(year: int) -> list[Chore]:
         table = registry.importers[code]
         return Chore(Link(table.name, reverse("import-new", args=[code]), table.permission), text, done)
 
-    reported = all(Report.objects.filter(year=each).exists() for each in (*years, year - 1))
+    reported = Report.objects.filter(
+        *(Exists(Report.objects.filter(year=each)) for each in (*years, year - 1))
+    ).exists()
     return [
         load("policyholders", Text("Each with its OKVED code and risk class."), gathering.employers().exists()),
         load("reports", Text("For {first}–{last}.", first=str(years[0]), last=str(year - 1)), reported),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from discounts.views import applications, employer, industry, register, runs
+from discounts.views import applications, employer, industry, register, results, runs
 
 urlpatterns = [
     path("reports/", register.report_list, name="reports"),
@@ -25,11 +25,11 @@ urlpatterns = [
     path("runs/new/", runs.start, name="run-new"),
     path("runs/<int:pk>/", runs.detail, name="run"),
     path("runs/<int:pk>/approve/", runs.approve, name="run-approve"),
-    path("runs/<int:pk>/results/", runs.result_list, name="run-results"),
-    path("runs/<int:pk>/results/<int:employer>/", runs.result_detail, name="run-result"),
-    path("runs/<int:pk>/results/<int:employer>/recalculate/", runs.recalculate, name="run-recalculate"),
-    path("runs/<int:pk>/review/", runs.review_queue, name="run-review"),
-    path("runs/<int:pk>/differences/<int:other>/", runs.differences, name="run-differences"),
+    path("runs/<int:pk>/results/", results.result_list, name="run-results"),
+    path("runs/<int:pk>/results/<int:employer>/", results.result_detail, name="run-result"),
+    path("runs/<int:pk>/results/<int:employer>/recalculate/", results.recalculate, name="run-recalculate"),
+    path("runs/<int:pk>/review/", results.review_queue, name="run-review"),
+    path("runs/<int:pk>/differences/<int:other>/", results.differences, name="run-differences"),
     path("runs/<int:pk>/register.csv", runs.register_file, name="run-register"),
     path("runs/<int:pk>/sheets.zip", runs.sheets_archive, name="run-sheets"),
     path("decisions/", applications.decision_list, name="decisions"),

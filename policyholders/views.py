@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from calculations import registry, selectors
 from calculations.models.fields import matching
-from calculations.tables import CalculationTable
+from calculations.views.calculation_list import CalculationTable
 from calculations.views.imports import import_link
 from calculations.views.lists import list_page, paged
 from calculations.views.pages import edit_record, needs

@@ -11,7 +11,7 @@ from annuities.rules.explanation import LIMIT_LABEL
 from annuities.rules.request import ANNUITY, BASES, DEFAULT_CURRENCY, FREQUENCIES, LUMP_SUM, TIMINGS
 from calculations.language import say
 from calculations.request_forms import Picked, RequestForm, TypedDate, TypedNumber, columns, said, symbol_label
-from calculations.rules.currencies import CURRENCIES
+from calculations.rules.currencies import currency_choices
 from calculations.rules.dates import add_months
 from calculations.rules.text import Text
 
@@ -23,7 +23,7 @@ def next_first() -> date:
 class AnnuityForm(RequestForm):
     payout = Picked(_("Paid as"), [(ANNUITY, _("Annuity")), (LUMP_SUM, _("Lump sum"))])
     sum = TypedNumber(symbol_label(LIMIT_LABEL, "S"))
-    currency = Picked(_("Currency"), [(code, code) for code in CURRENCIES])
+    currency = Picked(_("Currency"), currency_choices())
     start = TypedDate(_("Start of the annuity"))
     years = TypedNumber(_("Term, years"), _("From 1 to 50."))
     payments_per_year = Picked(_("Payments"), [(count, said(label)) for count, label in FREQUENCIES.items()])

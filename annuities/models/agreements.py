@@ -12,7 +12,7 @@ from annuities.rules.schedule import Basis, Terms, Timing
 from calculations.language import say
 from calculations.models import Calculation, Status
 from calculations.models.fields import ExactField, HundredthsField, SearchField
-from calculations.rules.currencies import CURRENCIES
+from calculations.rules.currencies import CURRENCIES, currency_choices
 from calculations.rules.exact import round_half_up
 from calculations.rules.request import Bounds
 from calculations.rules.text import Text
@@ -24,10 +24,6 @@ class Stage(models.TextChoices):
     ACTIVE = "active", _("Being paid")
     COMPLETED = "completed", _("Paid in full")
     CLOSED = "closed", _("Closed by the remainder")
-
-
-def currency_choices() -> list[tuple[str, str]]:
-    return [(code, code) for code in CURRENCIES]
 
 
 def timing_choices() -> list[tuple[str, str]]:

@@ -19,6 +19,7 @@ from annuities.models import Agreement, Entry, Payment, Stage, State
 from annuities.rules.corrections import REMAINDER_NUMBER
 from annuities.services import fixing
 from calculations import journal, roles
+from calculations.bulk import batches
 from calculations.language import say
 from calculations.rules.text import Text
 from calculations.services.common import Conflict
@@ -55,13 +56,12 @@ def record(user: User, seen: Mapping[int, Decimal | None], paid_on: date | None,
         raise Conflict(gettext("A payment cannot be recorded for a day that has not come."))
     ids = list(seen)
     owners: list[tuple[int, int]] = []
-    for first in range(0, len(ids), AGREEMENTS_AT_ONCE):
-        owners += Payment.objects.filter(pk__in=ids[first : first + AGREEMENTS_AT_ONCE]).values_list("agreement", "pk")
+    for some in batches(ids, AGREEMENTS_AT_ONCE):
+        owners += Payment.objects.filter(pk__in=some).values_list("agreement", "pk")
     if not owners or len(owners) != len(ids):
         raise Conflict(gettext("Choose the payments to record."))
     groups = [(owner, [pk for _owner, pk in rows]) for owner, rows in groupby(sorted(owners), key=lambda row: row[0])]
-    for first in range(0, len(groups), AGREEMENTS_AT_ONCE):
-        batch = dict(groups[first : first + AGREEMENTS_AT_ONCE])
+    for batch in map(dict, batches(groups, AGREEMENTS_AT_ONCE)):
         _record_batch(user, list(batch), {pk: seen[pk] for pks in batch.values() for pk in pks}, paid_on, reference)
     return len(ids)
 

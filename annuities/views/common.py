@@ -1,4 +1,3 @@
-from io import BytesIO
 from typing import Any
 
 from django import forms
@@ -10,13 +9,12 @@ from annuities.models import Agreement
 from annuities.rules.documents.inputs import Inputs
 from calculations.services import issuing
 from calculations.views.context import user_of
+from calculations.views.sheets import unsigned
 
 
 def unsigned_pdf(request: HttpRequest, agreement: Agreement, inputs: Inputs, name: str) -> FileResponse:
-    from calculations.sheets.rendering import render_sheet  # Late: WeasyPrint is slow to load.
-
     sheet = issuing.compose(inputs, author=user_of(request), **gathering.details(agreement))
-    return FileResponse(BytesIO(render_sheet(sheet)), filename=f"{name}.pdf")
+    return unsigned(sheet, name)
 
 
 def is_valid(request: HttpRequest, form: forms.Form) -> bool:

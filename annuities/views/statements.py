@@ -13,7 +13,7 @@ from annuities.models import Agreement
 from annuities.services import sheets
 from annuities.views.common import is_valid
 from calculations import exports
-from calculations.tables import CalculationTable
+from calculations.views.calculation_list import CalculationTable
 from calculations.views.context import user_of
 from calculations.views.lists import list_page
 from calculations.views.pages import attempt, needs

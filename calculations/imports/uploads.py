@@ -1,7 +1,6 @@
 """An import from upload to load, and its entry in the log."""
 
 import hashlib
-import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -46,7 +45,7 @@ class ImportWork(Work):
         upload = Upload.objects.get(pk=chunk.first)
         load = Load(registry.importers[upload.kind], self.job.author, Options(**upload.options))
         share = 80 if upload.status == UploadStatus.LOADING else 100
-        with _local_copy(upload) as path:
+        with upload.file.open("rb") as stored, local_copy(stored) as path:
             load.check(path, lambda percent: running.report_progress(chunk, percent * share // 100))
         return load
 
@@ -59,9 +58,10 @@ class ImportWork(Work):
 
 
 @contextmanager
-def _local_copy(upload: Upload) -> Iterator[Path]:
-    with tempfile.NamedTemporaryFile() as copy, upload.file.open("rb") as stored:
-        shutil.copyfileobj(stored, copy)
+def local_copy(file: File) -> Iterator[Path]:
+    """The readers need a path, which a file in memory or in remote storage does not have."""
+    with tempfile.NamedTemporaryFile() as copy:
+        copy.writelines(file.chunks())
         copy.flush()
         yield Path(copy.name)
 

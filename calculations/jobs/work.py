@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from django.db.models import Max, Min, QuerySet
 
+from calculations.bulk import batches
 from calculations.models import Chunk, Job
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def add_into(total: dict[str, Any], part: dict[str, Any]) -> None:
 def spans_of(rows: QuerySet[Any], size: int) -> Iterator[Span]:
     """Ranges that hold `size` of these rows each, however sparse their ids."""
     ids = rows.order_by("pk").values_list("pk", flat=True).iterator()
-    while batch := list(islice(ids, size)):
+    for batch in batches(ids, size):
         yield batch[0], batch[-1]
 
 

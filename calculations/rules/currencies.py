@@ -62,3 +62,7 @@ CURRENCIES = {
         _unit("дирхам ОАЭ|дирхама ОАЭ|дирхамов ОАЭ", "UAE dirham|UAE dirhams"), _unit("филс|филса|филсов", "fils|fils")
     ),
 }
+
+
+def currency_choices() -> list[tuple[str, str]]:
+    return [(code, code) for code in CURRENCIES]

@@ -12,7 +12,7 @@ from django_tables2 import Table
 from calculations import registry, roles, selectors
 from calculations.first_steps import first_steps, is_setting_up
 from calculations.models import Calculation, Status
-from calculations.tables import CalculationTable
+from calculations.views.calculation_list import CalculationTable
 from calculations.views.context import user_of
 from calculations.views.lists import COUNTED_AHEAD
 from calculations.views.pages import needs

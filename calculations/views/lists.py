@@ -9,15 +9,12 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
-from django.utils.translation import gettext as _
 from django_filters import FilterSet
 from django_tables2 import RequestConfig, Table
 from django_tables2.rows import BoundRow, BoundRows
 
-from calculations import exports, roles, selectors
+from calculations import exports
 from calculations.registry import Link
-from calculations.tables import CalculationFilter, CalculationTable
-from calculations.views.pages import needs
 
 PAGE_SIZE = 50
 #: Rows are counted only so far past the page shown: counting a million takes longer than all else on the page.
@@ -93,10 +90,3 @@ def list_page(
     is_filtered = any(request.GET.get(name) for name in filters.filters)
     own = {"filters": filters, "table": paged(request, table), "is_filtered": is_filtered}
     return render(request, template, own | context | {"title": title, "empty": empty, "links": links})
-
-
-@needs(roles.VIEW)
-def calculation_list(request: HttpRequest) -> HttpResponseBase:
-    filters = CalculationFilter(request.GET, selectors.listed())
-    empty = _("No calculations yet. An underwriter starts one with “New calculation”.")
-    return list_page(request, _("Calculations"), filters, CalculationTable, empty=empty)

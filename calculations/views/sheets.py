@@ -30,9 +30,13 @@ def sheet(request: HttpRequest, pk: int) -> HttpResponseBase:
             return FileResponse(BytesIO(content), as_attachment=download, filename=str(calculation.sheet))
         messages.error(request, _("This sheet is missing or altered in storage."))
         return redirect(calculation)
+    return unsigned(calculation, f"draft-{pk}", download)
+
+
+def unsigned(calculation: Calculation, name: str, download: bool = False) -> FileResponse:
     from calculations.sheets.rendering import render_sheet  # Late: WeasyPrint is slow to load.
 
-    return FileResponse(BytesIO(render_sheet(calculation)), as_attachment=download, filename=f"draft-{pk}.pdf")
+    return FileResponse(BytesIO(render_sheet(calculation)), as_attachment=download, filename=f"{name}.pdf")
 
 
 @never_cache

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -25,7 +24,7 @@ from discounts.rules.assessment import Facts
 from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
 from discounts.services import staleness
-from discounts.services.runs import lock_open
+from discounts.services.review import lock_open
 
 DECISION_PREFIX = "D"
 SHEETS_PER_CHUNK = 5
@@ -92,7 +91,7 @@ def register_hash(run: Run) -> str:
 def _make_decisions(run: Run, surcharges: QuerySet[Result], ruled: dict[int, int]) -> int:
     rows, made = surcharges.order_by("employer_id").values_list("percent", *Facts._fields).iterator(BATCH), 0
     alike = (run.year, Verdict.SURCHARGE.value, run.pk, run.rules.edition.excludes_hostile_acts, False, True)
-    while batch := [(row[0], Facts._make(row[1:])) for row in islice(rows, BATCH)]:
+    for batch in bulk.batches(((row[0], Facts._make(row[1:])) for row in rows), BATCH):
         numbers = issuing.take_numbers(DECISION_PREFIX, len(batch))
         decisions = [
             (

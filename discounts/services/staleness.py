@@ -1,13 +1,13 @@
 """Flags the decisions whose figures the register no longer gives. It never changes what was decided."""
 
 import hashlib
-from itertools import islice
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from calculations import journal
+from calculations.bulk import batches
 from discounts import gathering
 from discounts.models import Case, Decision, IndustryValue, Payment, Report
 from discounts.rules.assessment import Facts
@@ -29,8 +29,7 @@ def recheck(decisions: QuerySet[Decision]) -> None:
     decisions = decisions.filter(in_force=True)
     for year, excludes in decisions.values_list("year", "excludes_hostile_acts").distinct():
         scope, alike = gathering.Scope(year, excludes), decisions.filter(year=year, excludes_hostile_acts=excludes)
-        rows = iter(list(alike.values_list("employer_id", "pk", "basis", "stale")))
-        while batch := list(islice(rows, BATCH)):
+        for batch in batches(alike.values_list("employer_id", "pk", "basis", "stale"), BATCH):
             facts = scope.gather("in", [row[0] for row in batch])
             industries = gathering.industries(year, {each.okved for each in facts})
             now = {each.employer_id: basis(each, industries) for each in facts}

@@ -10,15 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from calculations.language import say
 from calculations.models.base import Named
 from calculations.models.fields import ExactField
-from calculations.rules.currencies import CURRENCIES
+from calculations.rules.currencies import currency_choices
 from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Reader
 from calculations.rules.text import Text
 from tariffs.rules.base_rate import LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
 from tariffs.rules.book import TERM_RULE_NAMES
-
-
-def currency_choices() -> list[tuple[str, str]]:
-    return [(code, code) for code in CURRENCIES]
 
 
 def raise_faults(reader: Reader) -> None:

@@ -7,7 +7,6 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Model
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from calculations import roles
 from calculations.rules.request import Fault, Refusal
@@ -50,7 +49,7 @@ def delete_claim(user: User, claim: Claim, seen: str | None = None) -> None:
 def _lock(claim: Claim, seen: str | None) -> None:
     lock_contract(claim.line.contract)
     if seen not in (None, state_of(claim)):
-        raise Conflict(_("Someone changed this record after you opened it. Open it again in another tab and compare."))
+        raise Conflict(records.STALE)
 
 
 def check_lines(ids: Collection[int]) -> None:

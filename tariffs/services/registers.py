@@ -1,8 +1,7 @@
 """Writes contracts and claims in bulk, for imports and the demo. The caller holds the transaction and logs."""
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
-from typing import Any, TypeVar
+from collections.abc import Iterable
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -15,15 +14,8 @@ from tariffs.selectors.contracts import NOTHING, total_of
 from tariffs.services.claims import check_lines
 
 Values = dict[str, Any]
-T = TypeVar("T")
 
 AT_ONCE = 2000
-
-
-def _batches(items: Iterable[T]) -> Iterator[list[T]]:
-    items = iter(items)
-    while batch := list(islice(items, AT_ONCE)):
-        yield batch
 
 
 def _upsert(model: Any, key: list[str], rows: list[Values]) -> list[Any]:
@@ -37,7 +29,7 @@ def _upsert(model: Any, key: list[str], rows: list[Values]) -> list[Any]:
 
 def _recheck(line_ids: set[int]) -> None:
     """The file was examined before the transaction began."""
-    for batch in _batches(line_ids):
+    for batch in bulk.batches(line_ids, AT_ONCE):
         try:
             check_lines(batch)
         except Refusal as refusal:
@@ -47,7 +39,7 @@ def _recheck(line_ids: set[int]) -> None:
 def store_contracts(lines: Iterable[tuple[Values, Values]]) -> None:
     """Each item is a contract's fields and those of one of its lines. A stored line of the same risk is replaced."""
     claimed: set[int] = set()
-    for batch in _batches(lines):
+    for batch in bulk.batches(lines, AT_ONCE):
         heads = {head["number"]: head | {"premium": NOTHING} for head, _line in batch}
         ids = {contract.number: contract.pk for contract in _upsert(Contract, ["number"], list(heads.values()))}
         contracts = Contract.objects.filter(pk__in=ids.values())
@@ -68,7 +60,7 @@ def store_contracts(lines: Iterable[tuple[Values, Values]]) -> None:
 def store_claims(payouts: Iterable[tuple[Values, Values | None]]) -> None:
     """Each item is a claim's fields and those of one of its payouts, if it has any."""
     touched: set[int] = set()
-    for batch in _batches(payouts):
+    for batch in bulk.batches(payouts, AT_ONCE):
         heads = {head["number"]: head | {"search_text": ""} for head, _payout in batch}
         lines = {head["line_id"] for head in heads.values()}
         owners = Contract.objects.filter(pk__in=ContractLine.objects.filter(pk__in=lines).values("contract"))

@@ -16,6 +16,7 @@ from calculations.views.context import user_of
 from calculations.views.imports import import_link
 from calculations.views.lists import list_page
 from calculations.views.pages import attempt, needs
+from calculations.views.sheets import unsigned
 from tariffs.comparison import differences
 from tariffs.contents import contents_of, fingerprint
 from tariffs.imports.workbook import write_book
@@ -94,11 +95,9 @@ def workbook(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 @needs(VIEW_BOOKS)
-def draft_justification(request: HttpRequest, pk: int) -> HttpResponse:
-    from calculations.sheets.rendering import render_sheet  # WeasyPrint takes a second to load.
-
+def draft_justification(request: HttpRequest, pk: int) -> HttpResponseBase:
     sheet = issuing.compose(versions.justification_inputs(find_version(pk)), author=user_of(request))
-    return HttpResponse(render_sheet(sheet), content_type="application/pdf")
+    return unsigned(sheet, f"justification-{pk}")
 
 
 @require_POST

@@ -1,7 +1,5 @@
 """Experience from a book's contracts or from a file, and the step from it to a draft."""
 
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from django.core import signing
@@ -15,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calculations import exports
+from calculations.imports.uploads import local_copy
 from calculations.journal import storable
 from calculations.language import say, sentence
 from calculations.rules.dates import ONE_DAY, add_months
@@ -118,12 +117,8 @@ def of_file(request: HttpRequest) -> HttpResponse:
 
 def _study_file(form: FileExperienceForm) -> dict[str, Any]:
     cleaned = form.cleaned_data
-    with tempfile.NamedTemporaryFile() as copy:
-        copy.writelines(cleaned["file"].chunks())
-        copy.flush()
-        read = read_experience(
-            Path(copy.name), {name: cleaned[name] for name in ("sum_insured", "paid")}, cleaned["sheet"]
-        )
+    with local_copy(cleaned["file"]) as path:
+        read = read_experience(path, {name: cleaned[name] for name in ("sum_insured", "paid")}, cleaned["sheet"])
     version, risk = form.risks.get(cleaned["risk"], (None, None))
     if risk:
         found = study_risk(read.experience, risk, cleaned["with_deviation"])

@@ -17,7 +17,7 @@ from calculations.services.common import Conflict
 from discounts import calendar
 from discounts.models import Application, CalendarDay, Campaign, Decision, Edition, IndustryValue, Report, RiskClass
 from discounts.rules.application import answer_due
-from discounts.services import decisions, run_approval, runs
+from discounts.services import decisions, review, run_approval
 from tests.register import AS_OF, case, employer, finished_run, results_of, unsafe_employer
 from tests.support import approve, is_wholly_signed, load_table, pages_of
 
@@ -39,7 +39,7 @@ def text_of(calculation):
 def test_approval_signs_a_summary_with_the_hash_and_a_sheet_for_each_surcharge(client, actuary, approver):
     unsafe, unreported, _safe = unsafe_employer(1), employer(2, years=()), employer(3)
     run = finished_run(actuary)
-    runs.rule(actuary, run, unreported, 15, "По акту проверки")
+    review.rule(actuary, run, unreported, 15, "По акту проверки")
     run = approved(approver, run)
     assert list(run.decisions.order_by("id").values_list("employer", "percent")) == [
         (unsafe.pk, 4),
@@ -65,10 +65,10 @@ def test_whoever_started_or_changed_a_run_cannot_approve_it(actuary, approver):
     with pytest.raises(PermissionDenied):
         run_approval.approve(approver, finished_run(approver), 0)
     run = finished_run(actuary)
-    runs.rule(actuary, run, party, 0, "Нет случаев")
+    review.rule(actuary, run, party, 0, "Нет случаев")
     with pytest.raises(Conflict, match="has changed"):
         run_approval.approve(approver, run, 0)
-    runs.rule(approver, run, party, 5, "Иначе")
+    review.rule(approver, run, party, 5, "Иначе")
     with pytest.raises(PermissionDenied):
         run_approval.approve(approver, run, 2)
 
@@ -77,7 +77,7 @@ def test_an_approved_run_is_final_in_the_database(actuary, approver):
     party = unsafe_employer()
     run = approved(approver, finished_run(actuary))
     with pytest.raises(Conflict, match="approved"):
-        runs.recalculate_row(actuary, run, party)
+        review.recalculate_row(actuary, run, party)
     for change in (
         lambda: run.results.update(percent=1),
         run.results.all().delete,
@@ -104,10 +104,10 @@ def test_a_results_worksheet_outlives_every_change_of_its_sources(client, audito
 def test_a_review_row_is_fixed_and_recalculated(actuary):
     first, second = employer(1, okved="10.71", years=(2023, 2024)), employer(2, okved="10.71")
     run = finished_run(actuary)
-    runs.rule(actuary, run, second, 3, "Пока без отраслевых значений")
+    review.rule(actuary, run, second, 3, "Пока без отраслевых значений")
     Report.objects.create(employer=first, year=2025, contributions=200_000, headcount=500)
     IndustryValue.objects.create(year=2027, okved="10.71", a=1, b=1, c=1)
-    runs.recalculate_row(actuary, run, first)
+    review.recalculate_row(actuary, run, first)
     run = type(run).objects.get()
     assert [row[1:4] for row in results_of(run)[1:]] == [["discount", "40", "0.540"]] * 2
     assert run.totals["10.71"] == {"review": {"count": 0, "effect": 0}, "discount": {"count": 2, "effect": -16_000_000}}
@@ -119,7 +119,7 @@ def test_a_person_cannot_overrule_the_formula_or_pass_the_cap(actuary):
     run = finished_run(actuary)
     for party, percent in ((computed, 5), (unreported, 41)):
         with pytest.raises(Refusal):
-            runs.rule(actuary, run, party, percent, "Так решено")
+            review.rule(actuary, run, party, percent, "Так решено")
 
 
 def test_a_corrected_case_flags_the_decision_which_only_a_new_approval_replaces(

@@ -1,0 +1,88 @@
+"""The list of calculations."""
+
+from decimal import Decimal
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+
+from calculations import registry, roles, selectors
+from calculations.models import Calculation, Status
+from calculations.tables import (
+    NO_WRAP,
+    NUMERIC,
+    DayFilter,
+    ListTable,
+    MomentColumn,
+    PersonColumn,
+    author_choices,
+    search_filter,
+)
+from calculations.views.lists import list_page
+from calculations.views.pages import needs
+
+
+class CalculationTable(ListTable):
+    number = tables.Column(verbose_name=_("Number"), linkify=True, empty_values=(), attrs=NO_WRAP)
+    subject = tables.TemplateColumn(
+        template_name="calculations/cells/subject.html", verbose_name=_("Calculation"), order_by="kind"
+    )
+    policyholder = tables.Column(verbose_name=_("Policyholder"), accessor="policyholder__name")
+    result = tables.TemplateColumn(
+        template_name="calculations/cells/result.html",
+        verbose_name=_("Result"),
+        accessor="summary",
+        orderable=False,
+        attrs=NUMERIC,
+    )
+    status = tables.TemplateColumn(template_name="calculations/cells/status.html", verbose_name=_("Status"))
+    unit = tables.Column(_("Unit"), accessor="summary__unit", visible=False, orderable=False)
+    author = PersonColumn(verbose_name=_("Prepared by"), order_by=("author__last_name", "author__username"))
+    updated_at = MomentColumn(_("Changed"))
+
+    class Meta(ListTable.Meta):
+        pass
+
+    def render_number(self, record: Calculation) -> str:
+        return str(record)
+
+    def value_subject(self, record: Calculation) -> str:
+        return f"{record.definition.name}. {record.note or record.summary['subject']}"
+
+    def value_result(self, record: Calculation) -> Decimal | None:
+        return record.summary["value"] and Decimal(record.summary["value"])
+
+    def value_status(self, record: Calculation) -> str:
+        return str(_("Withdrawn") if record.is_withdrawn else record.get_status_display())
+
+
+def kind_choices() -> list[tuple[str, Any]]:
+    return [(kind.code, kind.name) for kind in registry.definitions().values()]
+
+
+class CalculationFilter(django_filters.FilterSet):
+    q = search_filter(_("Name, INN, number or subject"))
+    kind = django_filters.ChoiceFilter(label=_("Kind"), choices=kind_choices, empty_label=_("All"))
+    status = django_filters.ChoiceFilter(label=_("Status"), choices=Status.choices, empty_label=_("All but discarded"))
+    author = django_filters.ChoiceFilter(label=_("Prepared by"), choices=author_choices, empty_label=_("All"))
+    since = DayFilter(label=_("Changed from"), field_name="updated_at", lookup_expr="date__gte")
+    until = DayFilter(label=_("Changed until"), field_name="updated_at", lookup_expr="date__lte")
+
+    def search(self, rows: QuerySet[Calculation], name: str, query: str) -> QuerySet[Calculation]:
+        return selectors.search(rows, query)
+
+    def filter_queryset(self, queryset: QuerySet[Calculation]) -> QuerySet[Calculation]:
+        if not self.form.cleaned_data.get("status"):
+            queryset = queryset.exclude(status=Status.DISCARDED)
+        return super().filter_queryset(queryset)
+
+
+@needs(roles.VIEW)
+def calculation_list(request: HttpRequest) -> HttpResponseBase:
+    filters = CalculationFilter(request.GET, selectors.listed())
+    empty = _("No calculations yet. An underwriter starts one with “New calculation”.")
+    return list_page(request, str(_("Calculations")), filters, CalculationTable, empty=str(empty))
