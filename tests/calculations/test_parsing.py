@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from calculations.language import number
 from calculations.rules.parsing import Unreadable, parse_date, parse_number
+from calculations.rules.request import Reader
 
 
 @pytest.mark.parametrize("typed", ["1 234,56", "1234.56", "1\u00a0234,56", " 1\u202f234.56 ", "1,234.56", "1.234,56"])
@@ -37,3 +38,21 @@ def test_spellings_of_a_date(typed):
 def test_doubtful_dates_are_refused(typed):
     with pytest.raises(Unreadable):
         parse_date(typed)
+
+
+@pytest.mark.parametrize(
+    ("parse", "last_good", "first_bad"),
+    [
+        (parse_date, "1900-01-01", "1899-12-31"),
+        (parse_date, "2199-12-31", "2200-01-01"),
+        (parse_number, "0." + "1" * 30, "0." + "1" * 31),
+    ],
+)
+def test_the_documented_limits_are_themselves_allowed(parse, last_good, first_bad):
+    assert str(parse(last_good)) == last_good
+    with pytest.raises(Unreadable):
+        parse(first_bad)
+
+
+def test_text_keeps_single_spaces_between_its_words():
+    assert Reader({"reason": " по  акту\nосмотра "}).text("reason") == "по акту осмотра"

@@ -7,7 +7,9 @@ from fractions import Fraction
 import pytest
 
 from calculations.language import say
+from calculations.rules.charts import Tone
 from calculations.rules.text import Name
+from discounts.rules.advice import comparison_chart
 from discounts.rules.assessment import Facts, YearRules, assess, effect_of, employees, obstacles
 from discounts.rules.decision import Industry, Verdict
 from discounts.rules.editions import Edition, Editions
@@ -71,3 +73,9 @@ def test_the_pool_needs_a_report_for_every_year_since_registration():
     assert (totals["pooled"], totals["left_out"]) == (1, 1)
     assert values_of(totals, EDITION) == (10, 200, 5000)
     assert values_of(totals | {"headcount": 0}, EDITION) is values_of(totals | {"contributions": 0}, EDITION) is None
+
+
+def test_the_chart_scales_each_pair_by_its_larger_value():
+    bars = comparison_chart((5, 200, 8000), Industry(10, 200, 2000)).bars
+    assert [bar.value for bar in bars] == [Fraction(1, 2), 1, 1, 1, 1, Fraction(1, 4)]
+    assert [bar.tone for bar in bars[::2]] == [Tone.GOOD, Tone.MAIN, Tone.BAD]

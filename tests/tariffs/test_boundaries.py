@@ -6,12 +6,17 @@ from fractions import Fraction
 
 import pytest
 
+from calculations.language import say
+from calculations.rules.charts import Tone
 from calculations.rules.request import Refusal
 from tariffs.rules.base_rate import Margins, Statistics, derive
 from tariffs.rules.book import Corridor
 from tariffs.rules.experience import Experience, exposure_within
+from tariffs.rules.impact import Impact
 from tariffs.rules.pricing import price
-from tariffs.rules.quote_request import quote_on
+from tariffs.rules.promise import Promise
+from tariffs.rules.quote_request import currency_corridor_text, quote_on
+from tariffs.rules.review import unusual
 from tariffs.rules.term import Term, currency_corridor
 from tariffs.selectors import book_in_force
 from tests.reference import ask, refused_fields
@@ -92,3 +97,40 @@ def test_the_deviation_is_the_samples():
 @pytest.mark.parametrize(("payouts", "warned"), [(0, 0), (1, 2), (2, 1), (29, 1), (30, 0)])
 def test_few_payouts_are_warned_of(payouts, warned):
     assert len(experience_with(*[1] * payouts).warnings()) == warned
+
+
+@pytest.mark.parametrize(
+    ("end", "shown"),
+    # 1 − 0.5 × 100 / 365 = 0.8630136… and 1 + 0.5 × 100 / 365 = 1.1369863…; over 730 days the floor is zero.
+    [(date(2025, 4, 10), "0.863014–1.136986"), (date(2026, 12, 31), "over 0, up to 2")],
+)
+def test_a_currency_corridor_is_shown_with_its_ends_cut_inwards(end, shown):
+    assert say(currency_corridor_text(Corridor(Decimal("0.5"), Decimal("1.5")), Term(date(2025, 1, 1), end))) == shown
+
+
+@pytest.mark.django_db
+def test_a_sum_of_five_times_the_mean_is_unusual_and_the_books_own_load_is_not():
+    """The works' mean sum insured is 135,200,000, and the book's load is 75."""
+
+    def remarks(amount, load):
+        request = WORKS | {"lines": [{"risk": "works", "sum_insured": amount}]}
+        quote = replace(quote_on(book_in_force("construction", date(2026, 1, 1)), request), load_percent=Decimal(load))
+        return len(list(unusual(quote, date(2026, 1, 1))))
+
+    assert [remarks("675999999", "75"), remarks("676000000", "75"), remarks("1", "74.9")] == [0, 1, 1]
+
+
+def test_a_promise_is_kept_at_exactly_its_confidence():
+    assert [Promise(Fraction(part, 100), Fraction(95, 100), Fraction(0)).is_kept for part in (94, 95)] == [False, True]
+
+
+def test_an_impact_chart_tells_a_fall_no_change_and_a_rise_apart():
+    parts = {
+        str(band): {"count": 1, "before": 10_000, "after": 10_000 + 300 * band, "off_book": 0} for band in (-1, 0, 1)
+    }
+    bars = [bar for bar in Impact("RUB", parts).chart.bars if bar.value]
+    assert [(bar.tone, bar.shown and say(bar.shown)) for bar in bars] == [
+        (Tone.GOOD, "1 · −3"),
+        (Tone.PALE, None),
+        (Tone.BAD, "1 · +3"),
+    ]
