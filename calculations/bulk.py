@@ -1,6 +1,8 @@
 """Reads and writes many rows at the database's own pace, as tuples of database values and not as models."""
 
+import gc
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -8,6 +10,8 @@ from django.db import connection, models, transaction
 
 T = TypeVar("T")
 Rows = Iterable[Sequence[Any]]
+#: Without these PostgreSQL merges the indexes in one pass: a fifth quicker, and whatever its statistics say.
+UNORDERED_PLANS = ("bitmapscan", "hashagg", "hashjoin", "nestloop")
 
 
 def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
@@ -41,15 +45,28 @@ def insert(model: type[models.Model], columns: Sequence[str], rows: Rows, *, typ
     _load(model._meta.db_table, columns, rows, types=[field.db_type(connection).partition("(")[0] for field in fields])
 
 
-def select(statement: str, parameters: Sequence[Any]) -> list[tuple[Any, ...]]:
+def select(statement: str, parameters: Sequence[Any], *, along_keys: bool = False) -> list[tuple[Any, ...]]:
+    """`along_keys` is for a statement that joins and groups one range of an index, outside any transaction."""
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor != "postgresql":
             return cursor.execute(statement, parameters).fetchall()
         import psycopg
 
         cursor.execute("SET jit = off")  # Compiling a chunk's query takes as long as running it.
-        with psycopg.Cursor(connection.connection) as binary:
+        with transaction.atomic(savepoint=False), psycopg.Cursor(connection.connection) as binary:
+            if along_keys:
+                cursor.execute("; ".join(f"SET LOCAL enable_{plan} = off" for plan in UNORDERED_PLANS))
             return binary.execute(cursor.mogrify(statement, parameters), binary=True).fetchall()
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Rows of plain values make no cycles, yet the collector would search them again and again as they pile up."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 @transaction.atomic

@@ -95,7 +95,8 @@ class Scope:
 
     def gather(self, lookup: str, value: Any) -> list[Facts]:
         """The facts of the employers whose ids match, as in `gather("range", (1, 9))`."""
-        return list(map(new_tuple, repeat(Facts), bulk.select(*self.statement(lookup, value))))
+        rows = bulk.select(*self.statement(lookup, value), along_keys=lookup == "range")
+        return list(map(new_tuple, repeat(Facts), rows))
 
     def statement(self, lookup: str, value: Any) -> tuple[str, list[Any]]:
         """One statement, so that all of an employer's figures are of one moment."""

@@ -54,7 +54,8 @@ class AnnualRun(Work):
 
     def prepare(self, chunk: Chunk) -> list[tuple[Any, ...]]:
         run = Run.objects.get(job=self.job)
-        return result_rows(run, Scope.of(run.rules).gather("range", (chunk.first, chunk.last)))
+        with bulk.collector_paused():
+            return result_rows(run, Scope.of(run.rules).gather("range", (chunk.first, chunk.last)))
 
     def store(self, chunk: Chunk, prepared: list[tuple[Any, ...]]) -> dict[str, Any]:
         bulk.commit_without_waiting()  # A chunk lost in a crash is simply done again.
