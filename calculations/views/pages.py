@@ -105,8 +105,8 @@ def edit_record(
     **context: Any,
 ) -> HttpResponse:
     """Adds `row` if it is unsaved, and otherwise changes or deletes it. A link's `?next=` says where to return."""
-    if asked := next_page(request):
-        back, onward = asked, None
+    asked = next_page(request)
+    back = asked or back
     user, adding = user_of(request), row._state.adding
     roles.require(user, records.permission(row, "add" if adding else "change"))
     # Taken before the form writes into the row.
@@ -117,7 +117,8 @@ def edit_record(
 
     def save(cleaned: dict[str, Any]) -> Any:
         records.save(user, row, seen)
-        return onward and onward(row)
+        destination = onward and onward(row)
+        return asked or destination
 
     context |= {
         "seen": seen,

@@ -39,3 +39,12 @@ def test_a_form_returns_only_to_this_site(client, underwriter, company):
     for elsewhere in ("//example.com/", "https://example.com/", "/\\example.com"):
         page = client.get(reverse("policyholder-edit", args=[company.pk]), {"next": elsewhere})
         assert page.context["back"] == company.get_absolute_url()
+
+
+def test_a_form_that_returns_elsewhere_still_warns_of_a_namesake(client, underwriter, company):
+    employer(inn="0010000017")
+    client.force_login(underwriter)
+    address = reverse("policyholder-edit", args=[company.pk]) + "?next=/"
+    page = client.post(address, {"name": company.name, "kind": "company", "inn": "0010000017"}, follow=True)
+    assert page.redirect_chain == [("/", 302)]
+    assert "has the same tax number" in page.content.decode()
