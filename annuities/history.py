@@ -7,8 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from annuities.models import Agreement, Rate, RateSeries
-from annuities.rules.corrections import REMAINDER_NUMBER
-from annuities.rules.entries import Operation, describe_entry
+from annuities.rules.corrections import describe_payment
 from calculations.journal_reading import Facts, fields_of, labelled
 from calculations.language import say
 from calculations.models import Calculation
@@ -20,13 +19,10 @@ def _by_payment(facts: Facts) -> Facts:
     """The keys are an agreement's id and a payment's number."""
     payments = sorted((*map(int, key.split("/")), value) for key, value in facts.items())
     policies = dict(Agreement.objects.filter(pk__in={pk for pk, *_rest in payments}).values_list("pk", "policy_number"))
-
-    def label(pk: int, number: int) -> str:
-        kind = Operation.REMAINDER if number == REMAINDER_NUMBER else Operation.INSTALMENT
-        # One policy can have several agreements.
-        return f"{policies.get(pk, '')} (№ {pk}): {say(describe_entry(kind, number))}"
-
-    return {label(pk, number): value for pk, number, value in payments}
+    # One policy can have several agreements.
+    return {
+        f"{policies.get(pk, '')} (№ {pk}): {say(describe_payment(number))}": value for pk, number, value in payments
+    }
 
 
 def fixed(facts: Facts) -> Facts:

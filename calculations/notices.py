@@ -18,14 +18,8 @@ EXPIRY_WARNING = timedelta(days=60)
 def letterhead_notices(user: User) -> list[Notice]:
     if Organisation.objects.exists() or is_setting_up(user):
         return []
-    return [
-        Notice(
-            Text("The insurer's letterhead is empty. No sheet can be approved until an administrator fills it in."),
-            reverse("admin:calculations_organisation_add"),
-            Text("Fill in the letterhead"),
-            "calculations.add_organisation",
-        )
-    ]
+    text = Text("The insurer's letterhead is empty. No sheet can be approved until an administrator fills it in.")
+    return [Notice(text)]
 
 
 def key_notices(user: User) -> list[Notice]:

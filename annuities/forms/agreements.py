@@ -9,8 +9,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Agreement, RateSeries
-from annuities.models.agreements import timing_choices
-from annuities.rules.request import ANNUITY, FREQUENCIES, LUMP_SUM, MOST_YEARS
+from annuities.models.agreements import PAYOUT_CHOICES, timing_choices
+from annuities.rules.request import FREQUENCIES, LUMP_SUM, MOST_YEARS
 from calculations.form_fields import DayField, Lookup, NumberField, WholeNumberField, typed_formfield
 from calculations.request_forms import columns, embedded_helper, said
 from calculations.rules.request import Bounds
@@ -55,7 +55,7 @@ class IndexationForm(forms.Form):
 
 
 class ChoiceForm(IndexationForm):
-    payout = forms.ChoiceField(label=_("Paid as"), choices=[(ANNUITY, _("Annuity")), (LUMP_SUM, _("Lump sum"))])
+    payout = forms.ChoiceField(label=_("Paid as"), choices=PAYOUT_CHOICES)
     years = WholeNumberField(label=_("Term, years"), help_text=_("From 1 to 50."))
     payments_per_year = forms.TypedChoiceField(label=_("Payments"), choices=_FREQUENCIES, coerce=int)
 

@@ -7,8 +7,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import RateSeries
+from annuities.models.agreements import PAYOUT_CHOICES
 from annuities.rules.explanation import LIMIT_LABEL
-from annuities.rules.request import ANNUITY, BASES, DEFAULT_CURRENCY, FREQUENCIES, LUMP_SUM, TIMINGS
+from annuities.rules.request import BASES, DEFAULT_CURRENCY, FREQUENCIES, LUMP_SUM, TIMINGS
 from calculations.language import say
 from calculations.request_forms import Picked, RequestForm, TypedDate, TypedNumber, columns, said, symbol_label
 from calculations.rules.currencies import currency_choices
@@ -21,7 +22,7 @@ def next_first() -> date:
 
 
 class AnnuityForm(RequestForm):
-    payout = Picked(_("Paid as"), [(ANNUITY, _("Annuity")), (LUMP_SUM, _("Lump sum"))])
+    payout = Picked(_("Paid as"), PAYOUT_CHOICES)
     sum = TypedNumber(symbol_label(LIMIT_LABEL, "S"))
     currency = Picked(_("Currency"), currency_choices())
     start = TypedDate(_("Start of the annuity"))

@@ -18,6 +18,8 @@ from calculations.rules.request import Bounds
 from calculations.rules.text import Text
 from policyholders.models import Policyholder
 
+PAYOUT_CHOICES = [(ANNUITY, _("Annuity")), (LUMP_SUM, _("Lump sum"))]
+
 
 class Stage(models.TextChoices):
     DRAFT = "draft", _("Payout not agreed")
@@ -43,9 +45,7 @@ class Agreement(models.Model):
     currency = models.CharField(_("currency"), max_length=3, choices=currency_choices, default=DEFAULT_CURRENCY)
 
     # Empty until the beneficiary has chosen. A lump sum has only a `start`, the day when it is due.
-    payout = models.CharField(
-        _("Paid as"), max_length=10, blank=True, choices={ANNUITY: _("Annuity"), LUMP_SUM: _("Lump sum")}
-    )
+    payout = models.CharField(_("Paid as"), max_length=10, blank=True, choices=PAYOUT_CHOICES)
     start = models.DateField(_("Start of the payout"), null=True)
     years = models.PositiveSmallIntegerField(_("Term, years"), null=True)
     payments_per_year = models.PositiveSmallIntegerField(_("Payments a year"), null=True)

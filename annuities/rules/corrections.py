@@ -12,6 +12,10 @@ from calculations.rules.text import Text
 REMAINDER_NUMBER = 0
 
 
+def describe_payment(number: int) -> Text:
+    return describe_entry(Operation.REMAINDER if number == REMAINDER_NUMBER else Operation.INSTALMENT, number)
+
+
 class Difference(NamedTuple):
     number: int
     paid: Decimal
@@ -19,9 +23,7 @@ class Difference(NamedTuple):
 
     @property
     def name(self) -> Text:
-        return describe_entry(
-            Operation.REMAINDER if self.number == REMAINDER_NUMBER else Operation.INSTALMENT, self.number
-        )
+        return describe_payment(self.number)
 
     @property
     def underpaid(self) -> Decimal:

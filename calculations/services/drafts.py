@@ -1,6 +1,7 @@
 """The author's side: save, submit, recall, discard."""
 
 from collections.abc import Collection, Mapping
+from copy import copy
 from typing import Any
 
 from django.conf import settings
@@ -12,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from calculations import answers, roles
 from calculations.models import EDITABLE, Action, Calculation, Status
-from calculations.presentation import present
+from calculations.presentation import figures_of, present
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.rules.worksheet import Outcome
@@ -75,8 +76,34 @@ def edit(
     calculation = _lock_own(user, calculation, revision, [*EDITABLE, Status.SUBMITTED])
     if calculation.status == Status.SUBMITTED:
         calculation = recall(user, calculation, revision)
+    old = copy(calculation)
     _apply(calculation, answers.calculate({**request, "kind": calculation.kind}), details)
-    return record(calculation, user, Action.EDITED)
+    then, now = _differing_figures(old, calculation)
+    return record(calculation, user, Action.EDITED, earlier={"inputs": old.inputs, "figures": then}, figures=now)
+
+
+def _differing_figures(*versions: Calculation) -> list[dict[str, Any]]:
+    """Of each version, by language: pairs of a label and a figure, where the two differ."""
+    sides: list[dict[str, Any]] = [{}, {}]
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            old, new = map(_labelled_figures, versions)
+        labels = [label for label in old | new if old.get(label) != new.get(label)]
+        for side, figures in zip(sides, (old, new), strict=True):
+            side[language] = [(label, figures.get(label)) for label in labels]
+    return sides
+
+
+def _labelled_figures(calculation: Calculation) -> dict[str, str]:
+    details = {
+        _("Policyholder"): str(calculation.policyholder or ""),
+        _("Beneficiary"): str(calculation.beneficiary or ""),
+        _("Subject"): calculation.note,
+    }
+    return details | {
+        " · ".join(filter(None, [section, label, str(repeat) * (repeat > 1)])): shown
+        for (section, label, repeat), shown in figures_of(calculation.worksheet).items()
+    }
 
 
 @transaction.atomic

@@ -1,3 +1,4 @@
+from functools import cache
 from typing import Any, cast
 
 from django.contrib.auth.models import User
@@ -14,7 +15,8 @@ def frame(request: HttpRequest) -> dict[str, Any]:
         "kinds": registry.kinds.values(),
         # This app's own menu is registered first, and belongs last.
         "menus": [*registry.menus[1:], *registry.menus[:1]],
-        "current_menu": next((menu for menu in registry.menus if _leads_to(menu, request.path)), None),
+        # Found only if a template asks: a live preview has no menus.
+        "current_menu": cache(lambda: next((menu for menu in registry.menus if _leads_to(menu, request.path)), None)),
         "organisation": SimpleLazyObject(Organisation.objects.first),
     }
 

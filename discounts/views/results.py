@@ -20,6 +20,7 @@ from discounts import readiness
 from discounts.forms.records import RulingForm
 from discounts.models import Result, Ruling, Run
 from discounts.rules.assessment_explanation import inputs_for
+from discounts.rules.decision import Verdict
 from discounts.services import review, runs
 from discounts.tables.runs import (
     DifferenceTable,
@@ -39,9 +40,14 @@ def _rows(run: Run) -> QuerySet[Result]:
 
 
 def _result_list(
-    request: HttpRequest, run: Run, title: str, rows: QuerySet[Result], table: Any, empty: str
+    request: HttpRequest,
+    run: Run,
+    title: str,
+    rows: QuerySet[Result],
+    table: Any,
+    empty: str,
+    filters: Any = ResultFilter,
 ) -> HttpResponseBase:
-    filters = ReviewFilter if table is ReviewTable else ResultFilter
     links = [Link(str(run), run.get_absolute_url())]
     return list_page(request, title, filters(request.GET, rows), table, empty=empty, links=links)
 
@@ -56,7 +62,7 @@ def result_list(request: HttpRequest, pk: int) -> HttpResponseBase:
 def review_queue(request: HttpRequest, pk: int) -> HttpResponseBase:
     run = get_object_or_404(Run, pk=pk)
     empty = _("Nothing is left to review. An approver can now approve the run.")
-    return _result_list(request, run, _("Review queue"), undecided(_rows(run)), ReviewTable, empty)
+    return _result_list(request, run, _("Review queue"), undecided(_rows(run)), ReviewTable, empty, ReviewFilter)
 
 
 @needs(roles.VIEW)
@@ -85,6 +91,7 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
     ruling = run.rulings.filter(employer=employer).first()
     form = RulingForm(**posted(request), initial=ruling.as_inputs() if ruling else None)
     is_open = run.job.is_done and not run.summary_id
+    in_review = is_open and result.outcome == Verdict.REVIEW
     following = _next_for_review(run, employer) if is_open else None
     if form.is_valid():
         percent, reason = form.cleaned_data["surcharge_percent"], form.cleaned_data["reason"]
@@ -98,7 +105,7 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
         "form": form,
         "following": following,
         "may_edit": is_open and request.user.has_perm(runs.AnnualRun.permission),
-        "lacking": readiness.for_employer(result.facts, run.rules, request.path),
+        "lacking": readiness.for_employer(result.facts, run.rules, request.path) if in_review else [],
         "changes": changes_since(result.facts, run.rules),
         "decision": run.decisions.filter(employer=employer).first(),
     }
