@@ -7,8 +7,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from calculations import roles
-from calculations.models import Organisation
+from calculations.models import Organisation, roles
 
 
 def needs_code(user: Any) -> bool:

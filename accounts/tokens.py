@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Token
-from calculations import journal
+from calculations.log import journal
 
 CREATED = journal.event("token.created", _("API token created"))
 REVOKED = journal.event("token.revoked", _("API token revoked"))

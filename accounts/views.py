@@ -17,10 +17,11 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from accounts import tokens
 from accounts.codes import needs_code
 from accounts.models import Token
-from calculations import journal, roles
 from calculations.admin import PASSWORD_CHANGED
-from calculations.views.context import user_of
-from calculations.views.pages import needs, next_page, posted
+from calculations.log import journal
+from calculations.models import roles
+from calculations.web.context import user_of
+from calculations.web.pages import needs, next_page, posted
 
 SIGNED_IN = journal.event("user.signed_in", gettext_lazy("Signed in"))
 APP_LINKED = journal.event("user.totp", gettext_lazy("Authenticator app linked"))

@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 
 from annuities.models import Rate, RateSeries
-from calculations.admin_tools import TYPED_FIELDS
+from calculations.web.admin_tools import TYPED_FIELDS
 
 
 class RateInline(admin.TabularInline):

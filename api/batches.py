@@ -9,22 +9,22 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 
 from api.common import Body, Cursor, Id, IdempotencyKey, answers_with, once, page, viewer
-from calculations import registry
 from calculations.imports import uploads
 from calculations.imports.tables import Options
 from calculations.jobs import control
-from calculations.language import say
 from calculations.models import JobStatus, Upload, UploadStatus
+from calculations.plugins.registry import registry
 from calculations.rules.exact import from_units, plain
 from calculations.rules.request import Fault, Refusal, not_among
-from calculations.views.context import user_of
-from discounts import calendar, results
+from calculations.text.language import say
+from calculations.web.context import user_of
+from discounts.jobs import runs
 from discounts.models import Result, Run
 from discounts.rules.assessment_explanation import reason_of
 from discounts.rules.decision import Verdict
 from discounts.rules.register import YEARS
 from discounts.rules.run_summary import by_outcome
-from discounts.services import runs
+from discounts.selectors import calendar, results
 
 router = Router(tags=["imports and runs"])
 

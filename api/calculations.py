@@ -9,13 +9,14 @@ from django.utils.translation import gettext as _
 from ninja import Field, Query, Router, Schema, Status
 
 from api.common import LARGEST_ID, Body, Cursor, Id, IdempotencyKey, answers_with, once, page, valid, viewer
-from calculations import answers, registry, selectors, workbook
-from calculations.forms import DetailsForm
-from calculations.models import Calculation
+from calculations.files import workbook
+from calculations.models import Calculation, selectors
 from calculations.models import Status as CalculationStatus
-from calculations.services import drafts
+from calculations.plugins.registry import registry
+from calculations.services import answers, drafts
 from calculations.services.common import Conflict
-from calculations.views.context import user_of
+from calculations.web.context import user_of
+from calculations.web.forms import DetailsForm
 
 router = Router(tags=["calculations"])
 

@@ -14,11 +14,11 @@ from ninja import Field, Header, Path, Schema
 from pydantic import ConfigDict
 
 from api.models import Receipt
-from calculations import roles
+from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Formula
 from calculations.services.common import Conflict
-from calculations.views.context import user_of
+from calculations.web.context import user_of
 
 Row = TypeVar("Row", bound=Model)
 

@@ -6,12 +6,12 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema, Status
 
 from api.common import Body, Cursor, Id, IdempotencyKey, answers_with, once, page, valid, viewer
-from calculations import roles
+from calculations.models import roles
 from calculations.services import records
-from calculations.views.context import user_of
-from policyholders.forms import PolicyholderForm
+from calculations.web.context import user_of
 from policyholders.models import Policyholder
-from policyholders.tables import search
+from policyholders.web.forms import PolicyholderForm
+from policyholders.web.tables import search
 
 router = Router(tags=["policyholders"])
 

@@ -13,8 +13,8 @@ from ninja.security import HttpBearer
 
 from accounts import tokens
 from api import batches, calculations, policyholders
-from calculations import answers
 from calculations.rules.request import Refusal
+from calculations.services import answers
 from calculations.services.common import Conflict
 
 

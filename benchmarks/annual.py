@@ -14,14 +14,15 @@ from django.db import connection, transaction
 from benchmarks import register
 from benchmarks.pages import Visitor, server
 from benchmarks.tools import finish, middle, note, p95_ms, person, seconds, settle, workers
-from calculations import answers, guards
-from discounts import results
+from calculations.db import guards
+from calculations.services import answers
 from discounts.forms.calculator import typed_figures
+from discounts.jobs import runs
 from discounts.models import Result, Run
 from discounts.rules.assessment import Facts
 from discounts.rules.assessment_explanation import request_of
 from discounts.rules.formulas import discount_formulas
-from discounts.services import runs
+from discounts.selectors import results
 from tests.office import convert
 
 SAMPLE = 300

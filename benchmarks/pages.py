@@ -15,9 +15,9 @@ from django.test import Client
 
 from benchmarks import register
 from benchmarks.tools import finish, p95_ms, person, settle
-from calculations import audit
 from calculations.models import Calculation, Sheet
-from discounts.services import runs
+from calculations.operations import audit
+from discounts.jobs import runs
 from policyholders.models import Policyholder
 from tests.servers import free_port, started
 

@@ -9,15 +9,15 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from annuities import jobs
+from annuities.jobs import works as jobs
 from annuities.models import Agreement, Payment, Progress, RateSeries
 from benchmarks.tools import finish, middle, note, seconds, settle, workers
-from calculations import guards
+from calculations.db import guards
 from calculations.jobs import control
 from calculations.rules.dates import add_months
 from policyholders.models import Policyholder
+from tariffs.jobs.impact import start_impact
 from tariffs.models import BookVersion
-from tariffs.runs.impact import start_impact
 from tariffs.services.registers import store_contracts
 
 

@@ -9,10 +9,10 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 
 from benchmarks.tools import note, settle
-from calculations import bulk
+from calculations.db import bulk
 from calculations.models.fields import fold
-from discounts.gathering import STATE_FIGURES
 from discounts.models import Case, IndustryValue, Payment, Report
+from discounts.selectors.gathering import STATE_FIGURES
 from policyholders.models import Policyholder
 
 YEAR, AS_OF = 2027, date(2026, 8, 15)

@@ -13,8 +13,8 @@ from django.contrib.auth.models import Group, User
 from django.db import connection
 
 from calculations.jobs.running import worker_is_alive
+from calculations.jobs.tasks import sweep
 from calculations.models import Heartbeat, Job, Organisation
-from calculations.tasks import sweep
 from tests.servers import started, wait_for
 
 

@@ -11,11 +11,11 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from calculations import journal
-from calculations.first_steps import is_setting_up
+from calculations.log import journal
 from calculations.models import Organisation
-from calculations.roles import role_label
-from calculations.views.context import user_of
+from calculations.models.roles import role_label
+from calculations.web.context import user_of
+from calculations.web.first_steps import is_setting_up
 
 admin.site.unregister([User, Group, TOTPDevice])
 

@@ -1,6 +1,5 @@
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate, pre_migrate
-from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 
 
@@ -9,10 +8,10 @@ class CalculationsConfig(AppConfig):
     verbose_name = _("Installation")
 
     def ready(self) -> None:
-        from calculations import guards
-        from calculations.installation import install
+        from calculations.db import guards
+        from calculations.operations.installation import install, plug_in
+        from calculations.operations.plugin import PLUGIN
 
-        autodiscover_modules("registration")
-        autodiscover_modules("auditing")
+        plug_in(PLUGIN)
         pre_migrate.connect(guards.remove, sender=self)
         post_migrate.connect(install, sender=self)

@@ -33,7 +33,7 @@ class AdminSite(admin.AdminSite):
         self.disable_action("delete_selected")  # It would skip the audit log, and "all" may mean a million rows.
 
     def register(self, model_or_iterable: Any, admin_class: Any = None, **options: Any) -> None:
-        from calculations.admin_journal import Journalled  # Needs the models, which load after this module.
+        from calculations.web.admin_journal import Journalled  # Needs the models, which load after this module.
 
         bases = (Journalled, admin_class) if admin_class else (Journalled,)
         super().register(model_or_iterable, type(bases[-1].__name__, bases, {}), **options)

@@ -104,7 +104,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "calculations.views.context.frame",
+                "calculations.web.context.frame",
             ],
             "builtins": [
                 "django.templatetags.i18n",

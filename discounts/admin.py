@@ -5,10 +5,10 @@ from django.forms import model_to_dict
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from calculations.admin_tools import TYPED_FIELDS, FoldedSearch
-from calculations.language import say
-from discounts import calendar
+from calculations.text.language import say
+from calculations.web.admin_tools import TYPED_FIELDS, FoldedSearch
 from discounts.models import CalendarDay, Campaign, Case, Edition, IndustryValue, Payment, Report, RiskClass
+from discounts.selectors import calendar
 
 
 @admin.register(Edition)

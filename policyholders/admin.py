@@ -1,8 +1,8 @@
 from django.contrib import admin
 
-from calculations.admin_tools import TYPED_FIELDS, FoldedSearch
-from policyholders.forms import PolicyholderForm
+from calculations.web.admin_tools import TYPED_FIELDS, FoldedSearch
 from policyholders.models import Activity, Policyholder
+from policyholders.web.forms import PolicyholderForm
 
 
 @admin.register(Policyholder)

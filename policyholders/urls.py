@@ -1,6 +1,6 @@
 from django.urls import path
 
-from policyholders import views
+from policyholders.web import views
 
 urlpatterns = [
     path("", views.policyholder_list, name="policyholders"),

@@ -10,10 +10,10 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.admin_tools import TYPED_FIELDS
-from calculations.language import say
 from calculations.services.common import Conflict
-from calculations.views.context import user_of
+from calculations.text.language import say
+from calculations.web.admin_tools import TYPED_FIELDS
+from calculations.web.context import user_of
 from tariffs import services
 from tariffs.models import Band, Book, BookVersion, CurrencyCorridor, Factor, Risk, TermStep
 from tariffs.selectors import read_margins_of, read_risk

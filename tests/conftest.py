@@ -4,9 +4,9 @@ from django.db import connection
 from django.utils import translation
 from hypothesis import settings as hypothesis_settings
 
-from calculations import guards
+from calculations.db import guards
 from calculations.models import Organisation
-from calculations.roles import Role
+from calculations.models.roles import Role
 from policyholders.models import Policyholder
 
 PASSWORD = "test-password"

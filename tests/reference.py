@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from calculations import answers
+from calculations.services import answers
 
 CASES = [
     json.loads(line)

@@ -7,9 +7,9 @@ from decimal import Decimal
 from pathlib import Path
 
 from calculations.jobs.running import work_through
+from discounts.jobs import runs
 from discounts.models import IndustryValue, Report
-from discounts.results import result_pieces
-from discounts.services import runs
+from discounts.selectors.results import result_pieces
 from policyholders.models import Policyholder
 from tests.support import load_table
 

@@ -10,8 +10,8 @@ from django.urls import reverse
 from PIL import Image
 from pytest_django.asserts import assertContains
 
-from calculations import answers, roles
-from calculations.models import Organisation
+from calculations.models import Organisation, roles
+from calculations.services import answers
 from tariffs.models import BookVersion
 from tests.support import approve, poppler, submitted
 

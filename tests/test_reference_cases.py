@@ -4,7 +4,7 @@ from decimal import ROUND_HALF_UP, Decimal
 import pytest
 from django.utils import translation
 
-from calculations import answers
+from calculations.services import answers
 from tests.reference import CASES, refused_fields
 
 

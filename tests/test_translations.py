@@ -9,7 +9,7 @@ from django.conf import settings
 from django.utils import translation
 
 from annuities.rules.request import describe_option
-from calculations.language import say
+from calculations.text.language import say
 
 CATALOGUE = "locale/ru/LC_MESSAGES/django.po"
 PLACEHOLDER = re.compile(r"\{\w+\}|%\(\w+\)s")

@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from annuities.models import Agreement, RateSeries
 from annuities.models.agreements import PAYOUT_CHOICES, timing_choices
 from annuities.rules.request import FREQUENCIES, LUMP_SUM, MOST_YEARS
-from calculations.form_fields import DayField, Lookup, NumberField, WholeNumberField, typed_formfield
-from calculations.request_forms import columns, embedded_helper, said
 from calculations.rules.request import Bounds
+from calculations.text.form_fields import DayField, Lookup, NumberField, WholeNumberField, typed_formfield
+from calculations.web.request_forms import columns, embedded_helper, said
 from policyholders.models import Policyholder
 
 MOST_TERMS = 6

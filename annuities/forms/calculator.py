@@ -10,11 +10,11 @@ from annuities.models import RateSeries
 from annuities.models.agreements import PAYOUT_CHOICES
 from annuities.rules.explanation import LIMIT_LABEL
 from annuities.rules.request import BASES, DEFAULT_CURRENCY, FREQUENCIES, LUMP_SUM, TIMINGS
-from calculations.language import say
-from calculations.request_forms import Picked, RequestForm, TypedDate, TypedNumber, columns, said, symbol_label
 from calculations.rules.currencies import currency_choices
 from calculations.rules.dates import add_months
 from calculations.rules.text import Text
+from calculations.text.language import say
+from calculations.web.request_forms import Picked, RequestForm, TypedDate, TypedNumber, columns, said, symbol_label
 
 
 def next_first() -> date:

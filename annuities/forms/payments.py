@@ -6,8 +6,8 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.form_fields import DayField, NumberField
-from calculations.request_forms import columns, embedded_helper
+from calculations.text.form_fields import DayField, NumberField
+from calculations.web.request_forms import columns, embedded_helper
 
 
 def _reference() -> forms.CharField:

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities.rules.rate_lists import read_rates, typed_rows
 from annuities.rules.series import RATE_BOUNDS
-from calculations.form_fields import DayField, NumberField, parsed
-from calculations.request_forms import columns, embedded_helper
+from calculations.text.form_fields import DayField, NumberField, parsed
+from calculations.web.request_forms import columns, embedded_helper
 
 
 class UpdateForm(forms.Form):

@@ -9,13 +9,13 @@ from django.utils.translation import gettext_lazy as _
 from annuities.models.rates import RateSeries
 from annuities.rules.request import ANNUITY, DEFAULT_CURRENCY, LUMP_SUM, TIMINGS, describe_option
 from annuities.rules.schedule import Basis, Terms, Timing
-from calculations.language import say
 from calculations.models import Calculation, Status
 from calculations.models.fields import ExactField, HundredthsField, SearchField
 from calculations.rules.currencies import CURRENCIES, currency_choices
 from calculations.rules.exact import round_half_up
 from calculations.rules.request import Bounds
 from calculations.rules.text import Text
+from calculations.text.language import say
 from policyholders.models import Policyholder
 
 PAYOUT_CHOICES = [(ANNUITY, _("Annuity")), (LUMP_SUM, _("Lump sum"))]

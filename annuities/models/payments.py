@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from annuities.models.agreements import Agreement, Stage
 from annuities.rules.corrections import REMAINDER_NUMBER
 from annuities.rules.entries import describe_entry
-from calculations.language import say
 from calculations.models.fields import ExactField, HundredthsField
+from calculations.text.language import say
 from policyholders.models import Policyholder
 
 

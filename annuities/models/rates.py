@@ -5,9 +5,9 @@ from django.utils.translation import gettext_lazy as _
 from annuities.rules import series
 from annuities.rules.request import BASES
 from annuities.rules.series import RATE_BOUNDS
-from calculations.language import say
 from calculations.models.base import Named
 from calculations.models.fields import ExactField
+from calculations.text.language import say
 
 #: The code of the shipped series, which is also the one that the Bank publishes as JSON.
 REFINANCING = "refinancing"

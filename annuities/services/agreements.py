@@ -11,21 +11,21 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities import gathering, permissions
-from annuities.models import Agreement, Paper, Payment, Progress, Stage, State
+from annuities.models import Agreement, Paper, Payment, Progress, Stage, State, permissions
 from annuities.rules.corrections import REMAINDER_NUMBER
 from annuities.rules.documents import option, remainder
 from annuities.rules.documents.inputs import Inputs, series_of
 from annuities.rules.entries import Operation
 from annuities.rules.request import ANNUITY, missing_history
+from annuities.selectors import gathering
 from annuities.services import fixing
-from calculations import journal, roles
-from calculations.language import sentence
-from calculations.models import EDITABLE, Calculation, Status
+from calculations.log import journal
+from calculations.models import EDITABLE, Calculation, Status, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import drafts, records
 from calculations.services.common import Conflict
+from calculations.text.language import sentence
 from policyholders.models import Policyholder
 
 STAGE_CHANGED = journal.event("annuity.stage", _("Status of a payout agreement changed"))

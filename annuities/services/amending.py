@@ -9,11 +9,12 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities import permissions, selectors
-from annuities.models import Agreement, Entry, Payment, Stage, State
+from annuities.models import Agreement, Entry, Payment, Stage, State, permissions
 from annuities.rules.entries import Operation
+from annuities.selectors import agreements as selectors
 from annuities.services import fixing, paying, sheets
-from calculations import journal, roles
+from calculations.log import journal
+from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services.common import Conflict

@@ -15,7 +15,6 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities import selectors
 from annuities.models import Agreement, Entry, Payment, Progress, RateSeries, Stage, State
 from annuities.rules import schedule
 from annuities.rules.corrections import differences
@@ -23,7 +22,9 @@ from annuities.rules.documents.payment import working
 from annuities.rules.entries import Operation
 from annuities.rules.request import missing_history
 from annuities.rules.series import Series
-from calculations import bulk, journal
+from annuities.selectors import agreements as selectors
+from calculations.db import bulk
+from calculations.log import journal
 from calculations.rules.exact import plain
 from calculations.services.common import Conflict
 

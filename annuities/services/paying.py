@@ -14,15 +14,15 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities import permissions
-from annuities.models import Agreement, Entry, Payment, Stage, State
+from annuities.models import Agreement, Entry, Payment, Stage, State, permissions
 from annuities.rules.corrections import REMAINDER_NUMBER
 from annuities.services import fixing
-from calculations import journal, roles
-from calculations.bulk import batches
-from calculations.language import say
+from calculations.db.bulk import batches
+from calculations.log import journal
+from calculations.models import roles
 from calculations.rules.text import Text
 from calculations.services.common import Conflict
+from calculations.text.language import say
 
 RECORDED = journal.event("annuity.paid", _("Annuity payments recorded"))
 AGREEMENTS_AT_ONCE = 250

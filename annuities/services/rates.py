@@ -11,15 +11,15 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities import permissions
-from annuities.models import Rate, RateSeries
+from annuities.models import Rate, RateSeries, permissions
 from annuities.rules.rate_lists import implausible
-from calculations import journal, roles
-from calculations.language import say
+from calculations.log import journal
+from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import records
 from calculations.services.common import Conflict
+from calculations.text.language import say
 
 UPDATED = journal.event("rates.updated", _("Rates brought up to date"))
 CORRECTED = journal.event("rates.corrected", _("Rate corrected"))

@@ -1,30 +1,30 @@
 """Signed sheets that only report what is recorded: a payment's, and a year's statement."""
 
 from django.contrib.auth.models import User
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from annuities import gathering, permissions, selectors
-from annuities.models import Agreement, Entry, Paper, Stage, State
+from annuities.models import Agreement, Entry, Paper, Stage, State, permissions
 from annuities.rules.documents import payment, statement
 from annuities.rules.documents.inputs import Inputs
 from annuities.rules.entries import Operation
+from annuities.selectors import agreements as selectors
+from annuities.selectors import gathering
 from annuities.services import fixing
-from calculations import roles
-from calculations.models import Action, Calculation, Withdrawal
+from calculations.models import Calculation, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import issuing
-from calculations.services.common import Conflict, note_event
+from calculations.services.common import Conflict, deciding
+from calculations.services.standing import end
 
 
 def standing(agreement: Agreement) -> QuerySet[Calculation]:
     return selectors.in_force(Calculation.objects.filter(annuity_paper__agreement=agreement))
 
 
-@transaction.atomic
+@deciding()
 def issue_payment_sheet(user: User, agreement: Agreement, number: int) -> Calculation:
     roles.require(user, permissions.CHANGE)
     agreement = fixing.lock(agreement)
@@ -34,7 +34,7 @@ def issue_payment_sheet(user: User, agreement: Agreement, number: int) -> Calcul
     return _issue_once(user, agreement, number, inputs)[0]
 
 
-@transaction.atomic
+@deciding()
 def issue_statement(user: User | None, agreement: Agreement, year: int) -> tuple[Calculation, bool]:
     """Also says whether it is a new one."""
     if user:
@@ -69,5 +69,4 @@ def withdraw_reversed(user: User, reversal: Entry) -> None:
         untrue |= Q(kind=payment.CODE, annuity_paper__key=reversal.number)
     reason = f"{reversal}. {reversal.reason}"
     for sheet in standing(reversal.agreement).filter(untrue):
-        Withdrawal.objects.create(calculation=sheet, actor=user, reason=reason)
-        note_event(sheet, user, Action.WITHDRAWN, reason)
+        end(user, sheet, reason)

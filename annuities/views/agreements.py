@@ -13,20 +13,20 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from annuities import permissions, selectors
-from annuities.filters import AgreementFilter
 from annuities.forms.agreements import AgreementForm
-from annuities.models import Agreement, Payment, Stage, State
+from annuities.models import Agreement, Payment, Stage, State, permissions
 from annuities.rules import schedule
 from annuities.rules.pictures import payments_chart
 from annuities.rules.request import TIMINGS
-from annuities.tables import AgreementTable, own_entries
-from calculations import exports
+from annuities.selectors import agreements as selectors
+from annuities.tables.filters import AgreementFilter
+from annuities.tables.lists import AgreementTable, own_entries
+from calculations.files import exports
 from calculations.models import Status
-from calculations.registry import Link
+from calculations.plugins.parts import Link
 from calculations.rules.exact import round_half_up
-from calculations.views.lists import list_page
-from calculations.views.pages import edit_record, needs
+from calculations.web.lists import list_page
+from calculations.web.pages import edit_record, needs
 
 #: Of a long schedule, so many lines around the next payment are shown at first.
 NEAR_LINES = 12

@@ -4,12 +4,12 @@ from django import forms
 from django.contrib import messages
 from django.http import FileResponse, HttpRequest
 
-from annuities import gathering
 from annuities.models import Agreement
 from annuities.rules.documents.inputs import Inputs
+from annuities.selectors import gathering
 from calculations.services import issuing
-from calculations.views.context import user_of
 from calculations.views.sheets import unsigned
+from calculations.web.context import user_of
 
 
 def unsigned_pdf(request: HttpRequest, agreement: Agreement, inputs: Inputs, name: str) -> FileResponse:

@@ -11,21 +11,21 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from annuities import gathering, permissions
 from annuities.forms.agreements import ChoiceForm, ComparisonForm, RemainderForm
 from annuities.forms.calculator import next_first
-from annuities.models import Agreement
+from annuities.models import Agreement, permissions
 from annuities.rules.documents import comparison, remainder
 from annuities.rules.documents.inputs import Inputs
 from annuities.rules.request import ANNUITY, LUMP_SUM
+from annuities.selectors import gathering
 from annuities.services import agreements
 from annuities.views.common import unsigned_pdf
-from calculations.presentation import present
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services.common import Conflict
-from calculations.views.context import user_of
-from calculations.views.pages import form_page, needs, posted, show_faults
+from calculations.text.presentation import present
+from calculations.web.context import user_of
+from calculations.web.pages import form_page, needs, posted, show_faults
 
 _SHARED = ("start", "share", "first_payment", "series")
 

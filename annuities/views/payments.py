@@ -10,21 +10,22 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from annuities import gathering, permissions, selectors
 from annuities.forms.payments import PaymentForm, ReversalForm, SettlementForm
-from annuities.models import Agreement, Payment, Stage, State
+from annuities.models import Agreement, Payment, Stage, State, permissions
 from annuities.rules.documents import payment as payment_sheet
 from annuities.rules.documents.inputs import Inputs
 from annuities.rules.entries import Operation, describe_entry
+from annuities.selectors import agreements as selectors
+from annuities.selectors import gathering
 from annuities.services import amending, paying, sheets
-from annuities.tables import own_entries
+from annuities.tables.lists import own_entries
 from annuities.views.common import unsigned_pdf
-from calculations import roles
-from calculations.language import say
-from calculations.presentation import present, with_unit
+from calculations.models import roles
 from calculations.rules.exact import plain
-from calculations.views.context import user_of
-from calculations.views.pages import attempt, form_page, needs, posted
+from calculations.text.language import say
+from calculations.text.presentation import present, with_unit
+from calculations.web.context import user_of
+from calculations.web.pages import attempt, form_page, needs, posted
 
 
 def _find(pk: int, number: int) -> tuple[Agreement, Payment | None, Inputs | None]:

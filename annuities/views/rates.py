@@ -9,19 +9,21 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from annuities import bank, permissions, selectors
 from annuities.forms.rates import CorrectionForm, UpdateForm
-from annuities.models import REFINANCING, RateSeries
+from annuities.imports import bank
+from annuities.models import REFINANCING, RateSeries, permissions
 from annuities.rules.schedule import Basis
+from annuities.selectors import agreements as selectors
 from annuities.services import rates
-from calculations import exports, roles
-from calculations.language import say
-from calculations.registry import Link
+from calculations.files import exports
+from calculations.models import roles
+from calculations.plugins.parts import Link
 from calculations.rules.charts import Steps
 from calculations.rules.text import Text
-from calculations.views.context import user_of
+from calculations.text.language import say
 from calculations.views.imports import import_link
-from calculations.views.pages import attempt, form_page, needs, posted
+from calculations.web.context import user_of
+from calculations.web.pages import attempt, form_page, needs, posted
 
 
 def _new_series() -> Link:

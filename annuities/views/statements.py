@@ -6,17 +6,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from annuities import jobs, permissions, selectors
-from annuities.filters import StatementFilter
 from annuities.forms.agreements import YearForm
-from annuities.models import Agreement
+from annuities.jobs import works as jobs
+from annuities.models import Agreement, permissions
+from annuities.selectors import agreements as selectors
 from annuities.services import sheets
+from annuities.tables.filters import StatementFilter
 from annuities.views.common import is_valid
-from calculations import exports
+from calculations.files import exports
 from calculations.views.calculation_list import CalculationTable
-from calculations.views.context import user_of
-from calculations.views.lists import list_page
-from calculations.views.pages import attempt, needs
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, needs
 
 
 @needs(permissions.VIEW)

@@ -12,19 +12,20 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from annuities import jobs, permissions, selectors
-from annuities.filters import AboutFilter, EntryFilter, PaymentFilter
 from annuities.forms.payments import PaymentListForm
-from annuities.models import Payment
+from annuities.jobs import works as jobs
+from annuities.models import Payment, permissions
+from annuities.selectors import agreements as selectors
 from annuities.services import paying
-from annuities.tables import DifferenceTable, DueTable, EntryTable, TickedDueTable, WaitingTable
-from calculations import roles
-from calculations.language import say
-from calculations.registry import Link
+from annuities.tables.filters import AboutFilter, EntryFilter, PaymentFilter
+from annuities.tables.lists import DifferenceTable, DueTable, EntryTable, TickedDueTable, WaitingTable
+from calculations.models import roles
+from calculations.plugins.parts import Link
 from calculations.services.common import Conflict
-from calculations.views.context import user_of
-from calculations.views.lists import chosen, list_page
-from calculations.views.pages import attempt, needs, posted
+from calculations.text.language import say
+from calculations.web.context import user_of
+from calculations.web.lists import chosen, list_page
+from calculations.web.pages import attempt, needs, posted
 
 
 @needs(permissions.VIEW)

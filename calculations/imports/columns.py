@@ -10,12 +10,12 @@ from typing import Any
 from unicodedata import normalize
 
 from calculations.imports.grid import Broken, Merged, Percent
-from calculations.language import is_russian
 from calculations.models.fields import fold
 from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable, echo, parse_date, parse_integer, parse_number
 from calculations.rules.request import NOT_NEGATIVE, Bounds, not_among
 from calculations.rules.text import Text
+from calculations.text.language import is_russian
 
 EXCEL_EPOCH = date(1899, 12, 30)
 #: 1954 to 2119. A smaller number in a date column is more likely a year or a mistake.

@@ -6,8 +6,8 @@ from collections import Counter
 from enum import StrEnum
 from typing import Any
 
-from calculations.language import say
 from calculations.rules.text import Shown
+from calculations.text.language import say
 
 FIELDS = ("sort", "row", "column", "value", "message")
 KEPT_OF_EACH = 100

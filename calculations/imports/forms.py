@@ -4,9 +4,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from xlsxwriter.utility import xl_col_to_name
 
-from calculations.form_fields import WholeNumberField
 from calculations.imports.importer import heading_of
 from calculations.imports.tables import Options
+from calculations.text.form_fields import WholeNumberField
 
 
 class UploadForm(forms.Form):

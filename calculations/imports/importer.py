@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 from django.contrib.auth.models import User
 from django.db import models
 
-from calculations import bulk
-from calculations.exports import Workbook
+from calculations.db import bulk
+from calculations.files.exports import Workbook
 from calculations.imports.columns import Choice, Column, Day, Number
 from calculations.imports.grid import Grid
 from calculations.imports.headings import Layout
-from calculations.language import is_russian
 from calculations.models.fields import ExactField
 from calculations.rules.text import Shown
 from calculations.services import records
+from calculations.text.language import is_russian
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise

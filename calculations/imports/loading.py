@@ -20,9 +20,9 @@ from calculations.imports.grid import MOST_ROWS, Broken, Merged, Percent, too_ma
 from calculations.imports.headings import fit
 from calculations.imports.importer import Batch, Change, Importer
 from calculations.imports.tables import Options, Table, open_table
-from calculations.language import say
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Formula, Joined, Shown, Text
+from calculations.text.language import say
 
 BATCH_ROWS = 5000
 MOST_REMEMBERED = 50_000

@@ -13,16 +13,18 @@ from django.db import transaction
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations import journal, registry, roles
+from calculations.db import locks
 from calculations.imports.grid import LARGEST_FILE, check_size
 from calculations.imports.loading import Load
 from calculations.imports.tables import Options
 from calculations.jobs import control, running
 from calculations.jobs.work import Span, Work
-from calculations.language import sentence
-from calculations.models import Chunk, Upload, UploadStatus
+from calculations.log import journal
+from calculations.models import Chunk, Upload, UploadStatus, roles
+from calculations.plugins.registry import registry
 from calculations.rules.parsing import Unreadable
 from calculations.services.common import Conflict
+from calculations.text.language import sentence
 
 LOADED = journal.event("import.loaded", _("File imported"))
 #: A smaller file is read while its user waits, which is quicker than a progress bar.
@@ -37,6 +39,10 @@ class ImportWork(Work):
 
     def url(self) -> str:
         return Upload(pk=int(self.job.key)).get_absolute_url()
+
+    def permissions(self) -> list[str]:
+        kind = Upload.objects.values_list("kind", flat=True).get(pk=int(self.job.key))
+        return [self.permission, registry.importers[kind].permission]
 
     def plan(self) -> list[Span]:
         return [(int(self.job.key),) * 2]
@@ -71,6 +77,7 @@ def _conclude(user: User | None, upload: Upload, load: Load) -> None:
     if not load.is_loadable:
         upload.status = UploadStatus.REFUSED
     elif upload.status == UploadStatus.LOADING:
+        locks.change_sources()
         load.write()
         upload.status = UploadStatus.LOADED
     else:

@@ -7,9 +7,10 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from calculations import journal, roles, tasks
+from calculations.jobs import tasks
 from calculations.jobs.work import Work
-from calculations.models import Chunk, Job, JobStatus
+from calculations.log import journal
+from calculations.models import Chunk, Job, JobStatus, roles
 from calculations.services.common import Conflict
 
 STARTED = journal.event("job.started", _("Job started"))
@@ -67,7 +68,8 @@ def resume(user: User | None, job: Job) -> None:
 
 def _lock(user: User | None, job: Job) -> Job:
     if user:
-        roles.require(user, job.work.permission)
+        for permission in job.work.permissions():
+            roles.require(user, permission)
     return Job.objects.select_for_update(no_key=True).get(pk=job.pk)
 
 

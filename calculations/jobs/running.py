@@ -12,7 +12,8 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from calculations import bulk
+from calculations.db import bulk
+from calculations.db.transactions import undoable
 from calculations.models import Chunk, Heartbeat, Job, JobStatus
 from calculations.services.common import Conflict
 
@@ -74,7 +75,7 @@ def perform(job: Job, chunk: Chunk) -> None:
     """The claim only saves double effort. The lock and the `done` mark are what make the results single."""
     work = job.work
     prepared = work.prepare(chunk)
-    with transaction.atomic():
+    with undoable():
         waiting = Chunk.objects.filter(pk=chunk.pk, done=False, job__status=JobStatus.RUNNING)
         if waiting.select_for_update(of=["self"]).first():
             Chunk.objects.filter(pk=chunk.pk).update(done=True, percent=100, summary=work.store(chunk, prepared))

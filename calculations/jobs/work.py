@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from django.db.models import Max, Min, QuerySet
 
-from calculations.bulk import batches
+from calculations.db.bulk import batches
 from calculations.models import Chunk, Job
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ ENOUGH_SPANS, NARROWEST_SPAN = 16, 10_000
 class Work(ABC):
     code: ClassVar[str]
     name: "ClassVar[StrOrPromise]"
-    #: Needed to start, stop or resume it.
+    #: Needed to start it.
     permission: ClassVar[str]
 
     def __init__(self, job: Job) -> None:
@@ -27,6 +27,10 @@ class Work(ABC):
 
     def title(self) -> str:
         return str(self.name)
+
+    def permissions(self) -> list[str]:
+        """All that it takes to stop or resume this job: no less than it took to start it."""
+        return [self.permission]
 
     def url(self) -> str:
         """The page of its results, if it has one."""

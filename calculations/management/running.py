@@ -7,11 +7,11 @@ from django.core.management.base import CommandError
 from django.utils.translation import gettext as _
 
 from calculations.jobs import running
-from calculations.language import say
 from calculations.models import Job
 from calculations.rules.parsing import Unreadable
 from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
+from calculations.text.language import say
 
 
 @contextmanager

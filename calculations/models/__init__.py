@@ -1,4 +1,4 @@
-from calculations.models.calculation import EDITABLE, Calculation, NumberSeries, Sheet, Status, Withdrawal
+from calculations.models.calculation import EDITABLE, Calculation, NumberSeries, Sheet, Standing, Status, Withdrawal
 from calculations.models.certificate import Certificate
 from calculations.models.event import Action, Event
 from calculations.models.job import Chunk, Heartbeat, Job, JobStatus
@@ -21,6 +21,7 @@ __all__ = [
     "Organisation",
     "Seal",
     "Sheet",
+    "Standing",
     "Status",
     "Upload",
     "UploadStatus",

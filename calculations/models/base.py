@@ -1,8 +1,8 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from calculations.language import say
 from calculations.rules.text import Name
+from calculations.text.language import say
 
 
 class Named(models.Model):

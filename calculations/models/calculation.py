@@ -9,9 +9,12 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations import registry
-from calculations.language import is_russian
 from calculations.models.fields import SearchField
+from calculations.models.party import Party
+from calculations.plugins.kinds import Document, Kind
+from calculations.plugins.registry import registry
+from calculations.rules.text import Shown
+from calculations.text.language import is_russian
 
 
 class Status(models.TextChoices):
@@ -23,6 +26,7 @@ class Status(models.TextChoices):
 
 
 EDITABLE = (Status.DRAFT, Status.RETURNED)
+PARTIES = ("policyholder", "beneficiary")
 
 
 def new_token() -> str:
@@ -52,6 +56,8 @@ class Calculation(models.Model):
     beneficiary = models.ForeignKey(
         "policyholders.Policyholder", models.PROTECT, "benefits", null=True, blank=True, verbose_name=_("beneficiary")
     )
+    #: By role, each `Party` as it was at submission. Null before that, and on sheets signed by releases up to 0.2.0.
+    parties = models.JSONField(null=True)
     note = models.CharField(_("subject"), max_length=300, blank=True)
     language = models.CharField(_("language of the sheet"), max_length=2, choices=settings.LANGUAGES, default="ru")
 
@@ -111,11 +117,27 @@ class Calculation(models.Model):
             self.reference,
             self.result,
             self.worksheets,
+            *([] if self.parties is None else [self.parties]),
         ]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
+    def named(self, role: str) -> Party | None:
+        """As the sheet names this party. A draft follows the party's record."""
+        if self.parties and role in self.parties:
+            return Party(**self.parties[role])
+        row = getattr(self, role)
+        return row.as_party() if row else None
+
     @property
-    def definition(self) -> registry.Kind | registry.Document:
+    def named_policyholder(self) -> Party | None:
+        return self.named("policyholder")
+
+    @property
+    def named_beneficiary(self) -> Party | None:
+        return self.named("beneficiary")
+
+    @property
+    def definition(self) -> Kind | Document:
         return registry.definitions()[self.kind]
 
     @property
@@ -142,6 +164,21 @@ class Calculation(models.Model):
     @property
     def is_in_force(self) -> bool:
         return self.status == Status.APPROVED and not self.is_withdrawn and not self.superseded_by
+
+    @property
+    def overtaken(self) -> Shown | None:
+        """What has changed since a sheet in force was signed, if its reader must know."""
+        return self.definition.procedure.overtaken(self) if self.is_in_force else None
+
+
+class Standing(models.Model):
+    """The sheet in force for a subject. The unique key is what rules out a second one."""
+
+    subject = models.CharField(max_length=100, unique=True)
+    calculation = models.OneToOneField(Calculation, models.PROTECT, related_name="standing")
+
+    def __str__(self) -> str:
+        return self.subject
 
 
 class Withdrawal(models.Model):

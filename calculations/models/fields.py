@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
 
-from calculations.form_fields import NumberField, parsed
 from calculations.rules.exact import from_units, plain
 from calculations.rules.parsing import parse_number
 from calculations.rules.request import ANY, NOT_NEGATIVE, Bounds
+from calculations.text.form_fields import NumberField, parsed
 
 FEW = 1000
 

@@ -30,6 +30,12 @@ class Organisation(Named):
         default=False,
         help_text=_("Each approver links an authenticator app at their next visit."),
     )
+    two_people_for_money = models.BooleanField(
+        _("two people for money"),
+        default=False,
+        db_default=False,
+        help_text=_("Nobody records a payment, top-up or refund that rests on a figure which they entered themselves."),
+    )
     is_demo = models.BooleanField(default=False, editable=False)
 
     class Meta:

@@ -3,7 +3,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calculations import registry
+from calculations.plugins.registry import registry
 
 
 class UploadStatus(models.TextChoices):

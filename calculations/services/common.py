@@ -1,10 +1,13 @@
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
-from calculations import journal
+from calculations.db import locks
+from calculations.db.transactions import undoable
+from calculations.log import journal
 from calculations.models import Action, Calculation, Event, Status
 
 LOGGED = {action: journal.event(f"calculation.{action.value}", action.label) for action in Action}
@@ -12,6 +15,14 @@ LOGGED = {action: journal.event(f"calculation.{action.value}", action.label) for
 
 class Conflict(Exception):
     """The action does not fit the present state of things. The message is for the user, and nothing was changed."""
+
+
+@contextmanager
+def deciding() -> Iterator[None]:
+    """The transaction of whatever signs or withdraws a sheet. No source record changes, and a failure leaves no PDF."""
+    with undoable():
+        locks.hold_sources()
+        yield
 
 
 def lock(calculation: Calculation, revision: int, statuses: Collection[Status]) -> Calculation:
@@ -40,11 +51,22 @@ def record(
     before = stored and {**stored, **(earlier or {})}
     calculation.revision += 1
     calculation.save()
+    log_step(calculation, user, action, comment, before, **facts)
+    return calculation
+
+
+def log_step(
+    calculation: Calculation,
+    user: User | None,
+    action: Action,
+    comment: str,
+    before: Mapping[str, object] | None,
+    **facts: object,
+) -> None:
     after = {"status": calculation.status, "content": calculation.fingerprint(), **facts}
     if action in (Action.CREATED, Action.EDITED):
         after["inputs"] = calculation.inputs
     note_event(calculation, user, action, comment, before=before, after=after)
-    return calculation
 
 
 def note_event(calculation: Calculation, user: User | None, action: Action, comment: str, **change: Any) -> None:

@@ -11,13 +11,14 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from calculations import answers, roles
-from calculations.models import EDITABLE, Action, Calculation, Status
-from calculations.presentation import figures_of, present
+from calculations.models import EDITABLE, Action, Calculation, Status, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.rules.worksheet import Outcome
+from calculations.services import answers, basis
 from calculations.services.common import Conflict, lock, record
+from calculations.text.language import sentence
+from calculations.text.presentation import figures_of, present
 
 #: What a calculation holds besides its request.
 DETAILS = ("policyholder", "beneficiary", "note", "language")
@@ -57,14 +58,17 @@ def propose(
 ) -> Calculation:
     """Make a document from inputs that a service gathered, and submit it for approval."""
     roles.require(user, roles.PREPARE)
-    draft = _create(user, answers.recalculate(inputs), details, corrects)
-    return submit(user, draft, draft.revision)
+    outcome = answers.recalculate(inputs)
+    draft = _create(user, outcome, details, corrects)
+    return _hand_in(user, draft, outcome)
 
 
 def _create(user: User, outcome: Outcome, details: Mapping[str, Any], corrects: Calculation | None) -> Calculation:
     calculation = Calculation(kind=outcome.inputs["kind"], author=user, corrects=corrects)
     if corrects:
         check_correctable(corrects)
+        if calculation.is_typed and corrects.kind != calculation.kind:
+            raise Conflict(_("A typed calculation can correct only one of its own kind."))
     _apply(calculation, outcome, details)
     return record(calculation, user, Action.CREATED)
 
@@ -112,19 +116,28 @@ def submit(user: User, calculation: Calculation, revision: int) -> Calculation:
     outcome = answers.recalculate(calculation.inputs)
     if stored_result(outcome) != calculation.result:
         raise Conflict(_("Reference data has changed, and the result with it. Edit the draft, check it and save it."))
+    if calculation.is_typed:
+        fill(calculation, outcome)  # The same figures may by now come from another version of the rules.
+    elif changes := basis.changes(calculation.definition.procedure.basis(calculation)):
+        raise Conflict(" ".join([*map(sentence, changes), _("Discard it, and prepare it again from the records.")]))
+    return _hand_in(user, calculation, outcome)
+
+
+def _hand_in(user: User, calculation: Calculation, outcome: Outcome) -> Calculation:
     faults = list(outcome.unfinished)
     if calculation.definition.needs_policyholder and not calculation.policyholder_id:
         faults.append(Fault("policyholder", Text("choose the policyholder before submitting"), missing=True))
     if faults:
         raise Refusal(faults)
     calculation.status = Status.SUBMITTED
+    basis.pin_parties(calculation)
     return record(calculation, user, Action.SUBMITTED)
 
 
 @transaction.atomic
 def recall(user: User, calculation: Calculation, revision: int) -> Calculation:
     calculation = _lock_own(user, calculation, revision, [Status.SUBMITTED])
-    calculation.status = Status.DRAFT
+    calculation.status, calculation.parties = Status.DRAFT, None
     return record(calculation, user, Action.RECALLED)
 
 
@@ -135,13 +148,19 @@ def discard(user: User, calculation: Calculation, revision: int) -> Calculation:
     return record(calculation, user, Action.DISCARDED)
 
 
-def check_correctable(original: Calculation) -> None:
+def correction_obstacle(original: Calculation) -> Text | None:
     if original.status != Status.APPROVED:
-        raise Conflict(_("Only an approved calculation can be corrected."))
+        return Text("Only an approved calculation can be corrected.")
     if original.is_withdrawn:
-        raise Conflict(_("A withdrawn sheet cannot be corrected. Copy it instead."))
+        return Text("A withdrawn sheet cannot be corrected. Copy it instead.")
     if later := original.superseded_by:
-        raise Conflict(_("%(original)s is already superseded by %(later)s.") % {"original": original, "later": later})
+        return Text("{original} is already superseded by {later}.", original=str(original), later=str(later))
+    return None
+
+
+def check_correctable(original: Calculation) -> None:
+    if obstacle := correction_obstacle(original):
+        raise Conflict(sentence(obstacle))
 
 
 def require_author(user: User, calculation: Calculation) -> None:

@@ -1,20 +1,23 @@
-"""Numbers, draws, signs and stores sheets."""
+"""The one path to a signature: lock, compare, object, number, apply, and sign last."""
 
 import hashlib
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.files.base import ContentFile
-from django.db import transaction
+from django.core.files.storage import default_storage
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations import answers
+from calculations.db.transactions import on_rollback, undoable
 from calculations.models import Action, Calculation, NumberSeries, Organisation, Sheet, Status
-from calculations.services.common import Conflict, record
+from calculations.services import answers, basis, standing, vetting
+from calculations.services.common import Conflict, deciding, log_step
 from calculations.services.drafts import fill
 
 logger = logging.getLogger(__name__)
@@ -48,6 +51,8 @@ def compose(inputs: Mapping[str, Any], **details: Any) -> Calculation:
     """An unsaved calculation. As it is, `render_sheet` draws it as an unsigned draft."""
     calculation = Calculation(kind=inputs["kind"], **details)
     fill(calculation, answers.recalculate(inputs))
+    if calculation.parties is None:
+        basis.pin_parties(calculation)
     return calculation
 
 
@@ -69,30 +74,68 @@ def sign(calculation: Calculation) -> Signed:
         raise _not_issued(calculation) from error
 
 
-def store(signed: Signed, user: User | None, comment: str = "") -> Calculation:
-    calculation, sha256 = signed.calculation, hashlib.sha256(signed.pdf).hexdigest()
-    action = Action.APPROVED if calculation.approver_id else Action.ISSUED
-    record(calculation, user, action, comment, sha256=sha256)
-    sheet = Sheet(calculation=calculation, sha256=sha256, certificate_sha256=signed.certificate_sha256)
-    try:
-        if signed.detached:
-            sheet.detached.save(f"{calculation.number}.pdf.sig", ContentFile(signed.detached), save=False)
-        sheet.file.save(f"{calculation.number}.pdf", ContentFile(signed.pdf))
-    except Exception as error:
-        raise _not_issued(calculation) from error
+@undoable()
+def store(signed: Signed, user: User | None, comment: str = "", *, withdrawn_for: str = "") -> Calculation:
+    """For a sheet that was approved and numbered with others, and signed later.
+
+    One whose approval was withdrawn meanwhile is stored as withdrawn by `user`, so that its number is not lost.
+    """
+    _enter(signed.calculation)
+    _file(signed, user, comment, None)
+    if withdrawn_for and user:
+        standing.end(user, signed.calculation, withdrawn_for)
+    else:
+        standing.claim(signed.calculation)
+    return signed.calculation
+
+
+@deciding()
+def conclude(calculation: Calculation, approver: User | None, comment: str = "") -> Calculation:
+    """The caller has checked authority, and holds the lock on a stored calculation."""
+    require_letterhead()
+    if calculation.corrects_id:
+        calculation.corrects = Calculation.objects.select_for_update().get(pk=calculation.corrects_id)
+    vetting.require_none(approver, calculation)
+    before, actor = {"status": calculation.status} if calculation.pk else None, approver or calculation.author
+    calculation.status, calculation.approver, calculation.approved_at = Status.APPROVED, approver, timezone.now()
+    (calculation.number,) = take_numbers(calculation.definition.prefix)
+    _enter(calculation)
+    standing.claim(calculation)
+    calculation.definition.procedure.on_approval(actor, calculation)
+    _file(sign(calculation), actor, comment, before)
     return calculation
 
 
-def conclude(calculation: Calculation, approver: User | None, comment: str = "") -> Calculation:
-    calculation.status, calculation.approver, calculation.approved_at = Status.APPROVED, approver, timezone.now()
-    (calculation.number,) = take_numbers(calculation.definition.prefix)
-    return store(sign(calculation), approver or calculation.author, comment)
-
-
-@transaction.atomic
+@deciding()
 def issue(inputs: Mapping[str, Any], author: User | None, approver: User | None = None, **details: Any) -> Calculation:
     """Sign a document at once. The caller checks authority: the approval, if one is needed, was of its source."""
     return conclude(compose(inputs, author=author, **details), approver)
+
+
+def _enter(calculation: Calculation) -> None:
+    calculation.revision += 1
+    calculation.save()
+
+
+def _file(signed: Signed, user: User | None, comment: str, before: Mapping[str, object] | None) -> None:
+    calculation, sha256 = signed.calculation, hashlib.sha256(signed.pdf).hexdigest()
+    action = Action.APPROVED if calculation.approver_id else Action.ISSUED
+    log_step(calculation, user, action, comment, before, sha256=sha256)
+    sheet = Sheet(calculation=calculation, sha256=sha256, certificate_sha256=signed.certificate_sha256)
+    try:
+        for field, suffix, content in ((sheet.detached, "pdf.sig", signed.detached), (sheet.file, "pdf", signed.pdf)):
+            if content:
+                field.save(f"{calculation.number}.{suffix}", ContentFile(content), save=False)
+                on_rollback(partial(_remove_unrecorded, str(field.name)))
+        sheet.save()
+    except Exception as error:
+        raise _not_issued(calculation) from error
+
+
+def _remove_unrecorded(name: str) -> None:
+    # A commit that reported failure may still have happened.
+    if not Sheet.objects.filter(Q(file=name) | Q(detached=name)).exists():
+        default_storage.delete(name)
 
 
 def _not_issued(calculation: Calculation) -> Conflict:

@@ -5,8 +5,8 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations import journal, roles
-from calculations.models import Certificate
+from calculations.log import journal
+from calculations.models import Certificate, roles
 from calculations.services.common import Conflict
 
 CHANGED = journal.event("key.changed", _("Signing key changed"))

@@ -9,7 +9,10 @@ from django.db import IntegrityError, models, transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from calculations import journal, registry, roles
+from calculations.db import locks
+from calculations.log import journal
+from calculations.models import roles
+from calculations.plugins.registry import registry
 from calculations.services.common import Conflict
 
 Row = TypeVar("Row", bound=models.Model)
@@ -31,9 +34,16 @@ def locked(row: Row) -> Row | None:
     return None if row._state.adding else rows.filter(pk=row.pk).first()
 
 
+def lock_if_source(model: type[models.Model]) -> None:
+    """Call before changing a table's rows: if sheets rest on it, none is approved until the change commits."""
+    if registry.watchers(model):
+        locks.change_sources()
+
+
 @transaction.atomic
 def save(user: User, row: Row, seen: str | None = None) -> Row:
     roles.require(user, permission(row, "add" if row._state.adding else "change"))
+    lock_if_source(type(row))
     stored = locked(row)
     if not row._state.adding and (stored is None or seen not in (None, version(stored))):
         raise Conflict(STALE)
@@ -48,6 +58,7 @@ def save(user: User, row: Row, seen: str | None = None) -> Row:
 @transaction.atomic
 def delete(user: User, row: models.Model) -> None:
     roles.require(user, permission(row, "delete"))
+    lock_if_source(type(row))
     if stored := locked(row):
         try:
             row.delete()
@@ -67,5 +78,5 @@ def note_change(user: User | None, old: Any, new: Any) -> None:
 
 
 def tell_watchers(model: type[models.Model], old: Any = None, new: Any = None) -> None:
-    for watcher in registry.watchers[model]:
+    for watcher in registry.watchers(model):
         watcher(old, new)

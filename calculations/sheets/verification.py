@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from calculations.models import Sheet
 from calculations.rules.text import Text
+from calculations.text.language import sentence
 
 LARGEST_SHEET = 30_000_000
 MOST_REVISIONS = 10
@@ -31,6 +32,8 @@ class Verdict:
     #: Untouched, issued here and not withdrawn.
     holds: bool = False
     superseded: bool = False
+    #: In force, but something that it prints has changed since. The message says what.
+    overtaken: bool = False
 
 
 def standing(sheet: Sheet) -> Verdict:
@@ -41,6 +44,9 @@ def standing(sheet: Sheet) -> Verdict:
     if later := calculation.superseded_by:
         message = Text("This sheet was issued here. Superseded by {number}.", number=str(later.number))
         return Verdict(message, sheet, holds=True, superseded=True)
+    if since := calculation.overtaken:
+        message = Text("This sheet was issued here and has not been withdrawn. {since}", since=sentence(since))
+        return Verdict(message, sheet, holds=True, overtaken=True)
     return Verdict(Text("This sheet was issued here and is in force."), sheet, holds=True)
 
 

@@ -11,11 +11,11 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 from django_tables2 import Table
 
-from calculations import charts, language, roles
 from calculations.jobs import running
-from calculations.models import Job
-from calculations.registry import Link, Panel
+from calculations.models import Job, roles
+from calculations.plugins.parts import Link, Panel
 from calculations.rules.charts import Chart
+from calculations.text import charts, language
 
 PATIENCE_SECONDS = 30
 
@@ -59,6 +59,11 @@ def body(table: Table) -> str:
 @register.filter
 def allowed(links: Iterable[Link], user: User) -> list[Link]:
     return [link for link in links if user.has_perm(link.permission)]
+
+
+@register.filter
+def may_control(user: User, job: Job) -> bool:
+    return user.has_perms(job.work.permissions())
 
 
 @register.filter

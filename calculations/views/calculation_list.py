@@ -10,9 +10,11 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from calculations import registry, roles, selectors
-from calculations.models import Calculation, Status
-from calculations.tables import (
+from calculations.models import Calculation, Status, roles, selectors
+from calculations.plugins.registry import registry
+from calculations.web.lists import list_page
+from calculations.web.pages import needs
+from calculations.web.tables import (
     NO_WRAP,
     NUMERIC,
     DayFilter,
@@ -22,8 +24,6 @@ from calculations.tables import (
     author_choices,
     search_filter,
 )
-from calculations.views.lists import list_page
-from calculations.views.pages import needs
 
 
 class CalculationTable(ListTable):

@@ -11,28 +11,29 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import answers, registry, roles, selectors
-from calculations.forms import DetailsForm
-from calculations.language import say
-from calculations.models import EDITABLE, Calculation, Status
-from calculations.presentation import present
-from calculations.request_forms import RequestForm
+from calculations.models import EDITABLE, Calculation, Status, roles, selectors
+from calculations.plugins.kinds import Kind
+from calculations.plugins.registry import registry
 from calculations.rules.request import Fault, Refusal
-from calculations.services import drafts
+from calculations.services import answers, drafts
 from calculations.services.common import Conflict
-from calculations.views.context import user_of
-from calculations.views.pages import needs, revision_of
+from calculations.text.language import say
+from calculations.text.presentation import present
+from calculations.web.context import user_of
+from calculations.web.forms import DetailsForm
+from calculations.web.pages import needs, revision_of
+from calculations.web.request_forms import RequestForm
 
 may_prepare = needs(roles.PREPARE)
 
 
-def _kind(code: str) -> registry.Kind:
+def _kind(code: str) -> Kind:
     if code not in registry.kinds:
         raise Http404
     return registry.kinds[code]
 
 
-def _live_result(kind: registry.Kind, form: RequestForm, strict: bool) -> dict[str, Any]:
+def _live_result(kind: Kind, form: RequestForm, strict: bool) -> dict[str, Any]:
     """The result panel. Until a save has been tried (`strict`), an empty field is listed, not marked as an error."""
     worksheet, advice = None, []
     faults: Sequence[Fault]
@@ -96,7 +97,7 @@ def _details_of(calculation: Calculation) -> dict[str, Any]:
 
 def _calculator(
     request: HttpRequest,
-    kind: registry.Kind,
+    kind: Kind,
     inputs: dict[str, Any],
     details: dict[str, Any],
     draft: Calculation | None = None,

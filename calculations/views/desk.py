@@ -9,24 +9,25 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django_tables2 import Table
 
-from calculations import registry, roles, selectors
-from calculations.first_steps import first_steps, is_setting_up
-from calculations.models import Calculation, Status
+from calculations.models import Calculation, Status, roles, selectors
+from calculations.plugins.parts import Found
+from calculations.plugins.registry import registry
 from calculations.views.calculation_list import CalculationTable
-from calculations.views.context import user_of
-from calculations.views.lists import COUNTED_AHEAD
-from calculations.views.pages import needs
+from calculations.web.context import user_of
+from calculations.web.first_steps import first_steps, is_setting_up
+from calculations.web.lists import COUNTED_AHEAD
+from calculations.web.pages import needs
 
 ROWS_SHOWN = 10
 
 
-def first_rows(title: str, rows: QuerySet[Any], table_class: type[Table], all_url: str) -> registry.Found:
+def first_rows(title: str, rows: QuerySet[Any], table_class: type[Table], all_url: str) -> Found:
     shown = list(rows[:ROWS_SHOWN])
     count = len(shown) if len(shown) < ROWS_SHOWN else rows.order_by().values("pk")[: COUNTED_AHEAD + 1].count()
-    return registry.Found(title, table_class(shown, orderable=False), count, all_url)
+    return Found(title, table_class(shown, orderable=False), count, all_url)
 
 
-def _group(title: str, rows: QuerySet[Calculation], **list_filters: Any) -> registry.Found:
+def _group(title: str, rows: QuerySet[Calculation], **list_filters: Any) -> Found:
     table: Any = partial(CalculationTable, exclude=["author"] if "author" in list_filters else [])
     return first_rows(title, rows, table, f"{reverse('calculations')}?{urlencode(list_filters)}")
 
@@ -46,10 +47,10 @@ def desk(request: HttpRequest) -> HttpResponse:
             author=user.pk,
             status=Status.SUBMITTED,
         ),
-        *(group for source in registry.desk_sources for group in source(user)),
+        *(group for plugin in registry.plugins for source in plugin.desk_groups for group in source(user)),
         _group(_("Recently approved"), rows.filter(status=Status.APPROVED), status=Status.APPROVED),
     ]
-    notices = [notice for source in registry.notice_sources for notice in source(user)]
+    notices = [notice for plugin in registry.plugins for source in plugin.notices for notice in source(user)]
     context = {
         "chores": first_steps() if is_setting_up(user) else [],
         "groups": [group for group in groups if group.count],
@@ -64,6 +65,7 @@ def search(request: HttpRequest) -> HttpResponse:
     groups = []
     if query:
         found = selectors.search(selectors.listed().exclude(status=Status.DISCARDED), query)
-        groups = [*(source(query) for source in registry.search_sources), _group(_("Calculations"), found, q=query)]
+        sources = (source for plugin in registry.plugins for source in plugin.searches)
+        groups = [*(source(query) for source in sources), _group(_("Calculations"), found, q=query)]
     context = {"query": query, "groups": [group for group in groups if group.count]}
     return render(request, "calculations/search.html", context)

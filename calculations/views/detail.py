@@ -7,16 +7,15 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import registry, roles, selectors
-from calculations.forms import ActionForm
-from calculations.journal_reading import net_changes
-from calculations.language import say
-from calculations.models import EDITABLE, Action, Calculation, Status
+from calculations.log.reading import net_changes
+from calculations.models import EDITABLE, Action, Calculation, Status, roles, selectors
 from calculations.rules.request import Refusal
 from calculations.services import approval, drafts
 from calculations.services.common import LOGGED, Conflict
-from calculations.views.context import user_of
-from calculations.views.pages import needs
+from calculations.text.language import say
+from calculations.web.context import user_of
+from calculations.web.forms import ActionForm
+from calculations.web.pages import needs
 
 
 @needs(roles.VIEW)
@@ -25,7 +24,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> HttpResponse:
-    user = user_of(request)
+    user, definition = user_of(request), calculation.definition
     own, submitted = calculation.author_id == user.pk, calculation.status == Status.SUBMITTED
     prepares = user.has_perm(roles.PREPARE)
     reviews = not own and submitted and user.has_perm(roles.APPROVE)
@@ -41,14 +40,14 @@ def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> 
         "last_return": last_return,
         "changes": net_changes(edits.filter(at__gt=last_return.at)) if last_return else [],
         "next_waiting": selectors.awaiting_approval_by(user).first() if just_reviewed else None,
-        "has_rule_history": calculation.kind in registry.rule_histories,
+        "has_rule_history": definition.rule_history is not None,
         "action_form": ActionForm(initial={"revision": calculation.revision, "comment": comment}),
         "may_edit": own and prepares and calculation.status in EDITABLE,
         "may_recall": own and prepares and submitted,
         "may_review": reviews,
         "objections": approval.objections(user, calculation) if reviews else [],
         "in_force": calculation.is_in_force,
-        "panels": [panel for source in registry.calculation_panels for panel in source(request, calculation)],
+        "panels": definition.panels(request, calculation) if definition.panels else [],
     }
     return render(request, "calculations/detail.html", context)
 

@@ -15,25 +15,27 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from calculations import exports, registry, roles
+from calculations.files import exports
 from calculations.imports import uploads
 from calculations.imports.findings import Sort
 from calculations.imports.forms import LayoutForm, UploadForm
 from calculations.imports.importer import Importer, heading_of
 from calculations.imports.loading import Load
 from calculations.imports.tables import Options
-from calculations.models import Upload, UploadStatus
-from calculations.tables import FigureColumn, ListTable, MomentColumn, PersonColumn, StatusColumn
-from calculations.views.context import user_of
-from calculations.views.lists import list_page
-from calculations.views.pages import attempt, form_page, needs, posted
+from calculations.models import Upload, UploadStatus, roles
+from calculations.plugins.parts import Link
+from calculations.plugins.registry import registry
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, form_page, needs, posted
+from calculations.web.tables import FigureColumn, ListTable, MomentColumn, PersonColumn, StatusColumn
 
 may_import = needs(uploads.ImportWork.permission)
 
 
-def import_link(code: str) -> registry.Link:
+def import_link(code: str) -> Link:
     """The button that a list page offers."""
-    return registry.Link(_("Import a file"), reverse("import-new", args=[code]), registry.importers[code].permission)
+    return Link(_("Import a file"), reverse("import-new", args=[code]), registry.importers[code].permission)
 
 
 class UploadTable(ListTable):
@@ -70,7 +72,7 @@ def _importer(code: str) -> Importer:
 @needs(roles.VIEW)
 def import_list(request: HttpRequest) -> HttpResponseBase:
     filters = UploadFilter(request.GET, Upload.objects.select_related("author").order_by("-id"))
-    links = [registry.Link(_("Import a file"), reverse("import-choose"), uploads.ImportWork.permission)]
+    links = [Link(_("Import a file"), reverse("import-choose"), uploads.ImportWork.permission)]
     empty = _("No file has been imported yet. “Import a file” lists the tables and their templates.")
     return list_page(request, _("Imports"), filters, UploadTable, empty=empty, links=links)
 

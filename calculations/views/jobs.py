@@ -6,13 +6,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from calculations import roles
 from calculations.jobs import control
-from calculations.models import Job, JobStatus
-from calculations.tables import ListTable, MomentColumn, PersonColumn, StatusColumn
-from calculations.views.context import user_of
-from calculations.views.lists import list_page
-from calculations.views.pages import attempt, needs
+from calculations.models import Job, JobStatus, roles
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, needs
+from calculations.web.tables import ListTable, MomentColumn, PersonColumn, StatusColumn
 
 
 class JobTable(ListTable):

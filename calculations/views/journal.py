@@ -13,13 +13,13 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext_lazy as _
 
-from calculations import journal, registry, roles
-from calculations.journal_reading import changes, model_of
-from calculations.models import Calculation, Entry
+from calculations.log import journal
+from calculations.log.reading import changes, model_of
+from calculations.models import Calculation, Entry, roles
 from calculations.models.fields import matching
-from calculations.tables import DayFilter, ListTable, MomentColumn, WholeNumberFilter, author_choices, search_filter
-from calculations.views.lists import list_page
-from calculations.views.pages import needs
+from calculations.web.lists import list_page
+from calculations.web.pages import needs
+from calculations.web.tables import DayFilter, ListTable, MomentColumn, WholeNumberFilter, author_choices, search_filter
 
 AREAS = ("discounts", "tariffs", "annuities", "policyholders", "calculations", "auth")
 
@@ -64,8 +64,10 @@ class EntryFilter(filters.FilterSet):
     rules_of = WholeNumberFilter(method="of_rules", widget=forms.HiddenInput, max_value=2**62)
 
     def of_rules(self, rows: QuerySet[Entry], name: str, pk: int) -> QuerySet[Entry]:
-        calculation = Calculation.objects.filter(pk=pk, kind__in=registry.rule_histories).first()
-        return rows.filter(registry.rule_histories[calculation.kind](calculation)) if calculation else rows.none()
+        calculation = Calculation.objects.filter(pk=pk).first()
+        if calculation and (history := calculation.definition.rule_history):
+            return rows.filter(history(calculation))
+        return rows.none()
 
     def search(self, rows: QuerySet[Entry], name: str, query: str) -> QuerySet[Entry]:
         return rows.filter(matching(query, "search_text"))

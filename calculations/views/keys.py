@@ -10,11 +10,10 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
-from calculations import roles
-from calculations.models import Certificate
+from calculations.models import Certificate, roles
 from calculations.services import keys
-from calculations.views.context import user_of
-from calculations.views.pages import attempt, form_page, needs, posted
+from calculations.web.context import user_of
+from calculations.web.pages import attempt, form_page, needs, posted
 
 LARGEST_PKCS12 = 1_000_000
 

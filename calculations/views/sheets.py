@@ -11,11 +11,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 
-from calculations import roles
-from calculations import workbook as calculation_workbook
-from calculations.models import Calculation, Sheet, Status
+from calculations.files import workbook as calculation_workbook
+from calculations.models import Calculation, Sheet, Status, roles
 from calculations.sheets import verification
-from calculations.views.pages import needs, posted
+from calculations.web.pages import needs, posted
 
 
 @never_cache

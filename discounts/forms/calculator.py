@@ -8,16 +8,25 @@ from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calculations.form_fields import NumberWidget
-from calculations.language import say
-from calculations.request_forms import RequestForm, Ticked, Typed, TypedDate, TypedNumber, columns, said, symbol_label
 from calculations.rules.exact import from_units, plain
 from calculations.rules.parsing import Unreadable, parse_date
 from calculations.rules.text import Text
-from discounts import gathering
+from calculations.text.form_fields import NumberWidget
+from calculations.text.language import say
+from calculations.web.request_forms import (
+    RequestForm,
+    Ticked,
+    Typed,
+    TypedDate,
+    TypedNumber,
+    columns,
+    said,
+    symbol_label,
+)
 from discounts.models import RiskClass, stored_editions
 from discounts.rules.assessment import ALL_REPORTED, Facts, YearRules, employees
 from discounts.rules.request import LABELS, SYMBOLS
+from discounts.selectors import gathering
 from policyholders.models import Policyholder
 
 

@@ -8,12 +8,12 @@ from django.urls import reverse_lazy
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calculations.form_fields import DayField, Lookup, WholeNumberField, typed_formfield
-from calculations.request_forms import columns, embedded_helper
-from discounts import calendar, gathering
+from calculations.text.form_fields import DayField, Lookup, WholeNumberField, typed_formfield
+from calculations.web.request_forms import columns, embedded_helper
 from discounts.models import Application, Case, IndustryValue, Payment, Report
 from discounts.rules.register import YEARS
-from policyholders.forms import OkvedField
+from discounts.selectors import calendar, gathering
+from policyholders.web.forms import OkvedField
 
 EMPLOYER_LOOKUP = {"employer": Lookup(reverse_lazy("policyholder-lookup"))}
 DEBTS = ("has_arrears", "has_interest", "has_fines")

@@ -2,12 +2,12 @@
 
 import django.core.validators
 import django.db.models.deletion
+import policyholders.identifiers
 from django.conf import settings
 from django.db import migrations, models
 
 import calculations.models.fields
 import discounts.models.runs
-import policyholders.identifiers
 
 
 class Migration(migrations.Migration):

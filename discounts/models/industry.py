@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations.models.fields import HundredthsField
 from discounts.models.reference import year_field
 from discounts.rules.register import INDUSTRY_VALUE
-from policyholders.identifiers import validate_okved
+from policyholders.models.identifiers import validate_okved
 
 
 class IndustryValue(models.Model):

@@ -7,8 +7,8 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.language import say
 from calculations.models.fields import HundredthsField
+from calculations.text.language import say
 from discounts.models.reference import year_field
 from discounts.models.register import employer_field
 from discounts.rules.assessment import Assessment, Facts, YearRules

@@ -8,17 +8,17 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from calculations import journal, roles
-from calculations.models import EDITABLE, Calculation, Status
+from calculations.log import journal
+from calculations.models import EDITABLE, Calculation, Status, roles
 from calculations.rules.text import Text
 from calculations.services import approval, drafts
 from calculations.services.common import Conflict
-from discounts import calendar, gathering
 from discounts.models import Application, Decision
 from discounts.rules.application import REFUSAL, answer_kind
 from discounts.rules.assessment import Facts, YearRules
 from discounts.rules.assessment_explanation import KIND, explain, inputs_for
 from discounts.rules.decision import Verdict
+from discounts.selectors import calendar, gathering
 from discounts.services import staleness
 from policyholders.models import Policyholder
 

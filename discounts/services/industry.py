@@ -10,17 +10,18 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations import bulk, journal, roles
+from calculations.db import bulk
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work, even_spans
-from calculations.models import Chunk
+from calculations.log import journal
+from calculations.models import Chunk, roles
 from calculations.services import records
 from calculations.services.common import Conflict
-from discounts import gathering
+from discounts.jobs.runs import CHUNK_EMPLOYERS, rules_for
 from discounts.models import IndustryDraft, IndustryValue
 from discounts.rules.editions import Edition
 from discounts.rules.industry import pool, values_of
-from discounts.services.runs import CHUNK_EMPLOYERS, rules_for
+from discounts.selectors import gathering
 from policyholders.models import Policyholder
 
 APPROVED = journal.event("industry.approved", _("Industry values approved"))

@@ -7,18 +7,20 @@ from django.db import transaction
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations import bulk, journal, roles
+from calculations.db import bulk
 from calculations.jobs.work import add_into
+from calculations.log import journal
+from calculations.models import roles
 from calculations.services.common import Conflict
-from discounts import gathering
-from discounts.gathering import Scope
+from discounts.jobs.runs import AnnualRun, result_rows, tally_rows
 from discounts.models import Result, Ruling, Run
 from discounts.models.runs import RESULT_COLUMNS
 from discounts.rules.assessment import Facts, assess
 from discounts.rules.assessment_explanation import explain, inputs_for
 from discounts.rules.decision import Verdict
 from discounts.rules.run_summary import tally
-from discounts.services.runs import AnnualRun, result_rows, tally_rows
+from discounts.selectors import gathering
+from discounts.selectors.gathering import Scope
 from policyholders.models import Policyholder
 
 RECALCULATED = journal.event("run.recalculated", _("Row of a run recalculated"))

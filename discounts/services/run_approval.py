@@ -6,23 +6,23 @@ from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations import bulk, roles
+from calculations.db import bulk
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work, spans_of
-from calculations.models import Chunk, Status
+from calculations.models import Chunk, Status, roles
 from calculations.services import issuing
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, deciding
 from discounts.models import Decision, Result, Run
-from discounts.results import register_pieces
 from discounts.rules import run_summary
 from discounts.rules.assessment import Facts
 from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
+from discounts.selectors.results import register_pieces
 from discounts.services import staleness
 from discounts.services.review import lock_open
 
@@ -47,7 +47,7 @@ def took_part(user: User, run: Run) -> bool:
     return run.job.author_id == user.pk or run.editors.contains(user)
 
 
-@transaction.atomic
+@deciding()
 def approve(user: User, run: Run, revision: int) -> Run:
     roles.require(user, roles.APPROVE)
     run = lock_open(run)

@@ -6,12 +6,12 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from calculations import journal
-from calculations.bulk import batches
-from discounts import gathering
+from calculations.db.bulk import batches
+from calculations.log import journal
 from discounts.models import Case, Decision, IndustryValue, Payment, Report
 from discounts.rules.assessment import Facts
 from discounts.rules.decision import Industry
+from discounts.selectors import gathering
 from policyholders.models import Policyholder
 
 WENT_STALE = journal.event("decision.stale", _("Decision flagged as stale"))

@@ -8,11 +8,8 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from calculations.tables import (
-    WholeNumberFilter,
-    search_filter,
-)
-from policyholders.tables import of_parties
+from calculations.web.tables import WholeNumberFilter, search_filter
+from policyholders.web.tables import of_parties
 
 
 def employer_column(accessor: str = "employer") -> tables.Column:

@@ -10,21 +10,13 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calculations.language import say
 from calculations.models import Status
-from calculations.tables import (
-    NO_WRAP,
-    DayColumn,
-    FigureColumn,
-    ListTable,
-    StatusColumn,
-    WholeNumberFilter,
-    badge,
-)
-from discounts import calendar
+from calculations.text.language import say
+from calculations.web.tables import NO_WRAP, DayColumn, FigureColumn, ListTable, StatusColumn, WholeNumberFilter, badge
 from discounts.models import Application, Decision
 from discounts.models.runs import outcome_choices
 from discounts.rules.application import answer_due
+from discounts.selectors import calendar
 from discounts.tables.common import EmployerSearch, employer_column, number_column, year_filter
 
 APPLICATION_STATES = {

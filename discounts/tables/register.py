@@ -6,16 +6,8 @@ import django_filters as filters
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
-from calculations.language import say
-from calculations.tables import (
-    NO_WRAP,
-    DayColumn,
-    DayFilter,
-    Editable,
-    FigureColumn,
-    FlagColumn,
-    ListTable,
-)
+from calculations.text.language import say
+from calculations.web.tables import NO_WRAP, DayColumn, DayFilter, Editable, FigureColumn, FlagColumn, ListTable
 from discounts.models import Case, Payment
 from discounts.tables.common import EmployerSearch, employer_column, number_column, year_filter
 

@@ -8,9 +8,9 @@ import django_tables2 as tables
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from calculations.language import say
 from calculations.rules.exact import from_units
-from calculations.tables import (
+from calculations.text.language import say
+from calculations.web.tables import (
     DayColumn,
     FigureColumn,
     ListTable,
@@ -22,10 +22,10 @@ from calculations.tables import (
 )
 from discounts.models import Result, Ruling, Run
 from discounts.models.runs import outcome_choices
-from discounts.results import PLACES, figure, with_ruling
 from discounts.rules.assessment_explanation import reason_of
 from discounts.rules.decision import Verdict
 from discounts.rules.run_summary import by_outcome
+from discounts.selectors.results import PLACES, figure, with_ruling
 from discounts.tables.common import EmployerSearch, year_filter
 
 

@@ -11,19 +11,19 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import roles
-from calculations.language import say
-from calculations.registry import Link
+from calculations.models import roles
+from calculations.plugins.parts import Link
 from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
-from calculations.views.context import user_of
-from calculations.views.lists import list_page
-from calculations.views.pages import attempt, edit_record, form_page, needs, posted
-from discounts import calendar
+from calculations.text.language import say
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, edit_record, form_page, needs, posted
 from discounts.forms.records import ApplicationForm, ReasonForm
 from discounts.models import Application, Decision
 from discounts.rules.application import answer_due, answer_kind, conditions
 from discounts.rules.assessment import Facts, YearRules
+from discounts.selectors import calendar
 from discounts.services import decisions
 from discounts.tables.decisions import (
     APPLICATION_STATES,

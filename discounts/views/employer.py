@@ -10,20 +10,18 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations import roles
-from calculations.language import say
-from calculations.models import Calculation
-from calculations.presentation import present
-from calculations.registry import Link, Panel
+from calculations.models import Calculation, roles
+from calculations.plugins.parts import Link, Panel
 from calculations.rules.charts import Bars
 from calculations.rules.exact import from_units
 from calculations.rules.request import Refusal
 from calculations.rules.text import Joined, Shown, Text
-from calculations.tables import NoFilter
-from calculations.views.context import user_of
-from calculations.views.lists import list_page
-from calculations.views.pages import attempt, needs, posted
-from discounts import gathering
+from calculations.text.language import say
+from calculations.text.presentation import present
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, needs, posted
+from calculations.web.tables import NoFilter
 from discounts.forms.records import DateForm, RulingForm
 from discounts.models import Decision
 from discounts.rules import run_summary
@@ -34,6 +32,7 @@ from discounts.rules.assessment_explanation import KIND, explain, inputs_for
 from discounts.rules.decision import Verdict
 from discounts.rules.reasons import hundredths
 from discounts.rules.request import LABELS, SYMBOLS
+from discounts.selectors import gathering
 from discounts.services import decisions
 from discounts.tables.decisions import ApplicationTable, DecisionTable, listed_applications
 from discounts.tables.register import CaseTable, PaymentTable, ReportTable

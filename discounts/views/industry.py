@@ -8,18 +8,18 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import roles
-from calculations.language import say
-from calculations.registry import Link
+from calculations.models import roles
+from calculations.plugins.parts import Link
 from calculations.rules.exact import from_units
-from calculations.views.context import user_of
+from calculations.text.language import say
 from calculations.views.imports import import_link
-from calculations.views.lists import exported, list_page, paged
-from calculations.views.pages import attempt, edit_record, form_page, needs, posted
-from discounts import calendar, gathering
+from calculations.web.context import user_of
+from calculations.web.lists import exported, list_page, paged
+from calculations.web.pages import attempt, edit_record, form_page, needs, posted
 from discounts.forms.records import IndustryValueForm, YearForm
 from discounts.models import IndustryDraft, IndustryValue
 from discounts.rules.reasons import hundredths
+from discounts.selectors import calendar, gathering
 from discounts.services import industry
 from discounts.tables.register import DraftTable, IndustryFilter, IndustryTable
 from discounts.views.register import asked_for

@@ -8,14 +8,14 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calculations import roles
-from calculations.registry import Link
+from calculations.models import roles
+from calculations.plugins.parts import Link
 from calculations.views.imports import import_link
-from calculations.views.lists import list_page, paged
-from calculations.views.pages import edit_record, needs
-from discounts import gathering
+from calculations.web.lists import list_page, paged
+from calculations.web.pages import edit_record, needs
 from discounts.forms.records import CaseForm, PaymentForm, ReportForm
 from discounts.models import Case, Payment, Report
+from discounts.selectors import gathering
 from discounts.tables.register import CaseFilter, CaseTable, PaymentFilter, PaymentTable, ReportFilter, ReportTable
 
 

@@ -11,17 +11,18 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import roles
-from calculations.registry import Link
-from calculations.views.context import user_of
-from calculations.views.lists import list_page
-from calculations.views.pages import attempt, needs, posted
-from discounts import readiness
+from calculations.models import roles
+from calculations.plugins.parts import Link
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, needs, posted
 from discounts.forms.records import RulingForm
+from discounts.jobs import runs
 from discounts.models import Result, Ruling, Run
 from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
-from discounts.services import review, runs
+from discounts.selectors import readiness
+from discounts.services import review
 from discounts.tables.runs import (
     DifferenceTable,
     ResultFilter,

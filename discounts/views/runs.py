@@ -11,20 +11,21 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import exports, roles
-from calculations.models import Sheet
-from calculations.registry import Link
+from calculations.files import exports
+from calculations.models import Sheet, roles
+from calculations.plugins.parts import Link
 from calculations.rules.exact import from_units
-from calculations.views.context import user_of
-from calculations.views.lists import exported, list_page, paged
-from calculations.views.pages import attempt, form_page, needs, posted, revision_of
-from discounts import calendar, readiness, results
+from calculations.web.context import user_of
+from calculations.web.lists import exported, list_page, paged
+from calculations.web.pages import attempt, form_page, needs, posted, revision_of
 from discounts.forms.records import YearForm
+from discounts.jobs import runs
 from discounts.models import Campaign, IndustryValue, Run
 from discounts.rules import run_summary
 from discounts.rules.decision import Verdict
 from discounts.rules.reasons import VERDICT_LABELS
-from discounts.services import run_approval, runs
+from discounts.selectors import calendar, readiness, results
+from discounts.services import run_approval
 from discounts.tables.runs import (
     RunFilter,
     RunIndustryTable,

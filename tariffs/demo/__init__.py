@@ -1,4 +1,4 @@
-from calculations.demo import Cast
+from calculations.operations.demo import Cast
 from tariffs.demo import portfolio, quotes
 from tariffs.demo.quotes import quote
 

@@ -8,22 +8,22 @@ from typing import Any
 
 from django.utils import timezone, translation
 
-from calculations.demo import Cast
 from calculations.jobs.running import work_through
-from calculations.journal import storable
-from calculations.language import say
+from calculations.log.journal import storable
+from calculations.operations.demo import Cast
 from calculations.rules.dates import add_months
 from calculations.rules.exact import from_units
-from policyholders.demo import made_up_inn
+from calculations.text.language import say
 from policyholders.models import Policyholder
+from policyholders.plugin.demo import made_up_inn
+from tariffs.jobs.impact import start_impact
+from tariffs.jobs.renewal import start_renewal
 from tariffs.models import Book, BookVersion, Claim, ContractLine, Limit
-from tariffs.rules.book import TermRule
+from tariffs.rules.books.book import TermRule
 from tariffs.rules.contracts import request_of
-from tariffs.rules.pricing import price
-from tariffs.rules.quote_request import quote_on
-from tariffs.rules.term import Term, last_day
-from tariffs.runs.impact import start_impact
-from tariffs.runs.renewal import start_renewal
+from tariffs.rules.quotes.pricing import price
+from tariffs.rules.quotes.request import quote_on
+from tariffs.rules.quotes.term import Term, last_day
 from tariffs.selectors.books import frozen_book
 from tariffs.selectors.experience import study_book
 from tariffs.services import registers, versions

@@ -2,10 +2,10 @@ from typing import Any
 
 from django.utils import timezone
 
-from calculations.demo import Cast
 from calculations.models import Status
+from calculations.operations.demo import Cast
 from calculations.rules.dates import add_months
-from tariffs.rules.term import last_day
+from tariffs.rules.quotes.term import last_day
 
 
 def quote(product: str, months: int, lines: dict[str, str], **rest: Any) -> dict[str, Any]:

@@ -5,12 +5,12 @@ from crispy_forms.layout import Fieldset
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from calculations.language import say
-from calculations.request_forms import Picked, RequestForm, TypedNumber, columns, said, symbol_label
 from calculations.rules.exact import round_half_up
 from calculations.rules.text import Formula, Text
-from tariffs.rules.base_rate import QUANTILES
-from tariffs.rules.base_rate_explanation import LABELS
+from calculations.text.language import say
+from calculations.web.request_forms import Picked, RequestForm, TypedNumber, columns, said, symbol_label
+from tariffs.rules.studies.base_rate import QUANTILES
+from tariffs.rules.studies.base_rate_explanation import LABELS
 
 
 class BaseRateForm(RequestForm):

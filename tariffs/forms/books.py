@@ -6,11 +6,11 @@ from crispy_forms.layout import Fieldset
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from calculations.form_fields import typed_formfield
-from calculations.request_forms import columns, embedded_helper
-from tariffs.contents import FACTORS, RISKS, SETTINGS, Section
+from calculations.text.form_fields import typed_formfield
+from calculations.web.request_forms import columns, embedded_helper
 from tariffs.forms.rows import rows_of
 from tariffs.models import Band, Book, BookVersion, CurrencyCorridor, Factor, Risk, TermStep
+from tariffs.selectors.contents import FACTORS, RISKS, SETTINGS, Section
 
 NAMES = columns("name_ru", "name_en")
 FOR_SHEETS = Fieldset(_("For sheets"), columns("clause_ru", "clause_en"), columns("note_ru", "note_en"))

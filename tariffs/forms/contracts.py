@@ -3,10 +3,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from calculations.form_fields import DayField, typed_formfield
-from calculations.language import say
-from calculations.request_forms import columns, embedded_helper
-from calculations.roles import display_name
+from calculations.models.roles import display_name
+from calculations.text.form_fields import DayField, typed_formfield
+from calculations.text.language import say
+from calculations.web.request_forms import columns, embedded_helper
 from tariffs.forms.rows import rows_of
 from tariffs.models import Claim, ClaimPayment, Contract, Limit
 from tariffs.selectors.books import Shelf, quotable_books

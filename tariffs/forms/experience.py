@@ -5,13 +5,13 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calculations.form_fields import NumberField, WholeNumberField
-from calculations.language import say
-from calculations.request_forms import columns, embedded_helper
 from calculations.rules.request import Reader
+from calculations.text.form_fields import NumberField, WholeNumberField
+from calculations.text.language import say
+from calculations.web.request_forms import columns, embedded_helper
 from tariffs.forms.contracts import PeriodForm
 from tariffs.models import BookVersion, currency_choices
-from tariffs.rules.base_rate import read_margins
+from tariffs.rules.studies.base_rate import read_margins
 from tariffs.selectors.books import Shelf, frozen_book
 
 RATE_FIELDS = ("contracts", "confidence", "quantile", "load_percent")

@@ -15,15 +15,15 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.language import say, sentence
-from calculations.request_forms import Picked, RequestForm, Typed, TypedDate, TypedNumber, columns
 from calculations.rules.parsing import Unreadable, parse_date
 from calculations.rules.request import Fault
 from calculations.rules.text import Text
+from calculations.text.language import say, sentence
+from calculations.web.request_forms import Picked, RequestForm, Typed, TypedDate, TypedNumber, columns
 from tariffs import selectors
-from tariffs.rules.book import Book, Factor, TermRule, keys_text
-from tariffs.rules.quote_request import MOST_FACTORS, MOST_LINES, currency_corridor_text
-from tariffs.rules.term import Term, last_day
+from tariffs.rules.books.book import Book, Factor, TermRule, keys_text
+from tariffs.rules.quotes.request import MOST_FACTORS, MOST_LINES, currency_corridor_text
+from tariffs.rules.quotes.term import Term, last_day
 
 Inputs = Mapping[str, Any]
 

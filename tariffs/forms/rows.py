@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.db.models import Model
 
-from calculations.form_fields import typed_formfield
+from calculations.text.form_fields import typed_formfield
 
 
 class Rows(forms.BaseInlineFormSet):

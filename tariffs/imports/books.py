@@ -8,22 +8,22 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from calculations.exports import Workbook
+from calculations.files.exports import Workbook
 from calculations.imports.columns import shown, words
 from calculations.imports.grid import Grid
 from calculations.imports.headings import find_layout
 from calculations.imports.importer import Batch, Change, Importer
 from calculations.imports.tables import WORKBOOK_STARTS
 from calculations.imports.workbooks import read_workbook
-from calculations.journal import storable
+from calculations.log.journal import storable
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Shown, Text
-from tariffs.comparison import differences
-from tariffs.contents import BANDS, BOOK, FACTORS, SETTINGS, TABLES, Contents, Section, contents_of
 from tariffs.imports.workbook import columns_of, sheet_names, write_book
 from tariffs.models import Book, BookVersion
-from tariffs.rules.book import defects
-from tariffs.rules.contents import book_from
+from tariffs.rules.books.book import defects
+from tariffs.rules.books.contents import book_from
+from tariffs.selectors.comparison import differences
+from tariffs.selectors.contents import BANDS, BOOK, FACTORS, SETTINGS, TABLES, Contents, Section, contents_of
 from tariffs.services.versions import ADD_VERSION, add_draft
 
 MOST_ROWS = 5000

@@ -16,7 +16,7 @@ from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable
 from calculations.rules.request import POSITIVE, Bounds, Fault, Refusal, not_among
 from calculations.rules.text import Formula, Joined, Shown, Text
-from policyholders.columns import RegNumber, TaxNumber
+from policyholders.imports.columns import RegNumber, TaxNumber
 from policyholders.models import Policyholder
 from tariffs.imports.columns import (
     CONTRACT_NUMBER,
@@ -29,13 +29,13 @@ from tariffs.imports.columns import (
 )
 from tariffs.imports.parties import Parties
 from tariffs.models import Contract, ContractLine
-from tariffs.rules.base_rate import LOAD_BOUNDS
-from tariffs.rules.book import Book
+from tariffs.rules.books.book import Book
 from tariffs.rules.claims import excess_faults, loss_faults, minor_unit_faults
 from tariffs.rules.contracts import reasons_of, request_of
-from tariffs.rules.pricing import price
-from tariffs.rules.quote_request import ends_too_early, quote_on
-from tariffs.rules.term import Term
+from tariffs.rules.quotes.pricing import price
+from tariffs.rules.quotes.request import ends_too_early, quote_on
+from tariffs.rules.quotes.term import Term
+from tariffs.rules.studies.base_rate import LOAD_BOUNDS
 from tariffs.selectors.books import Shelf, frozen_book
 from tariffs.selectors.contracts import NOTHING, paid_on
 from tariffs.services.contracts import ADD_CONTRACT

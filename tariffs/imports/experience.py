@@ -16,7 +16,7 @@ from calculations.imports.loading import Load
 from calculations.imports.tables import Options
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Formula, Joined, Shown, Text
-from tariffs.rules.experience import Experience
+from tariffs.rules.studies.experience import Experience
 
 _SHORTENED = re.compile(r"\d(?:[.,]\d{1,14})?E\+\d\d?", re.ASCII | re.IGNORECASE)
 

@@ -8,10 +8,10 @@ from django.db import models
 from django.utils import translation
 from django.utils.text import capfirst
 
-from calculations.exports import Workbook
+from calculations.files.exports import Workbook
 from calculations.imports.columns import Choice, Column, Count, Day, Number, flag
 from calculations.models.fields import ExactField
-from tariffs.contents import BOOK, SETTINGS, TABLES, Contents, Section
+from tariffs.selectors.contents import BOOK, SETTINGS, TABLES, Contents, Section
 
 
 @dataclass(frozen=True)

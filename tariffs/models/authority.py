@@ -3,7 +3,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from calculations.models.fields import HundredthsField
-from calculations.roles import display_name
+from calculations.models.roles import display_name
 from calculations.rules.request import Bounds
 from tariffs.models.books import currency_choices
 

@@ -7,14 +7,14 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from calculations.language import say
 from calculations.models.base import Named
 from calculations.models.fields import ExactField
 from calculations.rules.currencies import currency_choices
 from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Reader
 from calculations.rules.text import Text
-from tariffs.rules.base_rate import LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
-from tariffs.rules.book import TERM_RULE_NAMES
+from calculations.text.language import say
+from tariffs.rules.books.book import TERM_RULE_NAMES
+from tariffs.rules.studies.base_rate import LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
 
 
 def raise_faults(reader: Reader) -> None:

@@ -10,7 +10,7 @@ from calculations.models.fields import HundredthsField, SearchField
 from calculations.rules.request import POSITIVE
 from tariffs.models.books import Book, BookVersion
 from tariffs.rules.contracts import request_of
-from tariffs.rules.term import Term
+from tariffs.rules.quotes.term import Term
 
 
 class Contract(models.Model):

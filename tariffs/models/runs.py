@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from django.db import models
 from django.utils import translation
 
-from calculations.language import say, sentence
 from calculations.models.fields import HundredthsField
 from calculations.rules.request import ANY
 from calculations.rules.text import Name, Shown
+from calculations.text.language import say, sentence
 from tariffs.models.contracts import Contract
 
 

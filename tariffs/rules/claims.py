@@ -8,7 +8,7 @@ from calculations.rules.currencies import CURRENCIES
 from calculations.rules.exact import round_half_up
 from calculations.rules.request import Fault
 from calculations.rules.text import Text
-from tariffs.rules.term import Term
+from tariffs.rules.quotes.term import Term
 
 IN_THE_FUTURE = Text("the date is in the future")
 

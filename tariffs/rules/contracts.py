@@ -9,9 +9,9 @@ from calculations.rules.dates import ONE_DAY
 from calculations.rules.exact import plain, round_half_up
 from calculations.rules.request import Refusal
 from calculations.rules.text import Formula, Joined, Plural, Shown, Text
-from tariffs.rules.book import Book, Factor
-from tariffs.rules.quote_request import Choice, Quote
-from tariffs.rules.term import Term, last_day
+from tariffs.rules.books.book import Book, Factor
+from tariffs.rules.quotes.request import Choice, Quote
+from tariffs.rules.quotes.term import Term, last_day
 
 #: Where the bands of change part, in percent either way. A change on an edge belongs to the smaller band.
 BAND_EDGES = (0, 5, 10, 20)

@@ -6,11 +6,11 @@ from typing import Any
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.formulas import Formulas, Line, rounded
 from calculations.rules.text import Formula, Shown, Text
-from tariffs.rules.base_rate import UNKNOWN_SPREAD_ALLOWANCE, Margins, Statistics
-from tariffs.rules.base_rate_explanation import LABELS
-from tariffs.rules.book import Book, TermRule
-from tariffs.rules.pricing import RATE_PLACES
-from tariffs.rules.quote_request import Quote
+from tariffs.rules.books.book import Book, TermRule
+from tariffs.rules.quotes.pricing import RATE_PLACES
+from tariffs.rules.quotes.request import Quote
+from tariffs.rules.studies.base_rate import UNKNOWN_SPREAD_ALLOWANCE, Margins, Statistics
+from tariffs.rules.studies.base_rate_explanation import LABELS
 
 
 def _ours(result: dict[str, Any], name: str) -> Decimal | None:

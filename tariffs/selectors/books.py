@@ -8,10 +8,10 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from tariffs import models
-from tariffs.contents import RISKS, contents_of
-from tariffs.rules.base_rate import Margins
-from tariffs.rules.book import Book, Factor, Risk
-from tariffs.rules.contents import book_from, margins_from, risk_from
+from tariffs.rules.books.book import Book, Factor, Risk
+from tariffs.rules.books.contents import book_from, margins_from, risk_from
+from tariffs.rules.studies.base_rate import Margins
+from tariffs.selectors.contents import RISKS, contents_of
 
 VIEW_BOOKS = "tariffs.view_bookversion"
 

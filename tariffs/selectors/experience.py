@@ -7,9 +7,9 @@ from django.db.models import Sum
 
 from calculations.rules.text import Plural, Shown, Text
 from tariffs.models import BookVersion, Claim, ClaimPayment, Contract, ContractLine
-from tariffs.rules.experience import Experience, exposure_within
-from tariffs.rules.study import Study, study_risk
-from tariffs.rules.term import Term
+from tariffs.rules.quotes.term import Term
+from tariffs.rules.studies.experience import Experience, exposure_within
+from tariffs.rules.studies.study import Study, study_risk
 from tariffs.selectors.books import read_book
 from tariffs.selectors.contracts import NOTHING
 

@@ -3,12 +3,11 @@
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
-from calculations import roles
-from calculations.models import Calculation
+from calculations.models import Calculation, roles
 from calculations.rules.text import Joined, Text
 from tariffs.models import BookVersion
-from tariffs.rules.quote_request import Quote, quote_on
-from tariffs.rules.review import Authority, beyond
+from tariffs.rules.quotes.request import Quote, quote_on
+from tariffs.rules.quotes.review import Authority, beyond
 from tariffs.selectors.books import Shelf, frozen_book
 
 QUOTE = "quote"

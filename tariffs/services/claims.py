@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Model
 from django.utils import timezone
 
-from calculations import roles
+from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
 from calculations.services import records
 from calculations.services.common import Conflict

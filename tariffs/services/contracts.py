@@ -7,15 +7,15 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from calculations import journal, roles
-from calculations.models import Calculation
+from calculations.log import journal
+from calculations.models import Calculation, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import records
 from calculations.services.common import Conflict
 from tariffs.models import Claim, Contract
 from tariffs.rules.contracts import factors_of, terms_of
-from tariffs.rules.pricing import price
+from tariffs.rules.quotes.pricing import price
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.quotes import QUOTE, quote_of, version_of
 

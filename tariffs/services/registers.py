@@ -5,10 +5,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from calculations import bulk
-from calculations.language import say
+from calculations.db import bulk
 from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
+from calculations.text.language import say
 from tariffs.models import Claim, ClaimPayment, Contract, ContractLine
 from tariffs.selectors.contracts import NOTHING, total_of
 from tariffs.services.claims import check_lines

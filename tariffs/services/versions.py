@@ -10,16 +10,16 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from calculations import journal, roles
-from calculations.language import say
-from calculations.models import Calculation, Organisation
+from calculations.log import journal
+from calculations.models import Calculation, Organisation, roles
 from calculations.services import issuing, records
-from calculations.services.common import Conflict
-from tariffs.contents import SETTINGS, Contents, contents_of, fill, fingerprint
+from calculations.services.common import Conflict, deciding
+from calculations.text.language import say
 from tariffs.models import Book, BookVersion, Justification
-from tariffs.rules import justification
-from tariffs.rules.book import defects
+from tariffs.rules.books import justification
+from tariffs.rules.books.book import defects
 from tariffs.selectors.books import read_book
+from tariffs.selectors.contents import SETTINGS, Contents, contents_of, fill, fingerprint
 from tariffs.services.rows import write_rows
 
 ADD_VERSION = "tariffs.add_bookversion"
@@ -126,7 +126,7 @@ def draft_from_experience(
     return draft
 
 
-@transaction.atomic
+@deciding()
 def approve_version(user: User, version: BookVersion, seen: str | None = None) -> BookVersion:
     roles.require(user, APPROVE_VERSION)
     version = _lock(version, seen)
@@ -146,7 +146,7 @@ def approve_version(user: User, version: BookVersion, seen: str | None = None) -
     return version
 
 
-@transaction.atomic
+@deciding()
 def sign_justification(user: User, version: BookVersion) -> Calculation:
     """For an approved version that has none: a shipped one, or one approved before there was a letterhead."""
     roles.require(user, APPROVE_VERSION)

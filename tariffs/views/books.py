@@ -8,27 +8,27 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import exports
+from calculations.files import exports
 from calculations.models import Job
-from calculations.registry import Link
+from calculations.plugins.parts import Link
 from calculations.services import issuing
-from calculations.views.context import user_of
 from calculations.views.imports import import_link
-from calculations.views.lists import list_page
-from calculations.views.pages import attempt, needs
 from calculations.views.sheets import unsigned
-from tariffs.comparison import differences
-from tariffs.contents import contents_of, fingerprint
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, needs
 from tariffs.imports.workbook import write_book
+from tariffs.jobs.impact import ImpactWork
 from tariffs.models import BookVersion
-from tariffs.rules.book import defects
-from tariffs.rules.contents import book_from
-from tariffs.rules.justification import shown_rates
-from tariffs.rules.promise import exact_promise
-from tariffs.runs.impact import ImpactWork
+from tariffs.rules.books.book import defects
+from tariffs.rules.books.contents import book_from
+from tariffs.rules.books.justification import shown_rates
+from tariffs.rules.studies.promise import exact_promise
 from tariffs.selectors.books import VIEW_BOOKS, Shelf
+from tariffs.selectors.comparison import differences
+from tariffs.selectors.contents import contents_of, fingerprint
 from tariffs.services import versions
-from tariffs.tables import VersionFilter, VersionTable, standing
+from tariffs.tables.lists import VersionFilter, VersionTable, standing
 
 RUNS_SHOWN = 5
 

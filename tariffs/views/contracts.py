@@ -8,14 +8,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calculations import roles
-from calculations.language import say
-from calculations.models import Calculation
-from calculations.registry import Link
-from calculations.views.context import user_of
+from calculations.models import Calculation, roles
+from calculations.plugins.parts import Link
+from calculations.text.language import say
 from calculations.views.imports import import_link
-from calculations.views.lists import list_page
-from calculations.views.pages import attempt, form_page, needs, posted
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, form_page, needs, posted
 from tariffs.forms.contracts import AnnulForm, BindForm, ClaimForm, PayoutRows
 from tariffs.models import Claim, Contract, Renewal
 from tariffs.rules.contracts import percent_of, term_texts
@@ -23,7 +22,7 @@ from tariffs.selectors.books import Shelf
 from tariffs.selectors.contracts import NOTHING, VIEW_CLAIMS, VIEW_CONTRACTS, listed_claims, listed_contracts, paid_on
 from tariffs.selectors.quotes import QUOTE
 from tariffs.services import claims, contracts
-from tariffs.tables import ClaimFilter, ClaimTable, ContractFilter, ContractTable
+from tariffs.tables.lists import ClaimFilter, ClaimTable, ContractFilter, ContractTable
 from tariffs.views.editing import rows_page
 
 

@@ -11,11 +11,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations.views.context import user_of
-from calculations.views.pages import attempt, edit_record, needs, posted
-from tariffs.contents import contents_of, fingerprint
+from calculations.web.context import user_of
+from calculations.web.pages import attempt, edit_record, needs, posted
 from tariffs.forms.books import BandRows, BookForm, CurrencyRows, FactorEntryForm, RiskForm, ScaleRows, SettingsForm
 from tariffs.models import Book, BookVersion, Factor, Risk
+from tariffs.selectors.contents import contents_of, fingerprint
 from tariffs.services import versions
 from tariffs.views.books import find_version
 from tariffs.views.editing import rows_page

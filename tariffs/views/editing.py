@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
-from calculations.views.pages import show_faults
+from calculations.web.pages import show_faults
 
 Save = Callable[[list[Model], list[Model]], Any]
 

@@ -12,21 +12,21 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations import exports
+from calculations.files import exports
 from calculations.imports.uploads import local_copy
-from calculations.journal import storable
-from calculations.language import say, sentence
+from calculations.log.journal import storable
 from calculations.rules.dates import ONE_DAY, add_months
 from calculations.rules.request import Refusal
 from calculations.rules.text import Shown, Text
-from calculations.views.context import user_of
-from calculations.views.pages import attempt, needs, posted
+from calculations.text.language import say, sentence
+from calculations.web.context import user_of
+from calculations.web.pages import attempt, needs, posted
 from tariffs.forms.experience import BookExperienceForm, FileExperienceForm
 from tariffs.imports.experience import read_experience
 from tariffs.models import BookVersion
-from tariffs.rules.experience import PLACES
-from tariffs.rules.study import Study, study, study_risk
-from tariffs.rules.term import Term
+from tariffs.rules.quotes.term import Term
+from tariffs.rules.studies.experience import PLACES
+from tariffs.rules.studies.study import Study, study, study_risk
 from tariffs.selectors.books import VIEW_BOOKS
 from tariffs.selectors.experience import study_book
 from tariffs.services import versions

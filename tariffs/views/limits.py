@@ -4,14 +4,14 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calculations.registry import Link
-from calculations.tables import NoFilter
-from calculations.views.lists import list_page
-from calculations.views.pages import edit_record, needs
+from calculations.plugins.parts import Link
+from calculations.web.lists import list_page
+from calculations.web.pages import edit_record, needs
+from calculations.web.tables import NoFilter
 from tariffs.forms.contracts import LimitForm
 from tariffs.models import Limit
 from tariffs.selectors.quotes import approvers
-from tariffs.tables import LimitTable
+from tariffs.tables.lists import LimitTable
 
 
 @needs("tariffs.view_limit")

@@ -4,8 +4,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
-from calculations import roles
-from calculations.views.pages import needs
+from calculations.models import roles
+from calculations.web.pages import needs
 from tariffs.forms.quote import FactorForm, LineForm, QuoteForm
 
 

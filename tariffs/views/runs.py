@@ -9,20 +9,19 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations import roles
-from calculations.models import Job
-from calculations.registry import Link
-from calculations.views.context import user_of
-from calculations.views.lists import list_page
-from calculations.views.pages import form_page, needs, posted
-from tariffs.contents import contents_of
+from calculations.models import Job, roles
+from calculations.plugins.parts import Link
+from calculations.web.context import user_of
+from calculations.web.lists import list_page
+from calculations.web.pages import form_page, needs, posted
 from tariffs.forms.contracts import ImpactForm, RenewalForm
+from tariffs.jobs.impact import ImpactWork, start_impact
+from tariffs.jobs.renewal import NOTICE, RenewalWork, start_renewal
 from tariffs.models import BookVersion, ImpactRow, Renewal
-from tariffs.rules.impact import Impact
-from tariffs.runs.impact import ImpactWork, start_impact
-from tariffs.runs.renewal import NOTICE, RenewalWork, start_renewal
+from tariffs.rules.studies.impact import Impact
+from tariffs.selectors.contents import contents_of
 from tariffs.selectors.contracts import VIEW_CONTRACTS
-from tariffs.tables import RenewalTable, RepricedFilter, RepricedTable
+from tariffs.tables.lists import RenewalTable, RepricedFilter, RepricedTable
 from tariffs.views.books import find_version
 
 

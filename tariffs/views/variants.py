@@ -6,10 +6,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
-from calculations import roles
-from calculations.models import Calculation
-from calculations.presentation import figures_of
-from calculations.views.pages import needs
+from calculations.models import Calculation, roles
+from calculations.text.presentation import figures_of
+from calculations.web.pages import needs
 from tariffs.selectors.quotes import QUOTE
 
 MOST_VARIANTS = 6

@@ -4,8 +4,9 @@ from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 from itertools import count
 
-from annuities import jobs, selectors
+from annuities.jobs import works as jobs
 from annuities.models import Agreement, Rate, RateSeries, Stage
+from annuities.selectors import agreements as selectors
 from annuities.services import paying
 from calculations.jobs import running
 

@@ -4,13 +4,12 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from annuities import selectors
 from annuities.models import Agreement, Entry, Stage
+from annuities.selectors import agreements as selectors
 from annuities.services import agreements, amending, rates
-from calculations import answers
 from calculations.models import Status
 from calculations.rules.request import Refusal
-from calculations.services import approval, drafts
+from calculations.services import answers, approval, drafts
 from calculations.services.common import Conflict
 from policyholders.models import Policyholder
 from tests.annuities import book

@@ -6,11 +6,11 @@ from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from annuities import jobs
+from annuities.jobs import works as jobs
 from annuities.models import Agreement, Payment, Rate, RateSeries
 from annuities.rules import schedule
 from annuities.services import rates
-from calculations import tasks
+from calculations.jobs import tasks
 from calculations.models import Job
 from calculations.rules.dates import add_months
 from calculations.services.common import Conflict

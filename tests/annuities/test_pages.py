@@ -9,11 +9,12 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
-from annuities import demo, urls
+from annuities import urls
+from annuities.demo import agreements as demo
 from annuities.models import Agreement, Entry, Stage
 from annuities.services import rates
-from calculations.demo import Cast
 from calculations.models import Calculation
+from calculations.operations.demo import Cast
 from calculations.services import issuing
 from tests.annuities import book
 from tests.annuities.book import fix, pay, unsettled

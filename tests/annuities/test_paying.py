@@ -7,8 +7,8 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, connection, transaction
 
-from annuities import selectors
 from annuities.models import Agreement, Entry, Stage
+from annuities.selectors import agreements as selectors
 from annuities.services import amending, fixing, paying, rates
 from calculations.models import Entry as LogEntry
 from calculations.services.common import Conflict

@@ -10,7 +10,8 @@ import xlsxwriter
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
-from annuities import bank, jobs
+from annuities.imports import bank
+from annuities.jobs import works as jobs
 from annuities.models import RateSeries
 from annuities.services import rates
 from calculations.jobs import running

@@ -7,9 +7,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
-from annuities import gathering, selectors
 from annuities.models import Entry, RateSeries
 from annuities.rules.documents import payment
+from annuities.selectors import agreements as selectors
+from annuities.selectors import gathering
 from annuities.services import amending, rates, sheets
 from calculations.models import Calculation
 from calculations.services.common import Conflict

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from calculations import answers
+from calculations.services import answers
 from tests.reference import CASES, ask, refused_fields
 
 pytestmark = pytest.mark.django_db

@@ -8,8 +8,10 @@ import pytest
 from django.contrib.auth.models import User
 from django.urls import reverse
 
-from calculations import demo, registry, workbook
+from calculations.files import workbook
 from calculations.models import Calculation
+from calculations.operations import demo
+from calculations.plugins.registry import registry
 from calculations.services import drafts
 from discounts.services import decisions
 from tests.office import convert
@@ -56,9 +58,10 @@ def test_libreoffice_arrives_at_our_result_for_each_kind(db, tmp_path):
     requests = VALID_REQUESTS[::4]
     requests.append({"kind": "annuity", "payout": "lump_sum", "sum": "100.50"})
     made = [drafts.create(underwriter, request, {}) for request in requests]
-    made += Calculation.objects.filter(kind__in=registry.documents.keys() & registry.formulas.keys())
+    with_formulas = {code for code, each in registry.definitions().items() if each.formulas}
+    made += Calculation.objects.filter(kind__in=registry.documents.keys() & with_formulas)
     made.append(decisions.propose(underwriter, unsafe_employer(), AS_OF))
-    assert {each.kind for each in made} == set(registry.formulas) >= set(registry.kinds)
+    assert {each.kind for each in made} == with_formulas >= set(registry.kinds)
     paths = [without_saved_results(each, tmp_path / f"{each.kind}-{each.pk}.xlsx") for each in made]
     paths.append(without_saved_results(made[-1], tmp_path / "tried.xlsx", {"Days of incapacity, T": 840}))
     *recalculated, tried = convert(paths, "xlsx", tmp_path / "out")

@@ -6,9 +6,9 @@ from django.utils import translation
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from calculations.language import number
 from calculations.rules.parsing import Unreadable, parse_date, parse_number
 from calculations.rules.request import Reader
+from calculations.text.language import number
 
 
 @pytest.mark.parametrize("typed", ["1 234,56", "1234.56", "1\u00a0234,56", " 1\u202f234.56 ", "1,234.56", "1.234,56"])

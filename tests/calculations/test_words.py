@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.utils import translation
 
-from calculations.words import in_words
+from calculations.text.words import in_words
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import pytest
 
-from calculations.language import say
 from calculations.rules.charts import Tone
 from calculations.rules.text import Name
+from calculations.text.language import say
 from discounts.rules.advice import comparison_chart
 from discounts.rules.assessment import Facts, YearRules, assess, effect_of, employees, obstacles
 from discounts.rules.decision import Industry, Verdict

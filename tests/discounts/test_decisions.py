@@ -14,9 +14,9 @@ from calculations.jobs.running import work_through
 from calculations.rules.request import Refusal
 from calculations.services import approval, records
 from calculations.services.common import Conflict
-from discounts import calendar
 from discounts.models import Application, CalendarDay, Campaign, Decision, Edition, IndustryValue, Report, RiskClass
 from discounts.rules.application import answer_due
+from discounts.selectors import calendar
 from discounts.services import decisions, review, run_approval
 from tests.register import AS_OF, case, employer, finished_run, results_of, unsafe_employer
 from tests.support import approve, is_wholly_signed, load_table, pages_of

@@ -9,7 +9,7 @@ def test_the_list_of_runs_says_which_tables_are_still_to_load(client, actuary, m
     def done():
         return [chore.done for chore in client.get(reverse("runs")).context["chores"]]
 
-    monkeypatch.setattr("discounts.calendar.next_year", lambda: 2027)
+    monkeypatch.setattr("discounts.selectors.calendar.next_year", lambda: 2027)
     client.force_login(actuary)
     assert done() == [False] * 5
     employer(1, years=(2023, 2025))

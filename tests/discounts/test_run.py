@@ -9,14 +9,15 @@ from django.utils import timezone
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from calculations import answers, tasks
-from calculations.jobs import control, running
+from calculations.jobs import control, running, tasks
 from calculations.rules.request import Refusal
+from calculations.services import answers
 from calculations.services.common import Conflict
-from discounts import gathering
+from discounts.jobs import runs
 from discounts.models import Campaign, Edition, IndustryValue, Report, Run
-from discounts.results import result_pieces
-from discounts.services import industry, runs
+from discounts.selectors import gathering
+from discounts.selectors.results import result_pieces
+from discounts.services import industry
 from tests.register import AS_OF, EXPECTED_RESULTS, case, employer, finished_run, load_samples, results_of
 
 pytestmark = pytest.mark.django_db

@@ -13,11 +13,11 @@ from celery import Celery
 from django.conf import settings
 from django.db import connection
 
-from calculations import tasks
+from calculations.jobs import tasks
 from calculations.jobs.control import AlreadyRunning
 from calculations.models import Job
+from discounts.jobs import runs
 from discounts.models import Run
-from discounts.services import runs
 from tests.register import AS_OF, EXPECTED_RESULTS, load_samples, results_of
 from tests.servers import Redis, started, wait_for
 from tests.support import race

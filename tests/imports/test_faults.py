@@ -16,12 +16,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from pytest_django.asserts import assertContains
 
-from calculations import registry
 from calculations.imports import columns, tables, workbooks
 from calculations.models import Entry, Upload
+from calculations.plugins.registry import registry
 from calculations.rules.parsing import Unreadable
 from discounts.models import IndustryValue
-from policyholders.importers import okved_column
+from policyholders.imports.parties import okved_column
 from policyholders.models import Activity, Policyholder
 from tariffs.imports.experience import read_experience
 from tests.support import load_table

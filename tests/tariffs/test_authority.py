@@ -4,9 +4,8 @@ import pytest
 from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
-from calculations import answers
-from calculations.selectors import awaiting_approval_by
-from calculations.services import approval, drafts
+from calculations.models.selectors import awaiting_approval_by
+from calculations.services import answers, approval, drafts
 from calculations.services.common import Conflict
 from tariffs.models import Limit
 from tests.support import approve, submitted

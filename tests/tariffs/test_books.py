@@ -6,16 +6,15 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 from pytest_django.asserts import assertContains
 
-from calculations import answers
-from calculations.installation import shipped_rows
-from calculations.language import say
 from calculations.models import Entry
-from calculations.services import approval, drafts
+from calculations.operations.installation import shipped_rows
+from calculations.services import answers, approval, drafts
 from calculations.services.common import Conflict
-from tariffs.comparison import differences
-from tariffs.contents import contents_of, fingerprint
+from calculations.text.language import say
 from tariffs.models import Band, Book, BookVersion
-from tariffs.reference import DATA
+from tariffs.plugin.reference import DATA
+from tariffs.selectors.comparison import differences
+from tariffs.selectors.contents import contents_of, fingerprint
 from tariffs.services import contracts, versions
 from tests.support import approve, is_wholly_signed, pages_of, submitted
 from tests.tariffs.support import quote, typed

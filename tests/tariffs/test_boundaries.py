@@ -6,18 +6,18 @@ from fractions import Fraction
 
 import pytest
 
-from calculations.language import say
 from calculations.rules.charts import Tone
 from calculations.rules.request import Refusal
-from tariffs.rules.base_rate import Margins, Statistics, derive
-from tariffs.rules.book import Corridor
-from tariffs.rules.experience import Experience, exposure_within
-from tariffs.rules.impact import Impact
-from tariffs.rules.pricing import price
-from tariffs.rules.promise import Promise
-from tariffs.rules.quote_request import currency_corridor_text, quote_on
-from tariffs.rules.review import unusual
-from tariffs.rules.term import Term, currency_corridor
+from calculations.text.language import say
+from tariffs.rules.books.book import Corridor
+from tariffs.rules.quotes.pricing import price
+from tariffs.rules.quotes.request import currency_corridor_text, quote_on
+from tariffs.rules.quotes.review import unusual
+from tariffs.rules.quotes.term import Term, currency_corridor
+from tariffs.rules.studies.base_rate import Margins, Statistics, derive
+from tariffs.rules.studies.experience import Experience, exposure_within
+from tariffs.rules.studies.impact import Impact
+from tariffs.rules.studies.promise import Promise
 from tariffs.selectors import book_in_force
 from tests.reference import ask, refused_fields
 

@@ -10,10 +10,10 @@ from django.urls import reverse
 from django.utils import timezone
 from pytest_django.asserts import assertContains
 
-from calculations.language import say
 from calculations.rules.request import Refusal
 from calculations.services import approval
 from calculations.services.common import Conflict
+from calculations.text.language import say
 from tariffs.models import Claim, ClaimPayment, Contract
 from tariffs.selectors.contracts import losses_of
 from tariffs.services import contracts

@@ -17,11 +17,11 @@ from hypothesis import strategies as st
 from pytest_django.asserts import assertContains
 from scipy.stats import binom, norm
 
-from calculations import answers
-from calculations.language import say
-from tariffs.rules.base_rate import QUANTILES, Margins, Statistics
-from tariffs.rules.promise import exact_promise, simulated_promise, stated_confidence
-from tariffs.rules.term import Term
+from calculations.services import answers
+from calculations.text.language import say
+from tariffs.rules.quotes.term import Term
+from tariffs.rules.studies.base_rate import QUANTILES, Margins, Statistics
+from tariffs.rules.studies.promise import exact_promise, simulated_promise, stated_confidence
 from tariffs.selectors.experience import study_book
 from tests.support import BASE_RATE
 from tests.tariffs.support import claim, contract

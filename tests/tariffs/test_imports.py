@@ -8,8 +8,8 @@ from django.utils import translation
 
 from calculations.imports import uploads
 from policyholders.models import Policyholder
-from tariffs.contents import SETTINGS, TABLES, contents_of
 from tariffs.models import BookVersion, Claim, ClaimPayment, Contract
+from tariffs.selectors.contents import SETTINGS, TABLES, contents_of
 from tariffs.services import contracts
 from tests.support import approve, load_table, submitted
 from tests.tariffs.support import claim, contract, load, quote

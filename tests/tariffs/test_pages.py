@@ -9,11 +9,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from calculations.jobs.running import work_through
-from calculations.roles import Role
+from calculations.models.roles import Role
 from tariffs import urls
+from tariffs.jobs.impact import start_impact
+from tariffs.jobs.renewal import start_renewal
 from tariffs.models import Limit
-from tariffs.runs.impact import start_impact
-from tariffs.runs.renewal import start_renewal
 from tariffs.services import versions
 from tests.conftest import user_with
 from tests.support import submitted

@@ -3,10 +3,10 @@ from decimal import Decimal
 
 import pytest
 
-from calculations.installation import shipped_rows
+from calculations.operations.installation import shipped_rows
 from calculations.rules.exact import round_half_up
-from tariffs.reference import DATA
-from tariffs.rules.term import Term
+from tariffs.plugin.reference import DATA
+from tariffs.rules.quotes.term import Term
 from tariffs.selectors import book_in_force
 from tests.reference import ask, refused_fields
 

@@ -10,12 +10,12 @@ from pytest_django.asserts import assertContains
 from calculations.jobs.running import perform, work_through
 from calculations.models import Calculation, Job
 from calculations.services import drafts
+from tariffs.jobs import impact
+from tariffs.jobs.renewal import start_renewal
 from tariffs.models import BookVersion, ImpactRow, Renewal
 from tariffs.rules.contracts import band_of, next_term
-from tariffs.rules.impact import Impact
-from tariffs.rules.term import Term
-from tariffs.runs import impact
-from tariffs.runs.renewal import start_renewal
+from tariffs.rules.quotes.term import Term
+from tariffs.rules.studies.impact import Impact
 from tariffs.services import contracts
 from tests.support import approve, submitted
 from tests.tariffs.support import chosen, claim, contract, quote

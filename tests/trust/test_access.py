@@ -19,11 +19,11 @@ from accounts import tokens
 from accounts.models import Token
 from annuities.models import Agreement, RateSeries
 from annuities.models import Entry as PaymentEntry
-from calculations import demo
 from calculations.imports import uploads
 from calculations.jobs.running import work_through
-from calculations.journal_reading import changes
+from calculations.log.reading import changes
 from calculations.models import Calculation, Entry, Job
+from calculations.operations import demo
 from discounts.models import Application, Case, IndustryValue, Payment, Report, Run
 from discounts.services import industry
 from policyholders.models import Policyholder

@@ -8,7 +8,7 @@ from pytest_django.asserts import assertContains, assertNotContains
 
 from annuities.models import RateSeries
 from annuities.services import rates
-from calculations.journal_reading import changes
+from calculations.log.reading import changes
 from calculations.models import Entry
 from calculations.services import approval, drafts, records
 from policyholders.models import Policyholder

@@ -11,13 +11,15 @@ from django.urls import reverse
 from pytest_django.asserts import assertContains
 
 from annuities.models import Rate
-from calculations import audit, guards, journal
-from calculations.language import say
+from calculations.db import guards
+from calculations.log import journal
 from calculations.models import Calculation, Entry, Event, Seal, Sheet
+from calculations.operations import audit
 from calculations.services import approval, drafts, issuing, records
 from calculations.services.common import Conflict
+from calculations.text.language import say
 from discounts.models import Edition, RiskClass
-from tariffs.rules import base_rate
+from tariffs.rules.studies import base_rate
 from tests.reference import VALID_REQUESTS
 from tests.support import ANNUITY, BASE_RATE, race, submitted
 from tests.test_admin import change
@@ -148,15 +150,15 @@ class TestRaces:
         assert Sheet.objects.get().calculation.number.endswith("-000001")
         assert findings() == []
 
-    def test_without_the_lock_the_second_approver_gets_as_far_as_signing(
+    def test_without_the_lock_the_second_approver_gets_as_far_as_a_number(
         self, underwriter, approvers, company, monkeypatch
     ):
         """The control: it shows that the two calls above really overlap."""
-        waiting, signed, sign = submitted(underwriter, company), [], issuing.sign
+        waiting, numbered, take = submitted(underwriter, company), [], issuing.take_numbers
         monkeypatch.setattr(Calculation.objects, "select_for_update", Calculation.objects.all)
-        monkeypatch.setattr(issuing, "sign", lambda calculation: signed.append(calculation) or sign(calculation))
+        monkeypatch.setattr(issuing, "take_numbers", lambda prefix: numbered.append(prefix) or take(prefix))
         race(*(partial(approval.approve, user, waiting, waiting.revision) for user in approvers))
-        assert len(signed) == 2
+        assert len(numbered) == 2
 
     @pytest.mark.parametrize("attempt", range(3))
     def test_an_edit_against_an_approval_lets_only_one_through(self, underwriter, approver, company, attempt):

@@ -9,8 +9,8 @@ from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from pytest_django.asserts import assertContains, assertRedirects
 
-from calculations import demo
 from calculations.models import Heartbeat, Organisation
+from calculations.operations import demo
 from calculations.services.common import Conflict
 from config.logs import DiscreetFormatter
 from tests.conftest import PASSWORD

@@ -2,9 +2,9 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from annuities import jobs
-from calculations.language import say
+from annuities.jobs import works as jobs
 from calculations.management.running import finished, plain_errors
+from calculations.text.language import say
 
 
 class Command(BaseCommand):

@@ -2,12 +2,12 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from annuities import bank
+from annuities.imports import bank
 from annuities.models import REFINANCING
 from annuities.services import rates
-from calculations.language import say
 from calculations.management.running import plain_errors
 from calculations.rules.parsing import parse_date
+from calculations.text.language import say
 
 
 class Command(BaseCommand):

@@ -3,9 +3,9 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
-from calculations import audit
-from calculations.language import say
 from calculations.models import Seal, Sheet
+from calculations.operations import audit
+from calculations.text.language import say
 
 
 class Command(BaseCommand):
@@ -16,6 +16,10 @@ class Command(BaseCommand):
         for finding in audit.findings():
             problems += 1
             self.stdout.write(say(finding))
+        for name in audit.unrecorded_files():
+            self.stdout.write(
+                _("Note: no record names the stored file %(name)s. It was never issued.") % {"name": name}
+            )
         head = Seal.objects.order_by("position").last() or Seal(position=0, digest="—")
         facts = {"sheets": Sheet.objects.count(), "entries": head.position, "digest": head.digest}
         self.stdout.write(_("Sheets: %(sheets)s. Entries in the log: %(entries)s. Its last hash: %(digest)s") % facts)

@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 from django.utils.translation import gettext as _
 
-from calculations import backup
 from calculations.management.running import file_errors
+from calculations.operations import backup
 
 
 class Command(BaseCommand):

@@ -9,8 +9,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from calculations import answers
 from calculations.management.running import file_errors
+from calculations.services import answers
 
 
 def bounded_lines(source: BinaryIO) -> Iterator[bytes]:

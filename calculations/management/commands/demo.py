@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import BaseCommand
 from django.utils.translation import gettext as _
 
-from calculations import demo
 from calculations.management.running import plain_errors
+from calculations.operations import demo
 
 
 class Command(BaseCommand):

@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from calculations import registry
 from calculations.management.running import file_errors, plain_errors
 from calculations.models import Sheet
+from calculations.plugins.registry import registry
 
 
 class Command(BaseCommand):

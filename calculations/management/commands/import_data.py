@@ -5,12 +5,12 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from calculations import registry
 from calculations.imports.findings import Sort
 from calculations.imports.loading import Load
 from calculations.imports.tables import Options
 from calculations.imports.uploads import import_file
 from calculations.management.running import file_errors, plain_errors
+from calculations.plugins.registry import registry
 
 
 class Command(BaseCommand):

@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from calculations import backup, demo
 from calculations.management.running import file_errors, plain_errors
+from calculations.operations import backup, demo
 
 
 class Command(BaseCommand):

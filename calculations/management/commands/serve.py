@@ -19,7 +19,7 @@ from django.utils.translation import gettext as _
 from gunicorn.app.base import BaseApplication
 
 import config
-from calculations import demo
+from calculations.operations import demo
 
 HOST = "127.0.0.1"
 PR_SET_PDEATHSIG = 1

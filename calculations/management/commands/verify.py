@@ -3,9 +3,9 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from calculations.language import say
 from calculations.management.running import file_errors
 from calculations.sheets.verification import verify
+from calculations.text.language import say
 
 
 class Command(BaseCommand):

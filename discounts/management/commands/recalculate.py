@@ -4,16 +4,16 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from calculations.jobs import control, running
-from calculations.language import say
 from calculations.management.running import plain_errors
 from calculations.models import Job, JobStatus
 from calculations.rules.parsing import parse_date
-from discounts import calendar
+from calculations.text.language import say
+from discounts.jobs import runs
 from discounts.models import Run
 from discounts.rules.reasons import VERDICT_LABELS
 from discounts.rules.register import YEARS
 from discounts.rules.run_summary import by_outcome
-from discounts.services import runs
+from discounts.selectors import calendar
 
 
 class Command(BaseCommand):

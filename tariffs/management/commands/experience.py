@@ -4,15 +4,15 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from calculations.language import say
 from calculations.management.running import file_errors
 from calculations.rules.exact import plain
 from calculations.rules.request import Bounds, Reader, Refusal
 from calculations.rules.text import Shown
+from calculations.text.language import say
 from tariffs.imports.experience import read_experience
-from tariffs.rules.base_rate import read_margins
-from tariffs.rules.experience import Experience
-from tariffs.rules.study import study
+from tariffs.rules.studies.base_rate import read_margins
+from tariffs.rules.studies.experience import Experience
+from tariffs.rules.studies.study import study
 
 RATE_OPTIONS = ("contracts", "confidence", "quantile", "load_percent")
 

@@ -1,0 +1,1 @@
+"""This line's made-up data."""

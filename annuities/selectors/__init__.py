@@ -1,0 +1,1 @@
+"""Reads stored records into the shapes that the rules and the pages use."""

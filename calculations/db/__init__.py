@@ -1,0 +1,1 @@
+"""Bulk reads and writes, triggers, locks and transactions, alike on both databases."""

@@ -1,0 +1,1 @@
+"""Workbooks, CSV and ZIP for people to download."""

@@ -1,0 +1,1 @@
+"""The audit log: writing its chain, and reading it in words."""

@@ -1,0 +1,64 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import CharField, Exists, Model, OuterRef, Q, QuerySet
+from django.db.models.functions import Cast
+
+from calculations.models import EDITABLE, Action, Calculation, Entry, Event, Status, Upload, roles
+from calculations.models.fields import matching
+from calculations.plugins.registry import registry
+
+
+def listed() -> QuerySet[Calculation]:
+    """Newest first, without the bulky columns that a list never shows."""
+    rows = Calculation.objects.select_related("policyholder", "author", "withdrawal").order_by("-updated_at", "-id")
+    return rows.defer("inputs", "reference", "result", "worksheets")
+
+
+def search(rows: QuerySet[Calculation], query: str) -> QuerySet[Calculation]:
+    return rows.filter(matching(query, "search_text", "policyholder__search_text"))
+
+
+def is_superseded() -> Exists:
+    return Exists(Calculation.objects.filter(corrects=OuterRef("pk"), status=Status.APPROVED))
+
+
+def in_force(rows: QuerySet[Calculation]) -> QuerySet[Calculation]:
+    return rows.filter(~is_superseded(), status=Status.APPROVED, withdrawal=None)
+
+
+def drafts_of(user: User) -> QuerySet[Calculation]:
+    return listed().filter(author=user, status__in=EDITABLE)
+
+
+def awaiting_approval_by(user: User) -> QuerySet[Calculation]:
+    waiting = listed().filter(status=Status.SUBMITTED).exclude(author=user).order_by("updated_at")
+    for definition in registry.definitions().values():
+        waiting = definition.queue(user, waiting) if definition.queue else waiting
+    return waiting if user.has_perm(roles.APPROVE) else waiting.none()
+
+
+def last_return(calculation: Calculation) -> Event | None:
+    """While the calculation is still being worked on."""
+    is_open = calculation.status not in (Status.APPROVED, Status.DISCARDED)
+    return calculation.events.filter(action=Action.RETURNED).last() if is_open else None
+
+
+def entries_of(row: Model) -> QuerySet[Entry]:
+    return Entry.objects.filter(about_rows(type(row), [row.pk])).order_by("id")
+
+
+def about_rows(model: type[Model], ids: Sequence[int] | None = None, **held: Sequence[Any]) -> Q:
+    """The log's entries about a table: its rows with these ids, or those that held one of these values."""
+    condition = Q(subject_type=model._meta.label_lower)
+    if ids is not None:
+        condition &= Q(subject_id__in=list(map(str, ids)))
+    for name, values in held.items():
+        condition &= Q(**{f"before__{name}__in": values}) | Q(**{f"after__{name}__in": values})
+    return condition
+
+
+def about_imports(kind: str) -> Q:
+    ids = Upload.objects.filter(kind=kind).values(text=Cast("pk", CharField()))
+    return about_rows(Upload) & Q(subject_id__in=ids)

@@ -1,0 +1,1 @@
+"""Care of a whole installation: setting up, the demo, audit and backup."""

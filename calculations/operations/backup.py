@@ -1,0 +1,154 @@
+"""One ZIP file with every table, stored file and key. It is the same on both databases, and moves between them."""
+
+import io
+import json
+import os
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import connection, models, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.utils.translation import gettext as _
+
+from calculations.db import bulk, guards
+from calculations.files.storage import stored_names
+from calculations.services.common import Conflict
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+#: Worth nothing after a restore.
+TRANSIENT = {"django_session", "calculations_heartbeat"}
+
+Migration = tuple[str, str]
+
+
+def _tables(executor: MigrationExecutor, applied: list[Migration]) -> list[type[models.Model]]:
+    """The models as they were with these migrations, whatever today's code has made of them."""
+    every = executor.loader.project_state(applied).apps.get_models(include_auto_created=True)
+    return [model for model in every if not model._meta.proxy and model._meta.managed]
+
+
+@contextmanager
+def _one_moment() -> Iterator[None]:
+    """Reads see one state of the database, and hold up no writer."""
+    if connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+    else:
+        with connection.cursor() as cursor:
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")
+
+
+def write(target: Path) -> None:
+    """It holds the keys, so it is for its owner alone. A failure leaves an earlier file of that name as it was."""
+    executor = MigrationExecutor(connection)
+    applied = sorted(executor.loader.applied_migrations)
+    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+        (draft := Path(folder, "backup")).touch(0o600)
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "migrations": applied}))
+            with _one_moment():
+                for model in _tables(executor, applied):
+                    if model._meta.db_table not in TRANSIENT:
+                        _write_table(archive, model)
+            # After the tables: a file is stored before its row commits, so none that a row names can be missed.
+            for name in stored_names():
+                with default_storage.open(name) as source, archive.open(f"files/{name}", "w", force_zip64=True) as copy:
+                    shutil.copyfileobj(source, copy)
+            keys = {path.name: path.read_bytes() for path in (settings.TARIFNIK_HOME / "keys").glob("*")}
+            for name, content in (keys | {"secret-key": settings.SECRET_KEY.encode()}).items():
+                archive.writestr(f"keys/{name}", content)
+        with draft.open("rb") as written:
+            os.fsync(written.fileno())
+        draft.replace(target)
+
+
+def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> None:
+    names = [field.attname for field in model._meta.concrete_fields]
+    with io.TextIOWrapper(archive.open(f"tables/{model._meta.db_table}.jsonl", "w", force_zip64=True), "ascii") as file:
+        file.write(json.dumps(names) + "\n")
+        for row in model._base_manager.order_by().values_list(*names).iterator(2000):
+            file.write(json.dumps(row, default=str) + "\n")
+
+
+def restore(source: Path) -> None:
+    """Replaces everything. The file is checked whole first, and one from an earlier release is migrated."""
+    executor = MigrationExecutor(connection)
+    with _checked(source) as archive:
+        manifest = json.loads(archive.read(MANIFEST))
+        applied: list[Migration] = [(app, name) for app, name in manifest["migrations"]]
+        if manifest["format"] > FORMAT or not set(applied) <= set(executor.loader.graph.nodes):
+            raise Conflict(_("This backup is from a later release. Upgrade Tarifnik first."))
+        for name in archive.namelist():
+            if name.startswith("files/"):
+                default_storage.delete(name.removeprefix("files/"))
+                default_storage.save(name.removeprefix("files/"), File(archive.open(name)))
+        try:
+            if later := set(executor.loader.applied_migrations) - set(applied):
+                _go_back(applied, {app for app, _name in later})
+            _load_tables(archive, _tables(executor, applied))
+            for name in archive.namelist():
+                if name.startswith("keys/"):
+                    (key := settings.TARIFNIK_HOME / "keys" / PurePosixPath(name).name).parent.mkdir(
+                        0o700, exist_ok=True
+                    )
+                    key.touch(0o600)
+                    key.write_bytes(archive.read(name))
+        finally:
+            call_command("migrate", verbosity=0, interactive=False)
+
+
+def _checked(source: Path) -> zipfile.ZipFile:
+    try:
+        archive = zipfile.ZipFile(source)
+        if MANIFEST in archive.namelist() and archive.testzip() is None:
+            return archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+        pass
+    raise Conflict(_("This file is not a Tarifnik backup, or it is damaged. Nothing was changed."))
+
+
+def _empty() -> None:
+    guards.remove()
+    tables = connection.introspection.django_table_names(only_existing=True)
+    connection.ops.execute_sql_flush(connection.ops.sql_flush(no_style(), tables))
+
+
+def _go_back(applied: list[Migration], apps: set[str]) -> None:
+    _empty()
+    for app in sorted(apps):
+        last = max((name for label, name in applied if label == app), default=None)
+        MigrationExecutor(connection).migrate([(app, last)])
+
+
+@transaction.atomic
+def _load_tables(archive: zipfile.ZipFile, tables: list[type[models.Model]]) -> None:
+    _empty()
+    for model in tables:
+        if model._meta.db_table not in TRANSIENT:
+            with archive.open(f"tables/{model._meta.db_table}.jsonl") as file:
+                fields: list[Any] = [model._meta.get_field(name) for name in json.loads(file.readline())]
+                bulk.insert(model, [field.column for field in fields], (_prepared(fields, line) for line in file))
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), tables):
+            cursor.execute(statement)
+
+
+def _prepared(fields: list[Any], line: bytes) -> list[Any]:
+    return [field.get_db_prep_save(value, connection) for field, value in zip(fields, json.loads(line), strict=True)]

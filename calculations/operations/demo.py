@@ -1,0 +1,99 @@
+"""The made-up demo. Each app adds its own part through its plug-in."""
+
+import os
+import secrets
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.apps import apps
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.models import Group, User
+from django.db import transaction
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from calculations.models import Calculation, Entry, Organisation, Status
+from calculations.models.roles import Role
+from calculations.plugins.registry import registry
+from calculations.services import approval, drafts
+from calculations.services.common import Conflict
+from config.home import read_or_create
+
+USERS = {
+    "underwriter": (Role.UNDERWRITER, "Андеррайтер"),
+    "approver": (Role.APPROVER, "Руководитель"),
+    "actuary": (Role.ACTUARY, "Актуарий"),
+    "auditor": (Role.AUDITOR, "Аудитор"),
+    "admin": (Role.ADMINISTRATOR, "Администратор"),
+}
+
+
+@dataclass
+class Cast:
+    users: dict[str, User]
+    parties: dict[str, Any] = field(default_factory=dict)
+
+    def calculation(
+        self, request: dict[str, Any], status: Status, *, author: str = "underwriter", comment: str = "", **details: Any
+    ) -> Calculation:
+        """Take a calculation through the real services as far as `status`."""
+        user, approver = self.users[author], self.users["approver"]
+        calculation = drafts.create(user, request, details)
+        if status is not Status.DRAFT:
+            calculation = drafts.submit(user, calculation, calculation.revision)
+        if status is Status.APPROVED:
+            calculation = approval.approve(approver, calculation, calculation.revision, comment)
+        if status is Status.RETURNED:
+            calculation = approval.send_back(approver, calculation, calculation.revision, comment)
+        return calculation
+
+    def approve(self, calculation: Calculation) -> Calculation:
+        return approval.approve(self.users["approver"], calculation, calculation.revision)
+
+
+def is_loaded() -> bool:
+    return Organisation.objects.filter(is_demo=True).exists()
+
+
+def is_empty_installation() -> bool:
+    """Commands can fill a register before there is any user, and that too is a real installation."""
+    parties = apps.get_model("policyholders", "Policyholder")
+    return not any(model.objects.exists() for model in (User, Organisation, Entry, parties))
+
+
+def password() -> str:
+    """Kept in the data folder, so that every start can print it again."""
+    chosen = os.environ.get("TARIFNIK_DEMO_PASSWORD") or secrets.token_hex(5)
+    return read_or_create(settings.TARIFNIK_HOME / "keys" / "demo-password", chosen.encode).decode()
+
+
+def sign_ins() -> str:
+    return _("Demo sign-ins: %(users)s\nPassword for each: %(password)s") % {
+        "users": ", ".join(USERS),
+        "password": password(),
+    }
+
+
+@transaction.atomic
+def load() -> None:
+    if not is_empty_installation():
+        raise Conflict(_("This installation is in use, so the demo was not loaded. Set TARIFNIK_HOME to a new folder."))
+    Organisation.objects.create(
+        name_ru="АО «Страховая компания „Образец“»",
+        name_en="Specimen Insurance Company",
+        address="000000, г. Примерск, ул. Вымышленная, д. 1",
+        details="ИНН 0000000000 · лицензия СИ № 0000 · info@example.com",
+        is_demo=True,
+    )
+    hashed, users = make_password(password()), {}
+    for username, (role, title) in USERS.items():
+        user = users[username] = User.objects.create(
+            username=username, first_name=title, last_name="(демо)", password=hashed
+        )
+        user.groups.add(Group.objects.get(name=role))
+    cast = Cast(users)
+    with translation.override("ru"):
+        for plugin in registry.plugins:
+            if plugin.load_demo:
+                plugin.load_demo(cast)

@@ -1,0 +1,71 @@
+"""All that one app adds to the product, as one object."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from calculations.plugins.kinds import Document, Kind
+from calculations.plugins.parts import Chore, Export, Found, Menu, Notice, Panel
+from calculations.rules.text import Shown
+
+if TYPE_CHECKING:
+    from django.contrib.auth.models import User
+    from django.db.models import Model
+    from django.http import HttpRequest
+
+    from calculations.imports.importer import Importer
+    from calculations.jobs.work import Work
+    from calculations.log.reading import Facts
+    from calculations.models.roles import Role
+    from calculations.operations.demo import Cast
+
+#: Called with a row as it was and as it is (None if absent), or with two Nones after a write of many rows.
+Watcher = Callable[[Any, Any], None]
+
+
+class Grant(NamedTuple):
+    roles: "Iterable[Role]"
+    permissions: Sequence[str] = ()
+    #: These roles may also change these models, and every role may read them.
+    models: "Sequence[type[Model]]" = ()
+
+
+class Frozen(NamedTuple):
+    """The database refuses to delete a row, or to update it (or only `columns`), if the condition on `OLD` holds."""
+
+    model: "type[Model]"
+    when: str = "1 = 1"
+    columns: Sequence[str] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plugin:
+    label: str
+
+    kinds: Sequence[Kind | Document] = ()
+    works: "Sequence[type[Work]]" = ()
+    importers: "Sequence[type[Importer]]" = ()
+    exports: Mapping[str, Export] = field(default_factory=dict)
+
+    grants: Sequence[Grant] = ()
+    frozen: Sequence[Frozen] = ()
+    #: The tables that sheets rest on, each with whom to tell of a change. No approval overlaps a change to one.
+    sources: "Mapping[type[Model], Watcher]" = field(default_factory=dict)
+
+    #: By event of the audit log, turns its stored facts into labels and values.
+    log_readers: "Mapping[str, Callable[[Facts], Facts]]" = field(default_factory=dict)
+    #: The app's own checks for `audit`, yielding what is wrong.
+    audits: Sequence[Callable[[], Iterable[Shown]]] = ()
+    #: Loads the app's shipped data into empty tables, and leaves what is there alone.
+    load_reference: Callable[[], None] | None = None
+    load_demo: "Callable[[Cast], None] | None" = None
+    #: Called every minute, perhaps by several machines at once: each starts whatever job has fallen due.
+    schedules: Sequence[Callable[[], None]] = ()
+
+    menu: Menu | None = None
+    notices: "Sequence[Callable[[User], list[Notice]]]" = ()
+    #: Lines of an administrator's checklist in a new installation.
+    first_steps: Sequence[Callable[[], Chore]] = ()
+    desk_groups: "Sequence[Callable[[User], list[Found]]]" = ()
+    searches: Sequence[Callable[[str], Found]] = ()
+    party_panels: "Sequence[Callable[[HttpRequest, Any], list[Panel]]]" = ()

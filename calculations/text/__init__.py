@@ -1,0 +1,1 @@
+"""Words, numbers and charts in the reader's language."""

@@ -1,0 +1,92 @@
+"""What every list page does: filter, sort, page and export."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django_filters import FilterSet
+from django_tables2 import RequestConfig, Table
+from django_tables2.rows import BoundRow, BoundRows
+
+from calculations.files import exports
+from calculations.plugins.parts import Link
+
+PAGE_SIZE = 50
+#: Rows are counted only so far past the page shown: counting a million takes longer than all else on the page.
+COUNTED_AHEAD = 1000
+
+
+class ShortSightedPaginator(Paginator):
+    def __init__(self, rows: Any, per_page: int, *, page_asked: str | None = None, **kwargs: Any) -> None:
+        super().__init__(rows, per_page, **kwargs)
+        page = int(page_asked[:9]) if page_asked and page_asked.isdecimal() else 1
+        self.horizon = max(page - 1, 0) * per_page + COUNTED_AHEAD
+
+    @cached_property
+    def counted(self) -> int:
+        rows: Any = self.object_list
+        rows = rows.data.data if isinstance(rows, BoundRows) else rows
+        return rows.order_by().values("pk")[: self.horizon + 1].count() if isinstance(rows, QuerySet) else len(rows)
+
+    @property
+    def count(self) -> int:
+        return min(self.counted, self.horizon)
+
+    @property
+    def has_more(self) -> bool:
+        return self.counted > self.horizon
+
+
+def paged(request: HttpRequest, table: Table) -> Table:
+    RequestConfig(request, paginate=False).configure(table)
+    asked = request.GET.get(table.prefixed_page_field)
+    table.paginator = ShortSightedPaginator(table.rows, PAGE_SIZE, page_asked=asked)
+    table.page = table.paginator.get_page(asked)
+    return table
+
+
+def chosen(filters: FilterSet) -> QuerySet[Any]:
+    """A filter that cannot be read shows no rows, not all of them."""
+    return filters.qs if filters.is_valid() else filters.queryset.none()
+
+
+def exported(request: HttpRequest, name: str, table: Table) -> HttpResponseBase | None:
+    """All the table's rows as a file, if the request has `?export=`. A column's `value_…` gives its cell."""
+    respond = exports.RESPONSES.get(request.GET.get("export", ""))
+    if respond is None:
+        return None
+    RequestConfig(request, paginate=False).configure(table)
+    columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
+    records = table.data.data
+
+    def rows() -> Iterator[list[Any]]:
+        for record in records.iterator(2000) if isinstance(records, QuerySet) else records:
+            row = BoundRow(record, table)
+            yield [row.get_cell_value(column.name) for column in columns]
+
+    return respond(name, [str(column.header) for column in columns], rows())
+
+
+def list_page(
+    request: HttpRequest,
+    title: str,
+    filters: FilterSet,
+    table_class: type[Table],
+    *,
+    empty: str,
+    links: Sequence[Link] = (),
+    template: str = "list.html",
+    **context: Any,
+) -> HttpResponseBase:
+    """`empty` says what to do when there are no rows at all; `links` are the page's buttons."""
+    table = table_class(chosen(filters))
+    if file := exported(request, title, table):
+        return file
+    is_filtered = any(request.GET.get(name) for name in filters.filters)
+    own = {"filters": filters, "table": paged(request, table), "is_filtered": is_filtered}
+    return render(request, template, own | context | {"title": title, "empty": empty, "links": links})

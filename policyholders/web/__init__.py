@@ -1,0 +1,1 @@
+"""The parties' forms, lists and pages."""

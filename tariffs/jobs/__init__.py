@@ -1,0 +1,1 @@
+"""Background work, each kind with the service that starts it."""

@@ -1,0 +1,141 @@
+"""The impact test: a book's contracts in force, priced again on another version."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calculations.db import bulk
+from calculations.jobs import control
+from calculations.jobs.work import Span, Work, add_into, spans_of
+from calculations.models import Chunk, Job
+from calculations.rules.request import Refusal
+from calculations.rules.text import Name, Shown, Text
+from calculations.services.common import Conflict
+from calculations.text.language import say
+from tariffs.models import BookVersion, Contract, ContractLine, ImpactRow
+from tariffs.models.runs import in_both_languages
+from tariffs.rules.books.book import Book, defects
+from tariffs.rules.books.contents import book_from
+from tariffs.rules.contracts import OFF_BOOK, band_of, change_percent, reasons_of, request_of
+from tariffs.rules.quotes.pricing import price
+from tariffs.rules.quotes.request import quote_on
+from tariffs.rules.quotes.term import Term
+from tariffs.rules.studies.impact import REFUSED
+from tariffs.selectors.contents import contents_of
+
+CHUNK_CONTRACTS = 1000
+COLUMNS = ("job_id", "contract_id", "before", "after", "change_percent", "distance", "reasons_ru", "reasons_en")
+
+
+@dataclass(frozen=True)
+class Repricing:
+    contract_id: int
+    currency: str
+    before: Decimal
+    after: Decimal | None
+    off_book: bool
+    reasons: list[Shown]
+
+
+def _hundredths(figure: Decimal | None) -> Any:
+    return None if figure is None else int(figure.scaleb(2))
+
+
+class ImpactWork(Work):
+    code, name, permission = "tariff_impact", _("Impact test"), "tariffs.add_impactrow"
+
+    def title(self) -> str:
+        contents = self.job.parameters["contents"]
+        book = Name(contents["book"]["name_ru"], contents["book"]["name_en"])
+        return say(Text("Impact test of version {number} of “{book}”", book=book, number=contents["number"]))
+
+    def url(self) -> str:
+        return reverse("tariff-impact", args=[self.job.pk])
+
+    def _contracts(self) -> QuerySet[Contract]:
+        day = date.fromisoformat(self.job.parameters["day"])
+        return Contract.objects.filter(book=self.job.parameters["book"], start__lte=day, end__gte=day)
+
+    def plan(self) -> Iterable[Span]:
+        return spans_of(self._contracts(), CHUNK_CONTRACTS)
+
+    def prepare(self, chunk: Chunk) -> list[Repricing]:
+        return list(self._reprice(book_from(self.job.parameters["contents"]), (chunk.first, chunk.last)))
+
+    def _reprice(self, book: Book, span: Span) -> Iterator[Repricing]:
+        contracts = list(
+            self._contracts().filter(pk__range=span).values_list("pk", "start", "end", "currency", "terms", "premium")
+        )
+        lines, off_book = defaultdict(list), set()
+        stored = ContractLine.objects.filter(contract__in=[contract[0] for contract in contracts]).order_by(
+            "contract_id", "id"
+        )
+        for pk, risk, sum_insured, factors, is_off in stored.values_list(
+            "contract", "risk", "sum_insured", "factors", "off_book"
+        ):
+            lines[pk].append((risk, sum_insured, factors))
+            if is_off:
+                off_book.add(pk)
+        for pk, start, end, currency, terms, before in contracts:
+            request, after = request_of(book.code, Term(start, end), currency, terms, lines[pk]), None
+            reasons: list[Shown] = [OFF_BOOK] if pk in off_book else []
+            try:
+                after = price(quote_on(book, request)).premium
+            except Refusal as refusal:
+                reasons = list(reasons_of(refusal, request, book))
+            yield Repricing(pk, currency, before, after, pk in off_book, reasons)
+
+    def store(self, chunk: Chunk, prepared: list[Repricing]) -> dict[str, Any]:
+        """The summary holds counts and hundredths, by currency and band."""
+        # A contract may have been annulled since it was read.
+        present = set(
+            Contract.objects.filter(pk__in=[each.contract_id for each in prepared]).values_list("pk", flat=True)
+        )
+        summary: dict[str, Any] = {}
+        rows = []
+        for each in (each for each in prepared if each.contract_id in present):
+            before, after = _hundredths(each.before), _hundredths(each.after)
+            band = REFUSED if each.after is None else str(band_of(each.before, each.after))
+            figures = {"count": 1, "before": before, "after": after or 0, "off_book": int(each.off_book)}
+            add_into(summary, {each.currency: {band: figures}})
+            percent, distance = (
+                _hundredths(change_percent(each.before, each.after)),
+                0 if after is None else abs(after - before),
+            )
+            rows.append(
+                (
+                    self.job.pk,
+                    each.contract_id,
+                    before,
+                    after,
+                    percent,
+                    distance,
+                    *in_both_languages(each.reasons).values(),
+                )
+            )
+        bulk.insert(ImpactRow, COLUMNS, rows)
+        return summary
+
+    def finish(self, summaries: Iterator[dict[str, Any]]) -> dict[str, Any]:
+        bulk.analyse(ImpactRow)
+        return super().finish(summaries)
+
+
+@transaction.atomic
+def start_impact(user: User | None, version: BookVersion, day: date) -> Job:
+    """The job keeps the version as it is now, so that editing the draft meanwhile cannot mix two tariffs."""
+    contents = contents_of(BookVersion.objects.select_for_update(no_key=True).get(pk=version.pk))
+    if found := [say(defect) for defect in defects(book_from(contents))]:
+        raise Conflict(" ".join(found))
+    return control.start(
+        user, ImpactWork, str(version.pk), {"book": version.book_id, "day": day.isoformat(), "contents": contents}
+    )

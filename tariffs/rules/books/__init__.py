@@ -1,0 +1,1 @@
+"""A tariff book, its stored form and its justification."""

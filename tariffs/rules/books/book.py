@@ -1,0 +1,143 @@
+"""One version of a tariff book, as the rules see it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from functools import cached_property
+from itertools import pairwise
+
+from calculations.rules.text import Formula, Name, Text
+from tariffs.rules.studies.base_rate import Derivation, Margins, Statistics, derive
+
+
+class TermRule(StrEnum):
+    SCALE = "scale"
+    PRO_RATA = "pro_rata"
+    ONE_YEAR = "one_year"
+
+
+TERM_RULE_NAMES = {
+    TermRule.SCALE: Text("A scale under a year, months / 12 over it"),
+    TermRule.PRO_RATA: Text("Months / 12"),
+    TermRule.ONE_YEAR: Text("One year only"),
+}
+
+
+@dataclass(frozen=True)
+class Corridor:
+    least: Decimal
+    most: Decimal
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.least == self.most
+
+    def text(self) -> Formula:
+        return Formula("{least}" if self.is_fixed else "{least}–{most}", least=self.least, most=self.most)
+
+
+@dataclass(frozen=True)
+class Band:
+    """Holds the keys with `over` < key ≤ `up_to`. An end that is None is open."""
+
+    over: Decimal | None
+    up_to: Decimal | None
+    corridor: Corridor
+
+    def holds(self, key: Decimal) -> bool:
+        return (self.over is None or key > self.over) and (self.up_to is None or key <= self.up_to)
+
+
+def keys_text(over: Decimal | None, up_to: Decimal | None) -> Text:
+    if over is not None and up_to is not None:
+        return Text("over {over}, up to {up_to}", over=over, up_to=up_to)
+    if over is not None:
+        return Text("over {over}", over=over)
+    return Text("any") if up_to is None else Text("up to {up_to}", up_to=up_to)
+
+
+@dataclass(frozen=True)
+class Factor:
+    code: str
+    name: Name
+    source: Name
+    bands: tuple[Band, ...]
+    key_name: Name
+    whole_key: bool
+    warn_key_above: Decimal | None
+    exclusive_group: str
+    overlap_group: str
+    #: The group of risks that the factor is meant for; empty for any.
+    risk_group: str
+    note: Name
+
+    @property
+    def is_banded(self) -> bool:
+        return any(band.over is not None or band.up_to is not None for band in self.bands)
+
+    @property
+    def corridor_texts(self) -> list[tuple[Text, Formula]]:
+        return [(keys_text(band.over, band.up_to), band.corridor.text()) for band in self.bands]
+
+    def band_for(self, key: Decimal) -> Band | None:
+        return next((band for band in self.bands if band.holds(key)), None)
+
+
+@dataclass(frozen=True)
+class Risk:
+    code: str
+    name: Name
+    clause: Name
+    group: str
+    statistics: Statistics
+    margins: Margins
+    note: Name
+
+    @cached_property
+    def derivation(self) -> Derivation:
+        return derive(self.statistics, self.margins)
+
+
+@dataclass(frozen=True)
+class Book:
+    code: str
+    name: Name
+    version: int
+    starts_on: date
+    currency: str
+    margins: Margins
+    allows_reduced_load: bool
+    term_rule: TermRule
+    #: Pairs of "up to so many months" and the factor, ascending.
+    term_scale: tuple[tuple[int, Decimal], ...]
+    risks: dict[str, Risk]
+    factors: dict[str, Factor]
+    currencies: dict[str, Corridor]
+
+
+def defects(book: Book) -> Iterator[Text]:
+    """What would make a quote on this book ambiguous or impossible."""
+    if not book.risks:
+        yield Text("The book has no risks.")
+    if book.term_rule is TermRule.SCALE and (not book.term_scale or book.term_scale[-1][0] != 12):
+        yield Text("The term scale must end at 12 months.")
+    if book.currency in book.currencies:
+        yield Text("The book's own currency, {currency}, takes no currency factor.", currency=book.currency)
+    for factor in book.factors.values():
+        if not factor.bands:
+            yield Text("“{factor}” has no corridor.", factor=factor.name)
+        for lower, upper in pairwise(factor.bands):
+            if lower.up_to is None or upper.over is None or upper.over < lower.up_to:
+                first, second = keys_text(lower.over, lower.up_to), keys_text(upper.over, upper.up_to)
+                yield Text(
+                    "“{factor}”: the bands “{first}” and “{second}” overlap.",
+                    factor=factor.name,
+                    first=first,
+                    second=second,
+                )
+            elif upper.over > lower.up_to:
+                yield Text(
+                    "“{factor}”: no band holds keys {gap}.", factor=factor.name, gap=keys_text(lower.up_to, upper.over)
+                )

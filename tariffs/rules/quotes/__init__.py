@@ -1,0 +1,1 @@
+"""Pricing a contract from a book."""

@@ -1,0 +1,235 @@
+"""The worksheet of a quote."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.exact import plain, round_half_up
+from calculations.rules.request import Fault
+from calculations.rules.text import Formula, Joined, Shown, Text
+from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step, Worksheet, half_up_to
+from tariffs.rules.books.book import TermRule, keys_text
+from tariffs.rules.quotes.pricing import RATE_PLACES, Price, PricedLine, all_choices, price, warnings
+from tariffs.rules.quotes.request import Choice, Line, Quote, currency_corridor_text
+from tariffs.rules.quotes.term import scale_step
+from tariffs.rules.quotes.waterfall import waterfall
+from tariffs.rules.studies.base_rate_explanation import BASE_RATE_READING, base_rate_rounding
+
+CONTRACT_RATE_READING = Text("A contract rate is rounded to six decimal places, and must be above 0 and at most 100.")
+PART_MONTH_READING = Text("A part month counts as a whole one.")
+BORDER_READING = Text("A key on the border of two bands belongs to the lower band.")
+
+
+def calculate_quote(quote: Quote, inputs: dict[str, Any]) -> Outcome:
+    priced, book = price(quote), quote.book
+    steps = [replace(step, section=Text("Whole contract")) for step in _contract_steps(quote, priced)]
+    for index, line in enumerate(priced.lines):
+        section = Formula("{number}. {risk}", number=index + 1, risk=line.line.risk.name)
+        steps += [
+            replace(step, key=f"lines.{index}.{step.key}", section=section) for step in _line_steps(quote, priced, line)
+        ]
+    steps.append(
+        Step(
+            "premium",
+            Text("Contract premium"),
+            priced.premium,
+            Text("sum of the lines' premiums"),
+            Joined(" + ", tuple(line.premium for line in priced.lines)),
+            quote.currency,
+            source=Text("tariff book"),
+            section=Text("Total"),
+        )
+    )
+    worksheet = Worksheet(
+        subject=Formula("{book}, {start} – {end}", book=book.name, start=quote.term.start, end=quote.term.end),
+        rules=Text(
+            "Tariff book “{book}”, version {version}, in force from {day}",
+            book=book.name,
+            version=book.version,
+            day=book.starts_on,
+        ),
+        headline=Headline(Text("Premium"), priced.premium, quote.currency),
+        givens=_givens(quote),
+        steps=steps,
+        charts=[waterfall(quote, priced)],
+        warnings=list(warnings(quote, priced)),
+        readings=list(_readings(quote)),
+        caveats=_notes(quote),
+    )
+    figures = {
+        "term_months": quote.term.months,
+        "term_factor": plain(priced.term_factor),
+        "lines": [
+            {
+                "risk": line.line.risk.code,
+                "base_rate": plain(line.line.risk.derivation.base_rate),
+                "rate": plain(line.rate),
+                "premium": plain(line.premium),
+            }
+            for line in priced.lines
+        ],
+        "premium": plain(priced.premium),
+        "currency": quote.currency,
+        "book_version": book.version,
+    }
+    return Outcome(inputs, figures, worksheet, {"book": book.code, "version": book.version}, _missing_reasons(quote))
+
+
+def _missing_reasons(quote: Quote) -> tuple[Fault, ...]:
+    scopes = {"": quote.choices} | {f"lines.{index}.": line.choices for index, line in enumerate(quote.lines)}
+    return tuple(
+        Fault(f"{scope}factors.{index}.reason", Text("say why this value was chosen"), missing=True)
+        for scope, choices in scopes.items()
+        for index, choice in enumerate(choices)
+        if not choice.reason and not choice.band.corridor.is_fixed
+    )
+
+
+def _sum_insured(quote: Quote, line: Line) -> Shown:
+    padded = round_half_up(line.sum_insured, CURRENCIES[quote.currency].places)
+    return padded if padded == line.sum_insured else line.sum_insured
+
+
+def _givens(quote: Quote) -> list[Given]:
+    return [
+        Given(Text("First day of cover"), quote.term.start),
+        Given(Text("Last day of cover"), quote.term.end),
+        Given(Text("Currency"), quote.currency),
+        *(
+            Given(Text("Sum insured: {risk}", risk=line.risk.name), _sum_insured(quote, line), quote.currency)
+            for line in quote.lines
+        ),
+    ]
+
+
+def _contract_steps(quote: Quote, priced: Price) -> list[Step]:
+    book, term, source = quote.book, quote.term, Text("tariff book")
+    months = Step(
+        "term_months",
+        Text("Term, months"),
+        term.months,
+        Text("both dates are covered; a part month counts as a whole one"),
+        Formula("{start} – {end}, {days}", start=term.start, end=term.end, days=term.days_text),
+        source=source,
+    )
+    rule: Shown
+    if term.is_one_year:
+        rule, numbers = Text("exactly one year"), None
+    elif step := scale_step(book, term):
+        rule, numbers = Text("by the scale, months up to {months}", months=step[0]), None
+    else:
+        rule, numbers = Text("months / 12"), Formula("{months} / 12", months=term.months)
+    factors = [Step("term_factor", Text("Term factor"), priced.term_factor, rule, numbers or "", source=source)]
+    if quote.currency_factor is not None:
+        yearly = book.currencies[quote.currency]
+        scaled = Formula(
+            "1 − (1 − {least}) × {days} / 365 … 1 + ({most} − 1) × {days} / 365",
+            least=yearly.least,
+            most=yearly.most,
+            days=term.days,
+        )
+        corridor = Text("chosen in the range {range}", range=currency_corridor_text(yearly, term))
+        label = Text("Currency factor")
+        factors.append(
+            Step(
+                "currency_factor",
+                label,
+                quote.currency_factor,
+                corridor,
+                "" if term.is_one_year else scaled,
+                source=source,
+            )
+        )
+    if quote.load_percent is not None:
+        loads = Formula("(100 − {f}) / (100 − {reduced})", f=book.margins.load_percent, reduced=quote.load_percent)
+        factors.append(
+            Step("load_factor", Text("Load factor"), priced.load_factor, "(100 − f) / (100 − f′)", loads, source=source)
+        )
+    factors += [_choice_step(choice) for choice in quote.choices]
+    product = Step(
+        "contract_factor",
+        Text("Contract factor"),
+        priced.contract_factor,
+        Text("product of the factors above"),
+        Joined(" × ", tuple(step.value for step in factors)),
+        source=source,
+    )
+    return [months, *factors, product] if len(factors) > 1 else [months, *factors]
+
+
+def _choice_step(choice: Choice) -> Step:
+    corridor, factor = choice.band.corridor, choice.factor
+    band: Shown = ""
+    if choice.key is not None:
+        keys = keys_text(choice.band.over, choice.band.up_to)
+        band = Formula("{name}: {key} ({keys})", name=factor.key_name or Text("key"), key=choice.key, keys=keys)
+    return Step(
+        f"factors.{factor.code}",
+        factor.name,
+        choice.value,
+        Text("fixed by the book") if corridor.is_fixed else Text("chosen in the range {range}", range=corridor.text()),
+        band,
+        source=factor.source,
+        note=Text("Reason: {reason}", reason=choice.reason) if choice.reason else "",
+    )
+
+
+def _line_steps(quote: Quote, priced: Price, line: PricedLine) -> list[Step]:
+    risk, choices = line.line.risk, line.line.choices
+    derivation = risk.derivation
+    return [
+        Step(
+            "base_rate",
+            Text("Base rate"),
+            derivation.base_rate,
+            "(To + Tp) × 100 / (100 − f)",
+            Formula(
+                "({basic} + {loading}) × 100 / (100 − {load})",
+                basic=derivation.basic_net_rate,
+                loading=derivation.risk_loading,
+                load=risk.margins.load_percent,
+            ),
+            PERCENT,
+            base_rate_rounding(derivation),
+            Text("rules, {clause}", clause=risk.clause) if risk.clause else Text("tariff book"),
+        ),
+        *map(_choice_step, choices),
+        Step(
+            "rate",
+            Text("Contract rate"),
+            line.rate,
+            Text("base rate × all factors"),
+            Joined(" × ", (derivation.base_rate, priced.contract_factor, *(choice.value for choice in choices))),
+            PERCENT,
+            half_up_to(RATE_PLACES),
+            Text("tariff book"),
+        ),
+        Step(
+            "premium",
+            Text("Premium"),
+            line.premium,
+            Text("sum insured × rate / 100"),
+            Formula("{sum} × {rate} / 100", sum=_sum_insured(quote, line.line), rate=line.rate),
+            quote.currency,
+            half_up_to(CURRENCIES[quote.currency].places),
+            Text("tariff book"),
+        ),
+    ]
+
+
+def _readings(quote: Quote) -> Iterator[Shown]:
+    yield BASE_RATE_READING
+    yield CONTRACT_RATE_READING
+    if not quote.term.is_whole_months:
+        yield PART_MONTH_READING
+    if quote.book.term_rule is TermRule.ONE_YEAR:
+        yield Text("This book prices a term of exactly one year, and no other.")
+    if any(choice.key is not None and choice.key == choice.band.up_to for choice in all_choices(quote)):
+        yield BORDER_READING
+
+
+def _notes(quote: Quote) -> list[Shown]:
+    used = {line.risk.name: line.risk.note for line in quote.lines}
+    used |= {choice.factor.name: choice.factor.note for choice in all_choices(quote)}
+    return [Formula("{name}: {note}", name=name, note=note) for name, note in used.items() if note]

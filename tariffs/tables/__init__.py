@@ -1,0 +1,1 @@
+"""The columns and filters of this line's lists."""
