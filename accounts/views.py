@@ -68,7 +68,7 @@ def code(request: HttpRequest) -> HttpResponse:
                 django_otp.login(request, device)
                 return redirect(onward)
             form.add_error("code", _("The code is wrong or already used. Wait for the next one and try again."))
-    context: dict[str, Any] = {"form": form}
+    context: dict[str, object] = {"form": form}
     if not device.confirmed:
         context |= {
             "qr_code": segno.make(device.config_url).svg_data_uri(scale=4),

@@ -4,7 +4,7 @@ import csv
 import io
 import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import chain, islice
@@ -12,6 +12,7 @@ from typing import IO, Any
 
 import xlsxwriter
 from django.http import FileResponse, StreamingHttpResponse
+from django.http.response import HttpResponseBase
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -144,7 +145,10 @@ def xlsx_response(name: str, headings: Sequence[Any], rows: Rows) -> FileRespons
 
 
 #: By the value of a page's `?export=`.
-RESPONSES: dict[str, Any] = {"xlsx": xlsx_response, "csv": csv_response}
+RESPONSES: dict[str, Callable[[str, Sequence[Any], Rows], HttpResponseBase]] = {
+    "xlsx": xlsx_response,
+    "csv": csv_response,
+}
 
 
 class _Pipe(io.RawIOBase):

@@ -15,6 +15,7 @@ from calculations.models import Calculation
 from calculations.rules.exact import plain
 from calculations.rules.formulas import Formulas, Grid
 from calculations.text.language import say, sentence
+from calculations.text.shapes import ShownWorksheet
 
 INPUT = {"bg_color": "#fff8dc", "border": 1, "border_color": "#dde2e9"}
 HEADING = {"bold": True, "bg_color": "#eef3fa", "text_wrap": True, "valign": "top"}
@@ -136,7 +137,7 @@ class _Writer:
                     self._input(sheet, row, at, values[column.name])
 
 
-def _add_worksheet(workbook: Workbook, worksheet: dict[str, Any]) -> None:
+def _add_worksheet(workbook: Workbook, worksheet: ShownWorksheet) -> None:
     headline = worksheet["headline"]
     rows = [
         (headline["label"], "", headline["remark"], headline["display"], ""),
@@ -145,7 +146,7 @@ def _add_worksheet(workbook: Workbook, worksheet: dict[str, Any]) -> None:
             (step["label"], step["formula"], step["numbers"], step["display"], step["source"])
             for step in worksheet["steps"]
         ),
-        *((text, "", "", "", "") for part in ("warnings", "readings", "caveats") for text in worksheet[part]),
+        *((text, "", "", "", "") for text in (*worksheet["warnings"], *worksheet["readings"], *worksheet["caveats"])),
     ]
     workbook.add_table(_("Worksheet"), [_("Step"), _("Formula"), _("Figures"), _("Value"), _("Source")], rows)
     for number, table in enumerate(worksheet["tables"], start=1):

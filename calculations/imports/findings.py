@@ -4,12 +4,11 @@ import csv
 import tempfile
 from collections import Counter
 from enum import StrEnum
-from typing import Any
+from typing import Any, TypedDict
 
 from calculations.rules.text import Shown
 from calculations.text.language import say
 
-FIELDS = ("sort", "row", "column", "value", "message")
 KEPT_OF_EACH = 100
 
 
@@ -19,19 +18,55 @@ class Sort(StrEnum):
     CHANGE = "change"
 
 
+class Finding(TypedDict):
+    sort: str
+    row: int | None
+    column: str
+    value: str
+    message: str
+
+
+class ImportReport(TypedDict):
+    """What an upload keeps of its check: counts, the matched columns, and the first findings of each sort."""
+
+    problem: str
+    rows: int
+    added: int
+    changed: int
+    unchanged: int
+    bad: int
+    faults: list[Finding]
+    notes: list[Finding]
+    changes: list[Finding]
+    fault_count: int
+    note_count: int
+    change_count: int
+    given: dict[str, str]
+    preview: list[list[str]]
+    sheet: str
+    sheets: list[str]
+    first_row: int | None
+    headings: list[str]
+    positions: dict[str, int]
+
+
 class Findings:
     def __init__(self) -> None:
         self.file = tempfile.TemporaryFile("w+", encoding="utf-8", newline="")  # noqa: SIM115
         self.counts: Counter[str] = Counter()
-        self.first: dict[str, list[dict[str, Any]]] = {sort.value: [] for sort in Sort}
+        self.first: dict[str, list[Finding]] = {sort.value: [] for sort in Sort}
         self._writer = csv.writer(self.file)
 
     def add(self, sort: Sort, message: Shown, row: int | None = None, column: str = "", value: str = "") -> None:
-        line = (sort.value, row, *(text.replace("\0", "") for text in (column, value[:200], say(message))))
-        self._writer.writerow(line)
+        column, value, said = (text.replace("\0", "") for text in (column, value[:200], say(message)))
+        finding = Finding(sort=sort.value, row=row, column=column, value=value, message=said)
+        self._writer.writerow(finding.values())
         self.counts[sort] += 1
         if len(self.first[sort]) < KEPT_OF_EACH:
-            self.first[sort].append(dict(zip(FIELDS, line, strict=True)))
+            self.first[sort].append(finding)
+
+    def first_by_row(self, sort: Sort) -> list[Finding]:
+        return sorted(self.first[sort], key=lambda finding: finding["row"] or 0)
 
     def as_bytes(self) -> Any:
         self.file.seek(0)

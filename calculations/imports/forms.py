@@ -4,6 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 from xlsxwriter.utility import xl_col_to_name
 
+from calculations.imports.findings import ImportReport
 from calculations.imports.importer import heading_of
 from calculations.imports.tables import Options
 from calculations.text.form_fields import WholeNumberField
@@ -19,7 +20,7 @@ class LayoutForm(forms.Form):
     sheet = forms.ChoiceField(label=_("Worksheet of the file"), required=False)
     first_row = WholeNumberField(label=_("First row of data"), min_value=1, max_value=1000)
 
-    def __init__(self, columns: Any, report: dict[str, Any], data: Any = None) -> None:
+    def __init__(self, columns: Any, report: ImportReport, data: Any = None) -> None:
         initial = {f"at-{name}": position for name, position in report["positions"].items()}
         super().__init__(data, initial=initial | {"sheet": report["sheet"], "first_row": report["first_row"]})
         self.columns = columns

@@ -15,7 +15,7 @@ from django.contrib.auth.models import User
 from xlsxwriter.utility import xl_col_to_name
 
 from calculations.imports.columns import Column, Doubtful, Repaired, shown, words
-from calculations.imports.findings import Findings, Sort
+from calculations.imports.findings import Findings, ImportReport, Sort
 from calculations.imports.grid import MOST_ROWS, Broken, Merged, Percent, too_many_rows
 from calculations.imports.headings import fit
 from calculations.imports.importer import Batch, Change, Importer
@@ -95,13 +95,21 @@ class Load:
         if self.counts["added"] or self.counts["changed"]:
             self.importer.write(change.record for change in self._good_changes())
 
-    def report(self) -> dict[str, Any]:
-        table, first = self.table, self.findings.first
+    def report(self) -> ImportReport:
+        table, findings = self.table, self.findings
         return {
             "problem": self.problem,
-            **{name: self.counts[name] for name in ("rows", "added", "changed", "unchanged", "bad")},
-            **{f"{sort}s": sorted(first[sort], key=lambda line: line["row"] or 0) for sort in Sort},
-            **{f"{sort}_count": self.findings.counts[sort] for sort in Sort},
+            "rows": self.counts["rows"],
+            "added": self.counts["added"],
+            "changed": self.counts["changed"],
+            "unchanged": self.counts["unchanged"],
+            "bad": self.counts["bad"],
+            "faults": findings.first_by_row(Sort.FAULT),
+            "fault_count": findings.counts[Sort.FAULT],
+            "notes": findings.first_by_row(Sort.NOTE),
+            "note_count": findings.counts[Sort.NOTE],
+            "changes": findings.first_by_row(Sort.CHANGE),
+            "change_count": findings.counts[Sort.CHANGE],
             "given": self.options.given,
             "preview": self.preview,
             "sheet": table.grid.name if table else "",

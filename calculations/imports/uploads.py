@@ -55,7 +55,7 @@ class ImportWork(Work):
             load.check(path, lambda percent: running.report_progress(chunk, percent * share // 100))
         return load
 
-    def store(self, chunk: Chunk, prepared: Load) -> dict[str, Any]:
+    def store(self, chunk: Chunk, prepared: Load) -> dict[str, object]:
         with closing(prepared):
             upload = Upload.objects.select_for_update().get(pk=chunk.first)
             if upload.job_id == self.job.pk:
@@ -89,7 +89,7 @@ def _conclude(user: User | None, upload: Upload, load: Load) -> None:
         counts = {name: upload.report[name] for name in ("added", "changed", "unchanged", "bad")}
         with upload.findings.open("rb") as findings:
             hashes = {"sha256": upload.sha256, "findings_sha256": _sha256(findings)}
-        journal.log(user, LOADED, upload, after=counts | hashes)
+        journal.log(user, LOADED, upload, after={**counts, **hashes})
 
 
 def _sha256(file: Any) -> str:

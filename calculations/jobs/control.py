@@ -1,6 +1,6 @@
 """Start, stop and resume a job."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
@@ -24,7 +24,7 @@ class AlreadyRunning(Conflict):
 
 
 @transaction.atomic
-def start(user: User | None, work: type[Work], key: str, parameters: dict[str, Any] | None = None) -> Job:
+def start(user: User | None, work: type[Work], key: str, parameters: Mapping[str, object] | None = None) -> Job:
     """Workers take it up once the transaction commits. No user means the schedule or the command line."""
     if user:
         roles.require(user, work.permission)
@@ -35,7 +35,7 @@ def start(user: User | None, work: type[Work], key: str, parameters: dict[str, A
     return job
 
 
-def start_once(work: type[Work], key: str, parameters: dict[str, Any] | None = None) -> Job | None:
+def start_once(work: type[Work], key: str, parameters: Mapping[str, object] | None = None) -> Job | None:
     """For schedules: start a job unless one with this key was ever started."""
     if Job.objects.filter(kind=work.code, key=key).exists():
         return None

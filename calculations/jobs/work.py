@@ -1,7 +1,7 @@
 """What a kind of job must say about itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from django.db.models import Max, Min, QuerySet
@@ -45,7 +45,7 @@ class Work(ABC):
         return None
 
     @abstractmethod
-    def store(self, chunk: Chunk, prepared: Any) -> dict[str, Any]:
+    def store(self, chunk: Chunk, prepared: Any) -> Mapping[str, object]:
         """Write a chunk's results and return its summary as JSON. This commits exactly once."""
 
     def finish(self, summaries: Iterator[dict[str, Any]]) -> dict[str, Any]:
@@ -56,7 +56,7 @@ class Work(ABC):
         return total
 
 
-def add_into(total: dict[str, Any], part: dict[str, Any]) -> None:
+def add_into(total: dict[str, Any], part: Mapping[str, Any]) -> None:
     """Add whole numbers, join lists, and do the same inside nested objects."""
     for name, value in part.items():
         if isinstance(value, dict):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import UTC, date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -52,7 +52,7 @@ def storable(value: Any) -> Any:
             return plain(value)
         case date():
             return value.isoformat()
-        case dict():
+        case Mapping():
             return {str(name): storable(item) for name, item in value.items()}
         case list() | tuple():
             return [storable(item) for item in value]
@@ -72,8 +72,8 @@ def log(
     action: str,
     subject: models.Model,
     *,
-    before: dict[str, Any] | None = None,
-    after: dict[str, Any] | None = None,
+    before: Mapping[str, object] | None = None,
+    after: Mapping[str, object] | None = None,
     comment: str = "",
 ) -> Entry:
     """Call inside the transaction that makes the change. No user means the schedule or the command line."""

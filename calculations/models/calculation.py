@@ -1,7 +1,6 @@
 import hashlib
 import json
 import secrets
-from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -15,6 +14,7 @@ from calculations.plugins.kinds import Document, Kind
 from calculations.plugins.registry import registry
 from calculations.rules.text import Shown
 from calculations.text.language import is_russian
+from calculations.text.shapes import ShownWorksheet, Summary
 
 
 class Status(models.TextChoices):
@@ -146,11 +146,11 @@ class Calculation(models.Model):
         return self.kind in registry.kinds
 
     @property
-    def worksheet(self) -> dict[str, Any]:
+    def worksheet(self) -> ShownWorksheet:
         return self.worksheets["ru" if is_russian() else "en"]
 
     @property
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         return self.summaries["ru" if is_russian() else "en"]
 
     @property

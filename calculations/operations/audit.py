@@ -36,7 +36,7 @@ def findings() -> Iterator[Shown]:
     for subject_id, number in Entry.objects.filter(action__in=SIGNED).values_list("subject_id", "subject").iterator():
         if subject_id not in known:
             yield Text("{number}: {problem}", number=number, problem=Text("the log has its approval, but it is gone"))
-    for sheet in standing.unclaimed().exclude(parties=None).only("number"):
+    for sheet in standing.unclaimed().filter(parties__isnull=False).only("number"):
         yield Text("{number}: {problem}", number=str(sheet), problem=Text("it is in force, but holds no subject"))
     for plugin in registry.plugins:
         for check in plugin.audits:

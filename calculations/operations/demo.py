@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,7 +36,13 @@ class Cast:
     parties: dict[str, Any] = field(default_factory=dict)
 
     def calculation(
-        self, request: dict[str, Any], status: Status, *, author: str = "underwriter", comment: str = "", **details: Any
+        self,
+        request: Mapping[str, object],
+        status: Status,
+        *,
+        author: str = "underwriter",
+        comment: str = "",
+        **details: Any,
     ) -> Calculation:
         """Take a calculation through the real services as far as `status`."""
         user, approver = self.users[author], self.users["approver"]

@@ -1,5 +1,6 @@
 """The worksheet: what a calculation says about how it reached its result."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -81,12 +82,12 @@ class Worksheet:
 
 @dataclass(frozen=True)
 class Outcome:
-    inputs: dict[str, Any]
+    inputs: Mapping[str, Any]
     #: The answer of the JSON interface, less the worksheet.
     figures: dict[str, Any]
     worksheet: Worksheet
     #: The rules' version and the reference data used, enough to repeat the calculation later.
-    reference: dict[str, Any]
+    reference: Mapping[str, Any]
     #: What a person must still supply. Such a result can be saved as a draft, but not submitted.
     unfinished: tuple[Fault, ...] = ()
     #: What would change the result, or how far to trust it. Shown beside it, and no part of the sheet.

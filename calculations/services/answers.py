@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import TypedDict
 
 from calculations.plugins.registry import registry
 from calculations.rules.parsing import echo
@@ -16,45 +16,54 @@ from calculations.text.presentation import present
 LARGEST_REQUEST_BYTES = 2_000_000
 
 
-def calculate(request: Mapping[str, Any]) -> Outcome:
+class Error(TypedDict):
+    field: str
+    message: str
+
+
+class Errors(TypedDict):
+    errors: list[Error]
+
+
+def calculate(request: Mapping[str, object]) -> Outcome:
     reader = Reader(request)
     code = reader.choice("kind", registry.kinds)
     reader.stop_on_faults()
     return registry.kinds[code].calculate(reader)
 
 
-def recalculate(inputs: Mapping[str, Any]) -> Outcome:
+def recalculate(inputs: Mapping[str, object]) -> Outcome:
     """From stored inputs, which unlike a request may also be a document's."""
-    document = registry.documents.get(inputs["kind"])
+    document = registry.documents.get(str(inputs["kind"]))
     return document.build(dict(inputs)) if document else calculate(inputs)
 
 
-def reader_of(inputs: Mapping[str, Any]) -> Reader:
+def reader_of(inputs: Mapping[str, object]) -> Reader:
     """A stored request, as a kind's own reader gets it."""
     reader = Reader(inputs)
     reader.text("kind")
     return reader
 
 
-def answer(body: bytes) -> dict[str, Any]:
+def answer(body: bytes) -> Mapping[str, object]:
     try:
         outcome = calculate(parse_request(body))
     except Refusal as refusal:
         return errors(refusal.faults)
     worksheet = present(outcome.worksheet)
     explained = ("steps", "warnings", "readings", "caveats", "rules")
-    return said_figures(outcome) | {name: worksheet[name] for name in explained}
+    return said_figures(outcome) | {name: part for name, part in worksheet.items() if name in explained}
 
 
-def said_figures(outcome: Outcome) -> dict[str, Any]:
+def said_figures(outcome: Outcome) -> dict[str, object]:
     return {name: say(value) if isinstance(value, Text | Joined) else value for name, value in outcome.figures.items()}
 
 
-def errors(faults: Iterable[Fault]) -> dict[str, Any]:
+def errors(faults: Iterable[Fault]) -> Errors:
     return {"errors": [{"field": fault.field, "message": say(fault.message)} for fault in faults]}
 
 
-def parse_request(body: bytes) -> dict[str, Any]:
+def parse_request(body: bytes) -> dict[str, object]:
     if len(body) > LARGEST_REQUEST_BYTES:
         raise _refusal(Text("the request is larger than {most} bytes", most=LARGEST_REQUEST_BYTES))
     try:
@@ -85,8 +94,8 @@ def _exact_number(literal: str) -> Decimal | str:
         return literal  # An exponent beyond any decimal; the field's reader refuses it by name.
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    fields: dict[str, object] = {}
     for name, value in pairs:
         if name in fields:
             raise Refusal([Fault(echo(name), Text("the field is given twice"))])

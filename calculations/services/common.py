@@ -43,7 +43,7 @@ def record(
     action: Action,
     comment: str = "",
     *,
-    earlier: Mapping[str, Any] | None = None,
+    earlier: Mapping[str, object] | None = None,
     **facts: Any,
 ) -> Calculation:
     """Save it, and log its status with `earlier` as what was before and `facts` as what is now."""

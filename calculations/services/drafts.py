@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from copy import copy
-from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -18,13 +17,13 @@ from calculations.rules.worksheet import Outcome
 from calculations.services import answers, basis
 from calculations.services.common import Conflict, lock, record
 from calculations.text.language import sentence
-from calculations.text.presentation import figures_of, present
+from calculations.text.presentation import figures_of, present, summary_of
 
 #: What a calculation holds besides its request.
 DETAILS = ("policyholder", "beneficiary", "note", "language")
 
 
-def stored_result(outcome: Outcome) -> dict[str, Any]:
+def stored_result(outcome: Outcome) -> dict[str, object]:
     """The figures alone. Sentences are in the worksheets, so rewording one never makes a result differ."""
     return {name: value for name, value in outcome.figures.items() if name != "reason"}
 
@@ -36,17 +35,12 @@ def fill(calculation: Calculation, outcome: Outcome) -> None:
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
             worksheet = calculation.worksheets[language] = present(outcome.worksheet)
-        headline = {name: worksheet["headline"][name] for name in ("label", "value", "unit", "display")}
-        calculation.summaries[language] = {
-            "subject": worksheet["subject"],
-            "warnings": len(worksheet["warnings"]),
-            **headline,
-        }
+        calculation.summaries[language] = summary_of(worksheet)
 
 
 @transaction.atomic
 def create(
-    user: User, request: Mapping[str, Any], details: Mapping[str, Any], corrects: Calculation | None = None
+    user: User, request: Mapping[str, object], details: Mapping[str, object], corrects: Calculation | None = None
 ) -> Calculation:
     roles.require(user, roles.PREPARE)
     return _create(user, answers.calculate(request), details, corrects)
@@ -54,7 +48,7 @@ def create(
 
 @transaction.atomic
 def propose(
-    user: User, inputs: Mapping[str, Any], details: Mapping[str, Any], corrects: Calculation | None = None
+    user: User, inputs: Mapping[str, object], details: Mapping[str, object], corrects: Calculation | None = None
 ) -> Calculation:
     """Make a document from inputs that a service gathered, and submit it for approval."""
     roles.require(user, roles.PREPARE)
@@ -63,7 +57,7 @@ def propose(
     return _hand_in(user, draft, outcome)
 
 
-def _create(user: User, outcome: Outcome, details: Mapping[str, Any], corrects: Calculation | None) -> Calculation:
+def _create(user: User, outcome: Outcome, details: Mapping[str, object], corrects: Calculation | None) -> Calculation:
     calculation = Calculation(kind=outcome.inputs["kind"], author=user, corrects=corrects)
     if corrects:
         check_correctable(corrects)
@@ -75,7 +69,7 @@ def _create(user: User, outcome: Outcome, details: Mapping[str, Any], corrects: 
 
 @transaction.atomic
 def edit(
-    user: User, calculation: Calculation, revision: int, request: Mapping[str, Any], details: Mapping[str, Any]
+    user: User, calculation: Calculation, revision: int, request: Mapping[str, object], details: Mapping[str, object]
 ) -> Calculation:
     calculation = _lock_own(user, calculation, revision, [*EDITABLE, Status.SUBMITTED])
     if calculation.status == Status.SUBMITTED:
@@ -86,9 +80,9 @@ def edit(
     return record(calculation, user, Action.EDITED, earlier={"inputs": old.inputs, "figures": then}, figures=now)
 
 
-def _differing_figures(*versions: Calculation) -> list[dict[str, Any]]:
+def _differing_figures(*versions: Calculation) -> list[dict[str, list[tuple[str, str | None]]]]:
     """Of each version, by language: pairs of a label and a figure, where the two differ."""
-    sides: list[dict[str, Any]] = [{}, {}]
+    sides: list[dict[str, list[tuple[str, str | None]]]] = [{}, {}]
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
             old, new = map(_labelled_figures, versions)
@@ -175,7 +169,7 @@ def _lock_own(user: User, calculation: Calculation, revision: int, statuses: Col
     return lock(calculation, revision, statuses)
 
 
-def _apply(calculation: Calculation, outcome: Outcome, details: Mapping[str, Any]) -> None:
+def _apply(calculation: Calculation, outcome: Outcome, details: Mapping[str, object]) -> None:
     fill(calculation, outcome)
     for name in DETAILS:
         if name in details:

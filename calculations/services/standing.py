@@ -46,6 +46,8 @@ def unclaimed() -> QuerySet[Calculation]:
 
 def adopt_earlier_sheets() -> None:
     """Releases up to 0.2.0 recorded no subjects. Where they left two sheets in force on one, the later takes it."""
-    for sheet in unclaimed().filter(parties=None).defer("worksheets").order_by("-approved_at", "-id").iterator(200):
+    for sheet in (
+        unclaimed().filter(parties__isnull=True).defer("worksheets").order_by("-approved_at", "-id").iterator(200)
+    ):
         if subject := sheet.definition.procedure.subject(sheet):
             Standing.objects.get_or_create(subject=subject, defaults={"calculation": sheet})

@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from typing import Any
 
@@ -16,6 +16,7 @@ from calculations.models import Job, roles
 from calculations.plugins.parts import Link, Panel
 from calculations.rules.charts import Chart
 from calculations.text import charts, language
+from calculations.text.shapes import ShownChart
 
 PATIENCE_SECONDS = 30
 
@@ -39,7 +40,7 @@ def paired(first: Iterable[Any], second: Iterable[Any]) -> Iterable[tuple[Any, A
 
 
 @register.filter
-def any_with(rows: Iterable[dict[str, Any]], key: str) -> bool:
+def any_with(rows: Iterable[Mapping[str, object]], key: str) -> bool:
     return any(row[key] for row in rows)
 
 
@@ -73,12 +74,12 @@ def is_unattended(job: Job) -> bool:
 
 
 @register.inclusion_tag("calculations/charts/chart.html")
-def chart(shown: Chart) -> dict[str, Any]:
+def chart(shown: Chart) -> dict[str, ShownChart]:
     return {"chart": charts.lay_out(shown)}
 
 
 @register.inclusion_tag("button.html")
-def button(url: str, label: str, *, primary: bool = False, confirm: str = "", **fields: Any) -> dict[str, Any]:
+def button(url: str, label: str, *, primary: bool = False, confirm: str = "", **fields: Any) -> dict[str, object]:
     """A form of one button; other keyword arguments are posted with it."""
     return {"url": url, "label": label, "primary": primary, "confirm": confirm, "fields": fields}
 

@@ -1,13 +1,14 @@
 """Lays out a chart as shapes. `charts/chart.html` draws them as SVG, which serves pages and sheets alike."""
 
+from collections.abc import Callable
 from fractions import Fraction
 from math import ceil
 from textwrap import shorten
-from typing import Any
 
 from calculations.rules.charts import Bar, Bars, Chart, Columns, Steps, Tone
 from calculations.rules.exact import Number
 from calculations.text.language import say
+from calculations.text.shapes import Box, Drawing, Label, ShownChart
 
 WIDTH, HEIGHT, ROW = 640, 190, 24
 LABEL_WIDTH, VALUE_WIDTH, AXIS_WIDTH = 230, 110, 84
@@ -20,21 +21,23 @@ COLOURS = {
     Tone.WARN: "#c79100",
 }
 
+Scale = Callable[[Number], int]
 
-def lay_out(chart: Chart) -> dict[str, Any]:
+
+def lay_out(chart: Chart) -> ShownChart:
     """Plain data in the active language, with whole-number coordinates."""
     shapes = _steps(chart) if isinstance(chart, Steps) else _bars(chart) if isinstance(chart, Bars) else _columns(chart)
     legend = [{"colour": COLOURS[tone], "text": say(text)} for tone, text in chart.legend]
     return {"title": say(chart.title), "width": WIDTH, "legend": legend, **shapes}
 
 
-def _scale(values: list[Number], start: int, end: int) -> Any:
+def _scale(values: list[Number], start: int, end: int) -> Scale:
     exact = [Fraction(value) for value in (0, *values)]
     least, most = min(exact), max(exact)
     return lambda value: start + round((Fraction(value) - least) / ((most - least) or 1) * (end - start))
 
 
-def _text(x: int, y: int, text: str, anchor: str = "start") -> dict[str, Any]:
+def _text(x: int, y: int, text: str, anchor: str = "start") -> Label:
     return {"x": x, "y": y, "text": text, "anchor": anchor}
 
 
@@ -42,12 +45,12 @@ def _shown(bar: Bar) -> str:
     return say(bar.value if bar.shown is None else bar.shown)
 
 
-def _box(bar: Bar, x: int, y: int, width: int, height: int) -> dict[str, Any]:
-    size = {"width": max(width, 1), "height": max(height, 1)}
-    return {"x": x, "y": y, **size, "colour": COLOURS[bar.tone], "title": f"{say(bar.label)}: {_shown(bar)}"}
+def _box(bar: Bar, x: int, y: int, width: int, height: int) -> Box:
+    title = f"{say(bar.label)}: {_shown(bar)}"
+    return Box(x=x, y=y, width=max(width, 1), height=max(height, 1), colour=COLOURS[bar.tone], title=title)
 
 
-def _bars(chart: Bars) -> dict[str, Any]:
+def _bars(chart: Bars) -> Drawing:
     x = _scale([end for bar in chart.bars for end in (bar.start, bar.value)], LABEL_WIDTH, WIDTH - VALUE_WIDTH)
     boxes, texts = [], []
     for index, bar in enumerate(chart.bars):
@@ -58,7 +61,7 @@ def _bars(chart: Bars) -> dict[str, Any]:
     return {"height": ROW * len(chart.bars), "boxes": boxes, "texts": texts}
 
 
-def _columns(chart: Columns) -> dict[str, Any]:
+def _columns(chart: Columns) -> Drawing:
     values, count = [bar.value for bar in chart.bars], len(chart.bars) or 1
     y, pitch = _scale(values, HEIGHT - 22, 12), Fraction(WIDTH - AXIS_WIDTH - 24, count)
     boxes, (texts, rules) = [], _axis(values, y)
@@ -71,7 +74,7 @@ def _columns(chart: Columns) -> dict[str, Any]:
     return {"height": HEIGHT, "boxes": boxes, "texts": texts, "rules": rules}
 
 
-def _steps(chart: Steps) -> dict[str, Any]:
+def _steps(chart: Steps) -> Drawing:
     if not chart.points:
         return {"height": 0}
     values, first = [value for _day, value in chart.points], chart.points[0][0]
@@ -85,7 +88,7 @@ def _steps(chart: Steps) -> dict[str, Any]:
     return {"height": HEIGHT, "path": path, "colour": COLOURS[Tone.MAIN], "texts": texts, "rules": rules}
 
 
-def _axis(values: list[Number], y: Any) -> tuple[list[dict[str, Any]], list[str]]:
+def _axis(values: list[Number], y: Scale) -> tuple[list[Label], list[str]]:
     """Zero and the largest value, with any other extreme that has room."""
     marks: list[Number] = []
     for mark in (0, max(values, default=0), min(values, default=0)):

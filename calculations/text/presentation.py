@@ -1,7 +1,6 @@
 """A worksheet as plain data in the active language. Pages, sheets and JSON answers all render this one shape."""
 
 from collections import Counter
-from typing import Any
 
 from django.utils.translation import gettext
 
@@ -10,6 +9,7 @@ from calculations.rules.text import Shown, Text
 from calculations.rules.worksheet import Headline, Step, Table, Worksheet
 from calculations.text.charts import lay_out
 from calculations.text.language import NO_BREAK_SPACE, say
+from calculations.text.shapes import ShownHeadline, ShownStep, ShownTable, ShownWorksheet, Summary
 from calculations.text.words import in_words
 
 
@@ -17,7 +17,7 @@ def with_unit(value: Shown, unit: str) -> str:
     return f"{say(value)}{NO_BREAK_SPACE}{unit}" if unit else say(value)
 
 
-def present(worksheet: Worksheet) -> dict[str, Any]:
+def present(worksheet: Worksheet) -> ShownWorksheet:
     return {
         "subject": say(worksheet.subject),
         "rules": say(worksheet.rules),
@@ -35,7 +35,19 @@ def present(worksheet: Worksheet) -> dict[str, Any]:
     }
 
 
-def figures_of(worksheet: dict[str, Any]) -> dict[tuple[str, str, int], str]:
+def summary_of(worksheet: ShownWorksheet) -> Summary:
+    headline = worksheet["headline"]
+    return {
+        "subject": worksheet["subject"],
+        "warnings": len(worksheet["warnings"]),
+        "label": headline["label"],
+        "value": headline["value"],
+        "unit": headline["unit"],
+        "display": headline["display"],
+    }
+
+
+def figures_of(worksheet: ShownWorksheet) -> dict[tuple[str, str, int], str]:
     """For comparing two worksheets: by section, label and repeat. A quote's lines match by risk, in any order."""
     seen, figures = Counter[tuple[str, str]](), {}
     entries = [(gettext("Inputs"), given["label"], given["display"]) for given in worksheet["givens"]]
@@ -49,7 +61,7 @@ def figures_of(worksheet: dict[str, Any]) -> dict[tuple[str, str, int], str]:
     return figures
 
 
-def _headline(headline: Headline) -> dict[str, Any]:
+def _headline(headline: Headline) -> ShownHeadline:
     value = headline.value
     return {
         "label": say(headline.label),
@@ -61,18 +73,23 @@ def _headline(headline: Headline) -> dict[str, Any]:
     }
 
 
-def _step(step: Step) -> dict[str, Any]:
-    texts = ("section", "label", "formula", "numbers", "rounding", "source", "note")
+def _step(step: Step) -> ShownStep:
     return {
         "key": step.key,
-        **{name: say(getattr(step, name)) for name in texts},
+        "section": say(step.section),
+        "label": say(step.label),
+        "formula": say(step.formula),
+        "numbers": say(step.numbers),
+        "rounding": say(step.rounding),
+        "source": say(step.source),
+        "note": say(step.note),
         "value": say(step.value) if isinstance(step.value, Text) else plain(step.value),
         "unit": step.unit,
         "display": with_unit(step.value, step.unit),
     }
 
 
-def _table(table: Table) -> dict[str, Any]:
+def _table(table: Table) -> ShownTable:
     return {
         "title": say(table.title),
         "columns": [{"heading": say(column.heading), "numeric": column.numeric} for column in table.columns],

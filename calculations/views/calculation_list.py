@@ -54,7 +54,7 @@ class CalculationTable(ListTable):
         return f"{record.definition.name}. {record.note or record.summary['subject']}"
 
     def value_result(self, record: Calculation) -> Decimal | None:
-        return record.summary["value"] and Decimal(record.summary["value"])
+        return Decimal(value) if (value := record.summary["value"]) else None
 
     def value_status(self, record: Calculation) -> str:
         return str(_("Withdrawn") if record.is_withdrawn else record.get_status_display())

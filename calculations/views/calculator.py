@@ -1,7 +1,7 @@
 """The calculator page: a form, its live result, and saving."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.contrib import messages
@@ -19,6 +19,7 @@ from calculations.services import answers, drafts
 from calculations.services.common import Conflict
 from calculations.text.language import say
 from calculations.text.presentation import present
+from calculations.text.shapes import ShownWorksheet
 from calculations.web.context import user_of
 from calculations.web.forms import DetailsForm
 from calculations.web.pages import needs, revision_of
@@ -98,7 +99,7 @@ def _details_of(calculation: Calculation) -> dict[str, Any]:
 def _calculator(
     request: HttpRequest,
     kind: Kind,
-    inputs: dict[str, Any],
+    inputs: Mapping[str, object],
     details: dict[str, Any],
     draft: Calculation | None = None,
     corrects: Calculation | None = None,
@@ -137,7 +138,7 @@ def _calculator(
     return render(request, "calculations/calculator/page.html", context | result)
 
 
-def _outdated_result(draft: Calculation, today: dict[str, Any] | None) -> str:
+def _outdated_result(draft: Calculation, today: ShownWorksheet | None) -> str:
     """The saved result, if reference data has since changed it."""
     saved = draft.summary
     return saved["display"] if today and today["headline"]["value"] != saved["value"] else ""
@@ -153,7 +154,7 @@ def _mark_fields(form: RequestForm, errors: dict[str, list[str]]) -> None:
 @transaction.atomic
 def _save(
     request: HttpRequest,
-    typed: dict[str, Any],
+    typed: Mapping[str, object],
     details_form: DetailsForm,
     draft: Calculation | None,
     corrects: Calculation | None,

@@ -19,7 +19,7 @@ from calculations.web.lists import ShortSightedPaginator
 ROLES_CHANGED = journal.event("user.roles", _("Roles changed"))
 
 
-def _roles(user: User) -> dict[str, Any]:
+def _roles(user: User) -> dict[str, list[str]]:
     return {"groups": sorted(user.groups.values_list("name", flat=True))}
 
 

@@ -1,5 +1,5 @@
 from functools import cache
-from typing import Any, cast
+from typing import cast
 
 from django.contrib.auth.models import User
 from django.http import HttpRequest
@@ -10,7 +10,7 @@ from calculations.plugins.parts import Menu
 from calculations.plugins.registry import registry
 
 
-def frame(request: HttpRequest) -> dict[str, Any]:
+def frame(request: HttpRequest) -> dict[str, object]:
     """What the frame of every page needs."""
     menus = [plugin.menu for plugin in registry.plugins if plugin.menu]
     return {

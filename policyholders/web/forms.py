@@ -13,7 +13,7 @@ from policyholders.models import Policyholder
 class IdentifierField(forms.CharField):
     """Drops the spaces and hyphens that documents print inside long numbers."""
 
-    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, object]:
         return {}  # A `maxlength` would silently cut a pasted number that has them.
 
     def to_python(self, value: Any) -> str | None:
@@ -23,7 +23,7 @@ class IdentifierField(forms.CharField):
 class OkvedField(forms.CharField):
     """Completes by code or by name, so it must let a name be typed."""
 
-    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, object]:
         return {"data-complete": reverse_lazy("okved-lookup"), "autocomplete": "off"}
 
 

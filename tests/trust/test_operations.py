@@ -17,7 +17,6 @@ from tests.servers import ROOT, free_port, postgresql, wait_for
 from tests.test_commands import environment
 
 RELEASES = sorted((ROOT / "tests" / "releases").glob("*.tar.xz"))
-OPEN_EVERYTHING = f"exec(open({str(Path(__file__).with_name('open_everything.py'))!r}).read(), {{}})"
 
 
 def command(home, *arguments, program=ROOT / "run", fails=False, **variables):
@@ -28,8 +27,13 @@ def command(home, *arguments, program=ROOT / "run", fails=False, **variables):
     return done.stderr if fails else done.stdout
 
 
+def report_of(script, home, **variables):
+    program = f"exec(open({str(Path(__file__).with_name(script))!r}).read(), {{}})"
+    return json.loads(command(home, "shell", "-v0", "-c", program, **variables))
+
+
 def assert_whole(home, **variables):
-    report = json.loads(command(home, "shell", "-v0", "-c", OPEN_EVERYTHING, **variables))
+    report = report_of("open_everything.py", home, **variables)
     assert (report["failed"], report["unverified"]) == ([], [])
     assert report["opened"] > report["sheets"] >= 4
     assert "No problems found" in command(home, "audit", **variables)
@@ -54,8 +58,12 @@ def content_of(backup):
 
 @pytest.mark.own_installation
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
-def test_a_released_data_folder_opens_whole(release, tmp_path):
+def test_a_released_data_folder_opens_whole_and_its_waiting_work_is_approved(release, tmp_path):
     assert_whole(unpacked(release, tmp_path))
+    report = report_of("approve_waiting.py", tmp_path)
+    assert (report["without_subject"], report["refused"]) == ([], [])
+    assert {"quote", "discount"} <= set(report["approved"])
+    assert "No problems found" in command(tmp_path, "audit")
 
 
 @pytest.mark.postgresql
