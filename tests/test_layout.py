@@ -70,4 +70,5 @@ def test_a_document_added_in_the_released_way_is_still_signed(organisation, unde
     monkeypatch.setitem(registry.documents, "permit", None)
     registry.add_document(registry.Document("permit", "Permit", "P", build))
     assert issuing.issue({"kind": "permit"}, underwriter).number.startswith("P-")
-    assert {"quote", "decision"} <= set(registry.formulas)
+    registry.formulas["permit"] = print
+    assert {"quote", "decision", "permit"} <= set(registry.formulas)

@@ -3,7 +3,7 @@
 A kind added this way declares no procedure, so its sheets are for reference and change nothing elsewhere.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from calculations.plugins import kinds as declared
@@ -25,11 +25,29 @@ log_readers = registry.log_readers
 _UNDECLARED: dict[str, Any] = {"procedure": reference_only(none), "formulas": None, "rule_history": None}
 
 
-def __getattr__(name: str) -> dict[str, object]:
-    """The former tables by kind, to read."""
-    if not (part := {"formulas": "formulas", "replays": "replay", "rule_histories": "rule_history"}.get(name)):
-        raise AttributeError(name)
-    return {code: found for code, each in definitions().items() if (found := getattr(each, part, None))}
+class _PartByKind(Mapping[str, object]):
+    """A former table by kind, as a view of one part of each definition."""
+
+    def __init__(self, part: str) -> None:
+        self.part = part
+
+    def _found(self) -> dict[str, object]:
+        return {code: found for code, each in definitions().items() if (found := getattr(each, self.part, None))}
+
+    def __getitem__(self, code: str) -> object:
+        return self._found()[code]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._found())
+
+    def __len__(self) -> int:
+        return len(self._found())
+
+    def __setitem__(self, code: str, value: object) -> None:
+        object.__setattr__(definitions()[code], self.part, value)
+
+
+formulas, replays, rule_histories = map(_PartByKind, ("formulas", "replay", "rule_history"))
 
 
 class Kind(declared.Kind):
