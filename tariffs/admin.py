@@ -3,6 +3,7 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
@@ -10,13 +11,17 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.services import records
 from calculations.services.common import Conflict
 from calculations.text.language import say
 from calculations.web.admin_tools import TYPED_FIELDS
 from calculations.web.context import user_of
+from calculations.web.tables import link
 from tariffs import services
 from tariffs.models import Band, Book, BookVersion, CurrencyCorridor, Factor, Risk, TermStep
 from tariffs.selectors import read_margins_of, read_risk
+from tariffs.selectors.contents import contents_of, fingerprint
+from tariffs.services import looks
 
 
 def version_of(row: Any) -> BookVersion:
@@ -38,8 +43,29 @@ class DraftOnlyAdmin(admin.ModelAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return super().has_delete_permission(request, obj) and not is_frozen(obj)
 
-    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
-        return {name: action for name, action in super().get_actions(request).items() if name != "delete_selected"}
+    def changelist_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if request.method == "GET":
+            looks.note_glances(user_of(request), BookVersion.objects.filter(approved_at=None))
+        return super().changelist_view(request, *args, **kwargs)
+
+    def render_change_form(self, request: HttpRequest, context: Any, *args: Any, **kwargs: Any) -> Any:
+        if (row := context["original"]) and (version := BookVersion.objects.filter(pk=version_of(row).pk).first()):
+            looks.note_glances(user_of(request), [version])
+            context["seen_version"] = request.POST.get("seen_version") or fingerprint(contents_of(version))
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        """The site refuses a form whose own row has changed. As on the pages, here any part of the version counts."""
+        form: Any = super().get_form(request, obj, change=change, **kwargs)
+        seen = request.POST.get("seen_version")
+        if not (obj and seen) or seen == fingerprint(contents_of(records.locked(version_of(obj)) or version_of(obj))):
+            return form
+
+        class StaleForm(form):
+            def clean(self) -> None:
+                raise ValidationError(records.STALE)
+
+        return StaleForm
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         if version_of(obj).pk:
@@ -117,7 +143,10 @@ class BookVersionAdmin(DraftOnlyAdmin):
 
     @admin.action(description=_("Approve and freeze"), permissions=["approve"])
     def approve(self, request: HttpRequest, versions: QuerySet[BookVersion]) -> None:
-        self._apply(request, versions, services.approve_version, gettext("%(version)s is approved."))
+        def as_seen(user: User, version: BookVersion) -> BookVersion:
+            return services.approve_version(user, version, looks.last_seen(user, version))
+
+        self._apply(request, versions, as_seen, gettext("%(version)s is approved."))
 
     def _apply(
         self,
@@ -130,7 +159,7 @@ class BookVersionAdmin(DraftOnlyAdmin):
             try:
                 result = service(user_of(request), version)
             except Conflict as conflict:
-                messages.error(request, f"{version}: {conflict}")
+                messages.error(request, format_html("{}: {}", link(version.get_absolute_url(), version), conflict))
             else:
                 self.log_change(request, result, done % {"version": result})
                 messages.success(request, done % {"version": result})

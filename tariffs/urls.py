@@ -1,6 +1,6 @@
 from django.urls import path
 
-from tariffs.views import books, contracts, drafts, experience, limits, quote_rows, runs, variants
+from tariffs.views import books, claims, contracts, drafts, experience, impact, limits, quote_rows, renewals, variants
 
 urlpatterns = [
     path("quote/line/", quote_rows.new_line, name="quote-line"),
@@ -24,18 +24,18 @@ urlpatterns = [
     path("versions/<int:pk>/factors/new/", drafts.factor, name="tariff-factor-new"),
     path("versions/<int:pk>/factors/<int:row>/", drafts.factor, name="tariff-factor"),
     path("versions/<int:pk>/from-experience/", experience.draft, name="tariff-experience-draft"),
-    path("versions/<int:pk>/impact/", runs.new_impact, name="tariff-impact-new"),
-    path("impact/<int:pk>/", runs.impact, name="tariff-impact"),
+    path("versions/<int:pk>/impact/", impact.new_impact, name="tariff-impact-new"),
+    path("impact/<int:pk>/", impact.impact, name="tariff-impact"),
     path("experience/", experience.of_book, name="tariff-experience"),
     path("experience/file/", experience.of_file, name="tariff-experience-file"),
     path("contracts/", contracts.contract_list, name="tariff-contracts"),
     path("contracts/<int:pk>/", contracts.detail, name="tariff-contract"),
     path("contracts/<int:pk>/annul/", contracts.annul, name="tariff-contract-annul"),
-    path("contracts/<int:pk>/claims/new/", contracts.new_claim, name="tariff-claim-new"),
-    path("claims/", contracts.claim_list, name="tariff-claims"),
-    path("claims/<int:pk>/", contracts.edit_claim, name="tariff-claim"),
-    path("renewals/", runs.renewals, name="tariff-renewals"),
-    path("renewals/new/", runs.new_renewal, name="tariff-renewal-new"),
+    path("contracts/<int:pk>/claims/new/", claims.new_claim, name="tariff-claim-new"),
+    path("claims/", claims.claim_list, name="tariff-claims"),
+    path("claims/<int:pk>/", claims.edit_claim, name="tariff-claim"),
+    path("renewals/", renewals.renewals, name="tariff-renewals"),
+    path("renewals/new/", renewals.new_renewal, name="tariff-renewal-new"),
     path("limits/", limits.limit_list, name="tariff-limits"),
     path("limits/new/", limits.new, name="tariff-limit-new"),
     path("limits/<int:pk>/", limits.edit, name="tariff-limit"),

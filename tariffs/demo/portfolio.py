@@ -20,7 +20,7 @@ from tariffs.jobs.impact import start_impact
 from tariffs.jobs.renewal import start_renewal
 from tariffs.models import Book, BookVersion, Claim, ContractLine, Limit
 from tariffs.rules.books.book import TermRule
-from tariffs.rules.contracts import request_of
+from tariffs.rules.contracts import FactorTerm, Terms, request_of
 from tariffs.rules.quotes.pricing import price
 from tariffs.rules.quotes.request import quote_on
 from tariffs.rules.quotes.term import Term, last_day
@@ -122,11 +122,11 @@ def _contracts(version: BookVersion, parties: list[Policyholder], today: date, r
     for serial in range(CONTRACTS):
         start = version.starts_on + timedelta(days=days * serial // CONTRACTS)
         term = Term(start, last_day(start, 12))
-        factors = [
+        factors: list[FactorTerm] = [
             {"code": "protection", "value": str(from_units(random.randint(70, 130), 2)), "reason": "По итогам осмотра"}
         ]
-        factors += [{"code": "deductible", "key": str(random.randint(1, 6))}] * random.randint(0, 1)
-        terms = {"factors": factors}
+        factors += [FactorTerm(code="deductible", key=str(random.randint(1, 6)))] * random.randint(0, 1)
+        terms = Terms(factors=factors)
         covered = random.sample(RISKS, random.randint(2, 3))
         lines: Any = [(risk[0], Decimal(risk[5] * random.randint(2, 18) // 10), []) for risk in covered]
         head = {

@@ -9,7 +9,7 @@ from calculations.rules.request import Reader
 from calculations.text.form_fields import NumberField, WholeNumberField
 from calculations.text.language import say
 from calculations.web.request_forms import columns, embedded_helper
-from tariffs.forms.contracts import PeriodForm
+from tariffs.forms.period import PeriodForm
 from tariffs.models import BookVersion, currency_choices
 from tariffs.rules.studies.base_rate import read_margins
 from tariffs.selectors.books import Shelf, frozen_book

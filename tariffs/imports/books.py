@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
@@ -16,14 +16,17 @@ from calculations.imports.importer import Batch, Change, Importer
 from calculations.imports.tables import WORKBOOK_STARTS
 from calculations.imports.workbooks import read_workbook
 from calculations.log.journal import storable
+from calculations.models import roles
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Shown, Text
+from calculations.services import records
 from tariffs.imports.workbook import columns_of, sheet_names, write_book
 from tariffs.models import Book, BookVersion
 from tariffs.rules.books.book import defects
 from tariffs.rules.books.contents import book_from
+from tariffs.rules.books.stored import Contents
 from tariffs.selectors.comparison import differences
-from tariffs.selectors.contents import BANDS, BOOK, FACTORS, SETTINGS, TABLES, Contents, Section, contents_of
+from tariffs.selectors.contents import BANDS, BOOK, FACTORS, SETTINGS, TABLES, Section, contents_of
 from tariffs.services.versions import ADD_VERSION, add_draft
 
 MOST_ROWS = 5000
@@ -83,7 +86,9 @@ class BookImporter(Importer):
         if self._faults:
             raise Unreadable(Text("faults in the workbook: {count}", count=self._faults))
         for row, head in heads.items():
-            contents: Contents = {**head, "number": 0, **{name: list(rows.values()) for name, rows in tables.items()}}
+            contents = cast(
+                Contents, {**head, "number": 0, **{name: list(rows.values()) for name, rows in tables.items()}}
+            )
             if self._is_news(contents):
                 yield Change(row, contents)
 
@@ -143,7 +148,11 @@ class BookImporter(Importer):
                 self._refuse(section, row, name, " ".join(messages))
         return storable(own)
 
-    def write(self, changes: Iterator[Any]) -> None:
+    def write(self, changes: Iterator[Contents]) -> None:
         for contents in changes:
-            book, _created = Book.objects.get_or_create(code=contents["book"]["code"], defaults=contents["book"])
+            book, is_new = Book.objects.get_or_create(code=contents["book"]["code"], defaults=contents["book"])
+            if is_new:
+                if self.user:
+                    roles.require(self.user, records.permission(book, "add"))
+                records.note_change(self.user, None, book)
             add_draft(self.user, book, contents)

@@ -19,7 +19,7 @@ from tariffs.rules.claims import excess_faults, loss_faults, payout_faults
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.contracts import NOTHING
 from tariffs.services.claims import ADD_CLAIM
-from tariffs.services.registers import Values, store_claims
+from tariffs.services.registers import ClaimHead, Payout, Values, store_claims
 
 STATUSES = {
     Claim.Status.OPEN.value: "на урегулировании|заявлен|открыт|being settled",
@@ -110,7 +110,9 @@ class ClaimImporter(Importer):
             )
         return fitting[0]
 
-    def _read(self, row: int, values: Values, line: ContractLine, claim: Claim | None) -> tuple[Values, Values | None]:
+    def _read(
+        self, row: int, values: Values, line: ContractLine, claim: Claim | None
+    ) -> tuple[ClaimHead, Payout | None]:
         number, today = values["claim_number"], timezone.localdate()
         said = {name: values[name] for name in OF_THE_CLAIM}
         faults = [Fault(*each) for each in self._first_rows.disagreements(number, row, said)]
@@ -120,7 +122,7 @@ class ClaimImporter(Importer):
                 Fault("claim_number", Text("a claim with this number is recorded against another contract or risk"))
             )
         stored = {payment.number: payment for payment in claim.payments.all()} if claim else {}
-        payout = None
+        payout: Payout | None = None
         if values["amount"] and values["paid_on"]:
             payout = {
                 "number": values["payment_number"] or ONLY_PAYOUT,
@@ -178,7 +180,7 @@ class ClaimImporter(Importer):
         store_claims(changes)
 
 
-def _differences(claim: Claim, head: Values, payout: Values | None) -> dict[str, tuple[Any, Any]] | None:
+def _differences(claim: Claim, head: ClaimHead, payout: Payout | None) -> dict[str, tuple[Any, Any]] | None:
     """None for a new payout on an unchanged claim."""
     changes = changes_in(vars(claim), head)
     if payout is None:

@@ -9,6 +9,7 @@ from calculations.imports.columns import Code, Column, words
 from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable, echo, parse_number
 from calculations.rules.text import Text
+from tariffs.services.registers import Values
 
 CONTRACT_NUMBER = Code("contract_number", "Номер договора|договор|№ договора|номер полиса|полис|contract")
 RISK_HEADINGS = "Риск|код риска"
@@ -60,10 +61,10 @@ def changes_in(stored: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str
     }
 
 
-class FirstRows(dict[str, tuple[int, dict[str, Any]]]):
+class FirstRows(dict[str, tuple[int, Values]]):
     """What the first row of each contract or claim said of it. Its other rows must say the same."""
 
-    def disagreements(self, number: str, row: int, values: dict[str, Any]) -> list[tuple[str, Text]]:
+    def disagreements(self, number: str, row: int, values: Values) -> list[tuple[str, Text]]:
         first, said = self.setdefault(number, (row, values))
         return [
             (name, Text("row {row} says otherwise of {number}", row=str(first), number=number))

@@ -12,12 +12,12 @@ from django.utils.translation import gettext_lazy as _
 from calculations.imports.columns import Choice, Column, Day, Money, Number, words
 from calculations.imports.importer import Batch, Change, Importer
 from calculations.rules.currencies import CURRENCIES
-from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable
 from calculations.rules.request import POSITIVE, Bounds, Fault, Refusal, not_among
 from calculations.rules.text import Formula, Joined, Shown, Text
 from policyholders.imports.columns import RegNumber, TaxNumber
 from policyholders.models import Policyholder
+from tariffs import models
 from tariffs.imports.columns import (
     CONTRACT_NUMBER,
     RISK_HEADINGS,
@@ -31,7 +31,7 @@ from tariffs.imports.parties import Parties
 from tariffs.models import Contract, ContractLine
 from tariffs.rules.books.book import Book
 from tariffs.rules.claims import excess_faults, loss_faults, minor_unit_faults
-from tariffs.rules.contracts import reasons_of, request_of
+from tariffs.rules.contracts import QuoteRequest, reasons_of, request_of, terms_from
 from tariffs.rules.quotes.pricing import price
 from tariffs.rules.quotes.request import ends_too_early, quote_on
 from tariffs.rules.quotes.term import Term
@@ -39,7 +39,7 @@ from tariffs.rules.studies.base_rate import LOAD_BOUNDS
 from tariffs.selectors.books import Shelf, frozen_book
 from tariffs.selectors.contracts import NOTHING, paid_on
 from tariffs.services.contracts import ADD_CONTRACT
-from tariffs.services.registers import Values, store_contracts
+from tariffs.services.registers import ContractHead, LineValues, Values, store_contracts
 
 OF_THE_CONTRACT = (
     "product",
@@ -95,7 +95,7 @@ class ContractImporter(Importer):
         return Shelf()
 
     @cached_property
-    def _books(self) -> dict[str, Any]:
+    def _books(self) -> dict[str, models.Book]:
         return {version.book.code: version.book for version in self._shelf.versions}
 
     @cached_property
@@ -118,8 +118,7 @@ class ContractImporter(Importer):
         for row, values in list(batch.items()):
             try:
                 party = self._party(row, values, parties)
-                head, line = self._read(row, values)
-                head["policyholder_id"] = party.pk
+                head, line = self._read(row, values, party)
                 contract = contracts.get(head["number"])
                 differences = _differences(contract, head, line) if contract else None
             except Refusal as refusal:
@@ -147,7 +146,7 @@ class ContractImporter(Importer):
             self.report.note(Text("taken as the policyholder “{name}”, by the number", name=name), row, "name")
         return party
 
-    def _read(self, row: int, values: Values) -> tuple[Values, Values]:
+    def _read(self, row: int, values: Values, party: Policyholder) -> tuple[ContractHead, LineValues]:
         if (product := code_for(values["product"], self._products)) is None:
             raise _refusal("product", not_among(values["product"], self._books))
         if (risk := code_for(values["risk"], self._risks[product])) is None:
@@ -164,28 +163,31 @@ class ContractImporter(Importer):
         faults += minor_unit_faults("premium", values["premium"] or NOTHING, values["currency"])
         if faults:
             raise Refusal(faults)
-        figures = {
-            name: plain(values[name]) for name in ("currency_factor", "load_percent") if values[name] is not None
-        }
-        terms, factors = {"factors": values["factors"] or [], **figures}, values["line_factors"] or []
+        terms = terms_from(values["factors"] or [], values["currency_factor"], values["load_percent"])
+        factors = values["line_factors"] or []
         request = request_of(product, term, values["currency"], terms, [(risk, values["sum_insured"], factors)])
         version = self._shelf.in_force(product, term.start)
-        head = {
+        head: ContractHead = {
+            "policyholder_id": party.pk,
             "number": values["contract_number"],
             "book_id": book.pk,
-            "version_id": version and version.pk,
+            "version_id": version.pk if version else None,
             "start": term.start,
             "end": term.end,
             "currency": values["currency"],
             "terms": terms,
         }
-        line = {"risk": risk, "sum_insured": values["sum_insured"], "factors": factors}
-        return head, line | self._premium(
+        premium, off_book = self._premium(
             row, values["premium"], request, frozen_book(version) if version else None, term
         )
+        return head, LineValues(
+            risk=risk, sum_insured=values["sum_insured"], factors=factors, premium=premium, off_book=off_book
+        )
 
-    def _premium(self, row: int, given: Decimal | None, request: Values, book: Book | None, term: Term) -> Values:
-        """A premium that the contract states is a fact, and is kept whatever the book says."""
+    def _premium(
+        self, row: int, given: Decimal | None, request: QuoteRequest, book: Book | None, term: Term
+    ) -> tuple[Decimal, bool]:
+        """And whether it is off the book. A premium that the contract states is a fact, whatever the book says."""
         why: Shown = Text("no version of this tariff book is in force on {day}", day=term.start)
         if book:
             try:
@@ -194,14 +196,14 @@ class ContractImporter(Importer):
                 why = Joined("; ", tuple(reasons_of(refusal, request, book)))
             else:
                 if given in (None, premium):
-                    return {"premium": premium, "off_book": False}
+                    return premium, False
                 why = Text("the book gives {premium}", premium=premium)
         if given is None:
             raise _refusal("premium", Text("give the premium, as it cannot be calculated: {cause}", cause=why))
         self.report.note(Text("the premium is kept as given, though {cause}", cause=why), row, "premium")
-        return {"premium": given, "off_book": True}
+        return given, True
 
-    def lost(self, row: int, key: dict[str, Any]) -> None:
+    def lost(self, row: int, key: Values) -> None:
         self._spoilt.setdefault(key["contract_number"], row)
 
     def conclude(self) -> None:
@@ -215,7 +217,9 @@ class ContractImporter(Importer):
     def write(self, changes: Iterator[Any]) -> None:
         added: dict[str, int] = {}
 
-        def with_party(head: Values, line: Values, party: Policyholder | None) -> tuple[Values, Values]:
+        def with_party(
+            head: ContractHead, line: LineValues, party: Policyholder | None
+        ) -> tuple[ContractHead, LineValues]:
             if party:
                 if party.inn not in added:
                     party.save()
@@ -226,7 +230,7 @@ class ContractImporter(Importer):
         store_contracts(with_party(*change) for change in changes)
 
 
-def _differences(contract: Contract, head: Values, line: Values) -> dict[str, tuple[Any, Any]] | None:
+def _differences(contract: Contract, head: ContractHead, line: LineValues) -> dict[str, tuple[Any, Any]] | None:
     """None for a new line of an unchanged contract."""
     if contract.quote_id:
         raise _refusal("contract_number", Text("this contract was made from a quote, and an import cannot change it"))

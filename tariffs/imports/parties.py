@@ -2,26 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from typing import Any
 
 from calculations.imports.columns import words
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 from policyholders.models import Policyholder
+from tariffs.services.registers import Values
 
 #: Most exact first.
 IDENTIFIERS = ("reg_number", "inn", "name")
 
 
 class Parties:
-    def __init__(self, rows: Collection[dict[str, Any]]) -> None:
+    def __init__(self, rows: Collection[Values]) -> None:
         self._known: dict[tuple[str, str], list[Policyholder]] = defaultdict(list)
         for field in IDENTIFIERS:
             wanted = {row[field] for row in rows if _identifier(row) == field}
             for party in Policyholder.objects.filter(**{f"{field}__in": wanted}):
                 self._known[field, getattr(party, field)].append(party)
 
-    def find(self, row: dict[str, Any]) -> Policyholder:
+    def find(self, row: Values) -> Policyholder:
         """Unsaved, if the row gives a name and a tax number that nobody has."""
         if (field := _identifier(row)) is None:
             raise Unreadable(Text("name the policyholder by INN, by number in the Social Fund or by name"))
@@ -47,5 +47,5 @@ class Parties:
         return Policyholder(inn=row["inn"], name=row["name"], kind=kind)
 
 
-def _identifier(row: dict[str, Any]) -> str | None:
+def _identifier(row: Values) -> str | None:
     return next((field for field in IDENTIFIERS if row[field]), None)

@@ -11,7 +11,8 @@ from django.utils.text import capfirst
 from calculations.files.exports import Workbook
 from calculations.imports.columns import Choice, Column, Count, Day, Number, flag
 from calculations.models.fields import ExactField
-from tariffs.selectors.contents import BOOK, SETTINGS, TABLES, Contents, Section
+from tariffs.rules.books.stored import Contents
+from tariffs.selectors.contents import BOOK, SETTINGS, TABLES, Section
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def write_book(workbook: Workbook, contents: Contents) -> None:
     settings = BOOK.values(contents["book"]) | SETTINGS.values(contents["settings"])
     for section in (SETTINGS, *TABLES):
         columns = columns_of(section)
-        rows = [settings] if section is SETTINGS else map(section.values, contents[section.name])
+        rows = [settings] if section is SETTINGS else section.rows(contents)
         cells = [[_cell(column, row[column.name]) for column in columns] for row in rows]
         workbook.add_table(sheet_names(section)[0], [column.title for column in columns], cells)
 

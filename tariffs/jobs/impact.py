@@ -34,6 +34,8 @@ from tariffs.selectors.contents import contents_of
 
 CHUNK_CONTRACTS = 1000
 COLUMNS = ("job_id", "contract_id", "before", "after", "change_percent", "distance", "reasons_ru", "reasons_en")
+#: By currency, then by band, the counts and hundredths that `Impact` reads.
+Summary = dict[str, dict[str, dict[str, int]]]
 
 
 @dataclass(frozen=True)
@@ -94,13 +96,13 @@ class ImpactWork(Work):
                 reasons = list(reasons_of(refusal, request, book))
             yield Repricing(pk, currency, before, after, pk in off_book, reasons)
 
-    def store(self, chunk: Chunk, prepared: list[Repricing]) -> dict[str, Any]:
+    def store(self, chunk: Chunk, prepared: list[Repricing]) -> Summary:
         """The summary holds counts and hundredths, by currency and band."""
         # A contract may have been annulled since it was read.
         present = set(
             Contract.objects.filter(pk__in=[each.contract_id for each in prepared]).values_list("pk", flat=True)
         )
-        summary: dict[str, Any] = {}
+        summary: Summary = {}
         rows = []
         for each in (each for each in prepared if each.contract_id in present):
             before, after = _hundredths(each.before), _hundredths(each.after)
@@ -125,7 +127,7 @@ class ImpactWork(Work):
         bulk.insert(ImpactRow, COLUMNS, rows)
         return summary
 
-    def finish(self, summaries: Iterator[dict[str, Any]]) -> dict[str, Any]:
+    def finish(self, summaries: Iterator[Summary]) -> Summary:
         bulk.analyse(ImpactRow)
         return super().finish(summaries)
 

@@ -92,6 +92,20 @@ class Justification(models.Model):
         return str(self.calculation)
 
 
+class Look(models.Model):
+    """A draft as an approver last saw it. Admin's action carries no fingerprint, and is held to this one."""
+
+    version = models.ForeignKey(BookVersion, models.CASCADE, "+")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, "+")
+    seen = models.CharField(max_length=64)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["version", "user"], name="one_look_per_user")]
+
+    def __str__(self) -> str:
+        return self.seen
+
+
 class Entry(Named):
     """What a risk and a factor have in common."""
 

@@ -1,7 +1,5 @@
 """Contracts, and the claims against their lines."""
 
-from typing import Any
-
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -9,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations.models.fields import HundredthsField, SearchField
 from calculations.rules.request import POSITIVE
 from tariffs.models.books import Book, BookVersion
-from tariffs.rules.contracts import request_of
+from tariffs.rules.contracts import QuoteRequest, request_of
 from tariffs.rules.quotes.term import Term
 
 
@@ -50,7 +48,7 @@ class Contract(models.Model):
     def term(self) -> Term:
         return Term(self.start, self.end)
 
-    def request(self, term: Term) -> dict[str, Any]:
+    def request(self, term: Term) -> QuoteRequest:
         """The quote request for the same cover over this term."""
         lines = [(line.risk, line.sum_insured, line.factors) for line in self.lines.all()]
         return request_of(self.book.code, term, self.currency, self.terms, lines)

@@ -12,11 +12,15 @@ from calculations.text.language import say, sentence
 from tariffs.models.contracts import Contract
 
 
+def as_sentences(reasons: Sequence[Shown]) -> str:
+    return " ".join(dict.fromkeys(f"{sentence(each).rstrip('.')}." for each in reasons))
+
+
 def in_both_languages(reasons: Sequence[Shown]) -> dict[str, str]:
     texts = {"reasons_ru": "", "reasons_en": ""}
     for language in ("ru", "en") if reasons else ():
         with translation.override(language):
-            texts[f"reasons_{language}"] = " ".join(dict.fromkeys(f"{sentence(each).rstrip('.')}." for each in reasons))
+            texts[f"reasons_{language}"] = as_sentences(reasons)
     return texts
 
 
@@ -53,6 +57,8 @@ class ImpactRow(Repriced):
 class Renewal(Repriced):
     contract = models.OneToOneField(Contract, models.CASCADE, related_name="renewal")
     quote = models.OneToOneField("calculations.Calculation", models.PROTECT, related_name="renewal", null=True)
+    #: An import has changed the contract since its quote was drafted.
+    contract_changed = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return str(self.contract)

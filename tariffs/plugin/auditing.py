@@ -2,11 +2,9 @@
 
 from calculations.models import Calculation
 from calculations.rules.formulas import Formulas
-from calculations.rules.worksheet import Outcome
 from calculations.services import answers
 from tariffs.rules.books.contents import book_from
 from tariffs.rules.formulas import book_formulas, quote_formulas, tariff_formulas
-from tariffs.rules.quotes.explanation import calculate_quote
 from tariffs.rules.studies.base_rate import read_margins, read_statistics
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.quotes import quote_of
@@ -15,10 +13,6 @@ from tariffs.selectors.quotes import quote_of
 def base_rate_formulas(calculation: Calculation) -> Formulas:
     reader = answers.reader_of(calculation.inputs)
     return tariff_formulas(read_statistics(reader), read_margins(reader), calculation.result)
-
-
-def replay_quote(calculation: Calculation) -> Outcome:
-    return calculate_quote(quote_of(calculation, Shelf()), calculation.inputs)
 
 
 def formulas_of_quote(calculation: Calculation) -> Formulas:

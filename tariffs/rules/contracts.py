@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from calculations.rules.dates import ONE_DAY
 from calculations.rules.exact import plain, round_half_up
@@ -20,22 +20,65 @@ NOTABLE_CHANGE_PERCENT = 10
 OFF_BOOK = Text("the contract was imported with a premium that its book and factors do not give")
 
 
-def factors_of(choices: Iterable[Choice]) -> list[dict[str, str]]:
+class FactorTerm(TypedDict):
+    """A factor as a request names it. Figures are decimals as text."""
+
+    code: str
+    key: NotRequired[str]
+    value: NotRequired[str]
+    reason: NotRequired[str]
+
+
+class Terms(TypedDict, total=False):
+    """What a contract adds to its term, currency and lines."""
+
+    factors: list[FactorTerm]
+    currency_factor: str
+    load_percent: str
+
+
+class LineRequest(TypedDict):
+    risk: str
+    sum_insured: Decimal
+    factors: list[FactorTerm]
+
+
+class QuoteRequest(Terms):
+    kind: str
+    product: str
+    start: str
+    end: str
+    currency: str
+    lines: list[LineRequest]
+
+
+def factors_of(choices: Iterable[Choice]) -> list[FactorTerm]:
+    return [_factor_term(choice) for choice in choices]
+
+
+def _factor_term(choice: Choice) -> FactorTerm:
     """A value that the book fixed is left out, so that the contract follows the book when it is priced again."""
-    return [
-        {"code": choice.factor.code}
-        | ({} if choice.key is None else {"key": plain(choice.key)})
-        | ({} if choice.band.corridor.is_fixed else {"value": plain(choice.value)})
-        | ({"reason": choice.reason} if choice.reason else {})
-        for choice in choices
-    ]
+    term = FactorTerm(code=choice.factor.code)
+    if choice.key is not None:
+        term["key"] = plain(choice.key)
+    if not choice.band.corridor.is_fixed:
+        term["value"] = plain(choice.value)
+    if choice.reason:
+        term["reason"] = choice.reason
+    return term
 
 
-def terms_of(quote: Quote) -> dict[str, Any]:
-    figures = {"currency_factor": quote.currency_factor, "load_percent": quote.load_percent}
-    return {"factors": factors_of(quote.choices)} | {
-        name: plain(value) for name, value in figures.items() if value is not None
-    }
+def terms_from(factors: list[FactorTerm], currency_factor: Decimal | None, load_percent: Decimal | None) -> Terms:
+    terms = Terms(factors=factors)
+    if currency_factor is not None:
+        terms["currency_factor"] = plain(currency_factor)
+    if load_percent is not None:
+        terms["load_percent"] = plain(load_percent)
+    return terms
+
+
+def terms_of(quote: Quote) -> Terms:
+    return terms_from(factors_of(quote.choices), quote.currency_factor, quote.load_percent)
 
 
 def term_texts(terms: Mapping[str, Any], factors: Mapping[str, Factor]) -> list[Shown]:
@@ -51,8 +94,8 @@ def term_texts(terms: Mapping[str, Any], factors: Mapping[str, Factor]) -> list[
 
 
 def request_of(
-    product: str, term: Term, currency: str, terms: Mapping[str, Any], lines: Iterable[tuple[str, Decimal, Any]]
-) -> dict[str, Any]:
+    product: str, term: Term, currency: str, terms: Terms, lines: Iterable[tuple[str, Decimal, list[FactorTerm]]]
+) -> QuoteRequest:
     return {
         "kind": "quote",
         "product": product,

@@ -1,5 +1,6 @@
 """Base rates and quotes as spreadsheet formulas."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -7,14 +8,16 @@ from calculations.rules.currencies import CURRENCIES
 from calculations.rules.formulas import Formulas, Line, rounded
 from calculations.rules.text import Formula, Shown, Text
 from tariffs.rules.books.book import Book, TermRule
+from tariffs.rules.books.justification import JustificationFigures
+from tariffs.rules.quotes.explanation import QuoteFigures
 from tariffs.rules.quotes.pricing import RATE_PLACES
 from tariffs.rules.quotes.request import Quote
 from tariffs.rules.studies.base_rate import UNKNOWN_SPREAD_ALLOWANCE, Margins, Statistics
 from tariffs.rules.studies.base_rate_explanation import LABELS
 
 
-def _ours(result: dict[str, Any], name: str) -> Decimal | None:
-    return Decimal(result[name]) if name in result else None
+def _ours(result: Mapping[str, object], name: str) -> Decimal | None:
+    return Decimal(str(result[name])) if name in result else None
 
 
 def _margin_lines(margins: Margins) -> list[Line]:
@@ -24,7 +27,7 @@ def _margin_lines(margins: Margins) -> list[Line]:
     ]
 
 
-def _base_rate_lines(statistics: Statistics, result: dict[str, Any], own: str = "") -> list[Line]:
+def _base_rate_lines(statistics: Statistics, result: Mapping[str, object], own: str = "") -> list[Line]:
     """`own` ends the names of this risk's cells, and `@` in a formula stands for it."""
 
     def line(name: str, label: Shown, value: Any, formula: str = "") -> Line:
@@ -59,11 +62,11 @@ def _base_rate_lines(statistics: Statistics, result: dict[str, Any], own: str = 
     ]
 
 
-def tariff_formulas(statistics: Statistics, margins: Margins, result: dict[str, Any]) -> Formulas:
+def tariff_formulas(statistics: Statistics, margins: Margins, result: Mapping[str, object]) -> Formulas:
     return Formulas([*_margin_lines(margins), *_base_rate_lines(statistics, result)])
 
 
-def book_formulas(book: Book, result: dict[str, Any]) -> Formulas:
+def book_formulas(book: Book, result: JustificationFigures) -> Formulas:
     lines = _margin_lines(book.margins)
     for number, risk in enumerate(book.risks.values(), start=1):
         lines.append(Line(f"risk_{number}", risk.name))
@@ -75,7 +78,7 @@ def _last_day(months: str) -> str:
     return f"(EDATE({{start}},{months})-IF(DAY(EDATE({{start}},{months}))=DAY({{start}}),1,0))"
 
 
-def _term_lines(quote: Quote, result: dict[str, Any]) -> list[Line]:
+def _term_lines(quote: Quote, result: QuoteFigures) -> list[Line]:
     scale = quote.book.term_scale if quote.book.term_rule is TermRule.SCALE else ()
     factor = "{months}/12"
     for months, _factor in reversed(scale):
@@ -99,7 +102,7 @@ def _term_lines(quote: Quote, result: dict[str, Any]) -> list[Line]:
     ]
 
 
-def quote_formulas(quote: Quote, result: dict[str, Any]) -> Formulas:
+def quote_formulas(quote: Quote, result: QuoteFigures) -> Formulas:
     places = CURRENCIES[quote.currency].places
     lines = [*_term_lines(quote, result), *_margin_lines(quote.book.margins)]
     shared = [Line(f"factor{index}", choice.factor.name, choice.value) for index, choice in enumerate(quote.choices)]

@@ -9,8 +9,9 @@ from django.utils.text import capfirst
 from calculations.rules.text import Formula, Joined, Name, Shown, Text
 from calculations.text.language import say
 from tariffs.rules.books.book import Book, keys_text
-from tariffs.rules.books.contents import book_from
-from tariffs.selectors.contents import BANDS, SETTINGS, TABLES, Contents, Section
+from tariffs.rules.books.contents import Record, book_from
+from tariffs.rules.books.stored import Contents
+from tariffs.selectors.contents import BANDS, SETTINGS, TABLES, Section
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,9 @@ def differences(old: Contents, new: Contents) -> Iterator[Difference]:
             yield from _of_row(section, _title(section, row, books[key in after]), before.get(key), after.get(key))
 
 
-def _by_key(section: Section, contents: Contents) -> dict[Any, dict[str, Any]]:
-    rows: dict[Any, dict[str, Any]] = {}
-    for row in map(section.values, contents[section.name]):
+def _by_key(section: Section, contents: Contents) -> dict[Any, Record]:
+    rows: dict[Any, Record] = {}
+    for row in section.rows(contents):
         key = tuple(row[name] for name in section.key)
         while key in rows:  # A draft may hold the same band twice.
             key = (*key, None)
@@ -51,7 +52,7 @@ def _by_key(section: Section, contents: Contents) -> dict[Any, dict[str, Any]]:
     return rows
 
 
-def _title(section: Section, row: dict[str, Any], book: Book) -> Shown:
+def _title(section: Section, row: Record, book: Book) -> Shown:
     if section is BANDS:
         factor = book.factors[row["factor"]]
         return (
@@ -62,9 +63,7 @@ def _title(section: Section, row: dict[str, Any], book: Book) -> Shown:
     return Name(row["name_ru"], row["name_en"]) if "name_ru" in row else row[section.key[0]]
 
 
-def _of_row(
-    section: Section, title: Shown, old: dict[str, Any] | None, new: dict[str, Any] | None
-) -> Iterator[Difference]:
+def _of_row(section: Section, title: Shown, old: Record | None, new: Record | None) -> Iterator[Difference]:
     heading = str(
         capfirst(section.model._meta.verbose_name_plural if section.key else section.model._meta.verbose_name)
     )
@@ -90,7 +89,7 @@ def _of_row(
     )
 
 
-def _shown(field: Any, row: dict[str, Any]) -> Shown | None:
+def _shown(field: Any, row: Record) -> Shown | None:
     value = row[field.name]
     if isinstance(value, bool):
         return Text("yes") if value else Text("no")

@@ -3,14 +3,14 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from django.db import models
 
 from calculations.log.journal import storable
 from tariffs.models import Band, Book, BookVersion, CurrencyCorridor, Factor, Risk, TermStep
-
-Contents = dict[str, Any]
+from tariffs.rules.books.contents import Record
+from tariffs.rules.books.stored import Contents
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,16 @@ class Section:
         filled = [field for field in own if field.name not in ("book", "version")]
         return sorted(filled, key=lambda field: field.name not in self.key)
 
-    def record(self, row: Any) -> dict[str, Any]:
+    def record(self, row: models.Model) -> Any:
+        """The row as its part of `Contents`."""
         values = {field.name: getattr(row, field.name) for field in self.fields}
         return {name: value.code if isinstance(value, Factor) else storable(value) for name, value in values.items()}
 
-    def values(self, record: dict[str, Any]) -> dict[str, Any]:
+    def rows(self, contents: Contents) -> list[dict[str, Any]]:
+        """The values of each row of this table."""
+        return [self.values(record) for record in cast(Record, contents)[self.name]]
+
+    def values(self, record: Record) -> dict[str, Any]:
         """A record with its numbers and dates as such again."""
         return {
             field.name: record[field.name] if field.is_relation else field.to_python(record[field.name])
@@ -57,21 +62,9 @@ def contents_of(version: BookVersion) -> Contents:
     for section in TABLES:
         rows = bands if section is BANDS else getattr(version, section.name).all()
         contents[section.name] = [section.record(row) for row in rows]
-    return contents
+    return cast(Contents, contents)
 
 
 def fingerprint(contents: Contents) -> str:
     """Changes whenever the version does. A form carries it, to show what its user saw."""
     return hashlib.sha256(json.dumps(contents, sort_keys=True).encode()).hexdigest()
-
-
-def fill(version: BookVersion, contents: Contents) -> None:
-    factors: dict[str, Factor] = {}
-    for section in TABLES:
-        rows = [section.values(record) for record in contents[section.name]]
-        owned = [
-            row | ({"factor": factors[row["factor"]]} if section is BANDS else {"version": version}) for row in rows
-        ]
-        made = section.model.objects.bulk_create(section.model(**row) for row in owned)
-        if section is FACTORS:
-            factors = {factor.code: factor for factor in made}

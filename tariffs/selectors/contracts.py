@@ -1,18 +1,21 @@
-"""Contracts and claims with their totals."""
+"""Contracts with their totals."""
 
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 
-from calculations.models import Status
+from calculations.models import Calculation, Status
 from calculations.models.fields import HundredthsField, matching
-from tariffs.models import Claim, ClaimPayment, Contract
-from tariffs.rules.contracts import percent_of
+from calculations.rules.text import Shown, Text
+from calculations.services import basis
+from tariffs.models import ClaimPayment, Contract
+from tariffs.selectors.quotes import QUOTE
 
-VIEW_CONTRACTS, VIEW_CLAIMS = "tariffs.view_contract", "tariffs.view_claim"
+VIEW_CONTRACTS = "tariffs.view_contract"
+
+
 NOTHING = Decimal("0.00")
 
 
@@ -35,37 +38,39 @@ def found_contracts(query: str) -> Q:
     return matching(query, "search_text", "policyholder__search_text")
 
 
-def listed_claims() -> QuerySet[Claim]:
-    rows = Claim.objects.select_related("line__contract__policyholder", "line__contract__book")
-    return rows.annotate(paid=paid_on("claim")).order_by("-occurred_on", "-id")
-
-
-def found_claims(query: str) -> Q:
-    return matching(query, "search_text", "line__contract__search_text", "line__contract__policyholder__search_text")
-
-
-def unrenewed(first: date, last: date) -> QuerySet[Contract]:
-    """Those that end between the dates and have no renewal quote, or only a discarded one."""
-    return Contract.objects.filter(
-        Q(renewal__quote=None) | Q(renewal__quote__status=Status.DISCARDED), end__range=(first, last)
+def bound_obstacle(quote: Calculation) -> Text | None:
+    """While its contract stands, a quote is not corrected, withdrawn or bound again."""
+    if (contract := Contract.objects.filter(quote=quote).first()) is None:
+        return None
+    return Text(
+        "The quote {quote} has become the contract {contract}. Annul that first.",
+        quote=str(quote),
+        contract=str(contract),
     )
 
 
-@dataclass(frozen=True)
-class Losses:
-    currency: str
-    contracts: int
-    premium: Decimal
-    paid: Decimal
+def bind_obstacles(quote: Calculation) -> Iterator[Text]:
+    """Why this quote cannot become a contract now."""
+    if quote.kind != QUOTE or not quote.is_in_force:
+        yield Text("Only an approved quote that is in force can become a contract.")
+        return
+    if obstacle := bound_obstacle(quote):
+        yield obstacle
+    if correction := quote.corrections.filter(status=Status.SUBMITTED).first():
+        yield Text(
+            "A correction of this quote awaits approval ({correction}). No contract is concluded until it is decided.",
+            correction=str(correction),
+        )
+    signed, current = quote.named_policyholder, basis.current_parties(quote).get("policyholder")
+    # A new name is the same client. Another tax number is not.
+    if signed and current and signed.inn and signed.inn != current.inn:
+        yield Text("The policyholder's tax number is no longer the one on the quote. Issue a correction first.")
 
-    @property
-    def ratio(self) -> Decimal | None:
-        return percent_of(self.paid, self.premium)
 
-
-def losses_of(policyholder_id: int) -> list[Losses]:
-    payments = ClaimPayment.objects.filter(claim__line__contract__policyholder=policyholder_id).order_by()
-    paid = dict(payments.values_list("claim__line__contract__currency").annotate(total=Sum("amount")))
-    contracts = Contract.objects.filter(policyholder=policyholder_id).order_by("currency")
-    totals = contracts.values_list("currency").annotate(count=Count("pk"), total=Sum("premium"))
-    return [Losses(currency, count, premium, paid.get(currency, NOTHING)) for currency, count, premium in totals]
+def bind_remarks(quote: Calculation) -> Iterator[Shown]:
+    """What has changed since the quote was signed, yet does not stop its contract."""
+    if since := quote.overtaken:
+        yield since
+    signed = quote.named_policyholder
+    if signed and quote.policyholder and signed.name != quote.policyholder.name:
+        yield Text("The signed quote names the policyholder “{name}”.", name=signed.name)

@@ -1,16 +1,24 @@
 """Stored quotes, and who may approve them."""
 
+from datetime import date
+from decimal import Decimal
+
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
-from calculations.models import Calculation, roles
+from calculations.models import EDITABLE, Calculation, Status, roles
+from calculations.rules.request import Refusal
 from calculations.rules.text import Joined, Text
+from calculations.rules.worksheet import Outcome
+from calculations.services import answers
 from tariffs.models import BookVersion
+from tariffs.rules.quotes.explanation import calculate_quote
 from tariffs.rules.quotes.request import Quote, quote_on
 from tariffs.rules.quotes.review import Authority, beyond
 from tariffs.selectors.books import Shelf, frozen_book
 
 QUOTE = "quote"
+UNSIGNED = (*EDITABLE, Status.SUBMITTED)
 
 
 def version_of(calculation: Calculation, shelf: Shelf) -> BookVersion:
@@ -49,3 +57,40 @@ def within_authority(user: User, waiting: QuerySet[Calculation]) -> QuerySet[Cal
         if beyond(quote, own) and any(not beyond(quote, limits) for limits in others):
             referred.append(calculation.pk)
     return waiting.exclude(pk__in=referred)
+
+
+def version_due(calculation: Calculation, shelf: Shelf) -> BookVersion:
+    """The version in force now for its first day of cover."""
+    start = date.fromisoformat(calculation.inputs["start"])
+    return shelf.in_force(calculation.reference["book"], start) or version_of(calculation, shelf)
+
+
+def is_outdated(calculation: Calculation, shelf: Shelf) -> bool:
+    return version_due(calculation, shelf) != version_of(calculation, shelf)
+
+
+def price_today(calculation: Calculation) -> Outcome | None:
+    """None if the version now in force refuses its terms."""
+    try:
+        return answers.recalculate(calculation.inputs)
+    except Refusal:
+        return None
+
+
+def outdated_text(calculation: Calculation, today: Outcome | None) -> Text:
+    saved = Decimal(calculation.result["premium"])
+    if today is None:
+        return Text(
+            "The saved premium, {saved}, is out of date: the book's new version refuses these terms.", saved=saved
+        )
+    return Text(
+        "The quote was saved on an earlier version of the book, with a premium of {saved}. "
+        "Version {version} gives {premium}.",
+        saved=saved,
+        version=today.reference["version"],
+        premium=Decimal(today.figures["premium"]),
+    )
+
+
+def replay_quote(calculation: Calculation) -> Outcome:
+    return calculate_quote(quote_of(calculation, Shelf()), calculation.inputs)

@@ -7,17 +7,21 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from calculations.db import locks
 from calculations.log import journal
 from calculations.models import Calculation, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import records
 from calculations.services.common import Conflict
+from calculations.text.language import say
 from tariffs.models import Claim, Contract
 from tariffs.rules.contracts import factors_of, terms_of
 from tariffs.rules.quotes.pricing import price
 from tariffs.selectors.books import Shelf
-from tariffs.selectors.quotes import QUOTE, quote_of, version_of
+from tariffs.selectors.contracts import bind_obstacles, bound_obstacle
+from tariffs.selectors.quotes import quote_of, version_of
+from tariffs.services import renewals
 
 ADD_CONTRACT = "tariffs.add_contract"
 ANNUL_CONTRACT = "tariffs.delete_contract"
@@ -29,10 +33,11 @@ ANNULLED = journal.event("tariffs.contract_annulled", gettext_lazy("Contract ann
 @transaction.atomic
 def bind(user: User, calculation: Calculation, number: str) -> Contract:
     roles.require(user, ADD_CONTRACT)
+    locks.hold_sources()
+    # A correction's approval takes the same lock, so only one of the two goes through.
     calculation = Calculation.objects.select_for_update().get(pk=calculation.pk)
-    if calculation.kind != QUOTE or not calculation.is_in_force:
-        raise Conflict(_("Only an approved quote that is in force can become a contract."))
-    keep_bound_quote(user, calculation)
+    if obstacles := list(bind_obstacles(calculation)):
+        raise Conflict(" ".join(map(say, obstacles)))
     shelf = Shelf()
     version, quote = version_of(calculation, shelf), quote_of(calculation, shelf)
     priced = price(quote)
@@ -77,22 +82,21 @@ def lock_contract(contract: Contract) -> Contract:
 def annul(user: User, contract: Contract, reason: str) -> None:
     """For a contract entered by mistake. Its quote is free again, and the log keeps what it held."""
     roles.require(user, ANNUL_CONTRACT)
+    records.lock_if_source(Contract)
     contract = lock_contract(contract)
     if Claim.objects.filter(line__contract=contract).exists():
         raise Conflict(_("A contract with claims cannot be annulled."))
     before = journal.snapshot(contract) | {"lines": [journal.snapshot(line) for line in contract.lines.all()]}
     journal.log(user, ANNULLED, contract, before=before, comment=reason)
+    renewals.abandon(user, contract)
     contract.delete()
 
 
-def keep_bound_quote(user: User, calculation: Calculation) -> None:
-    if contract := Contract.objects.filter(quote=calculation).first():
-        raise Conflict(
-            _("The quote %(quote)s has become the contract %(contract)s. Annul that first.")
-            % {"quote": calculation, "contract": contract}
-        )
+def keep_bound_quote(user: User | None, calculation: Calculation) -> None:
+    if obstacle := bound_obstacle(calculation):
+        raise Conflict(say(obstacle))
 
 
-def keep_corrected_quote(user: User, calculation: Calculation) -> None:
+def keep_corrected_quote(user: User | None, calculation: Calculation) -> None:
     if calculation.corrects:
         keep_bound_quote(user, calculation.corrects)

@@ -1,6 +1,6 @@
 """Versions of a book: a draft, its edits, then approval by a second person."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -10,16 +10,20 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from calculations.db import locks
+from calculations.db.transactions import undoable
 from calculations.log import journal
 from calculations.models import Calculation, Organisation, roles
-from calculations.services import issuing, records
+from calculations.rules.text import Text
+from calculations.services import issuing, records, vetting
 from calculations.services.common import Conflict, deciding
-from calculations.text.language import say
-from tariffs.models import Book, BookVersion, Justification
+from tariffs.models import Band, Book, BookVersion, Look
 from tariffs.rules.books import justification
 from tariffs.rules.books.book import defects
+from tariffs.rules.books.stored import Contents
 from tariffs.selectors.books import read_book
-from tariffs.selectors.contents import SETTINGS, Contents, contents_of, fill, fingerprint
+from tariffs.selectors.contents import SETTINGS, contents_of, fingerprint
+from tariffs.services.contents import fill
 from tariffs.services.rows import write_rows
 
 ADD_VERSION = "tariffs.add_bookversion"
@@ -89,10 +93,19 @@ def edit_draft(
 ) -> None:
     """Store changes to the draft itself and to its rows."""
     roles.require(user, CHANGE_VERSION)
+    records.lock_if_source(BookVersion)
     if _lock(version, seen).is_approved:
         raise Conflict(_("An approved version cannot be changed. Copy it into a new draft."))
+    saved, deleted = list(saved), list(deleted)
+    if any(_owner(row) != version for row in (*saved, *deleted)):
+        raise Conflict(_("A row of another version cannot be saved with this draft."))
     version.editors.add(user)
     write_rows(user, saved, deleted)
+
+
+def _owner(row: models.Model) -> BookVersion | None:
+    part = row.factor if isinstance(row, Band) else row
+    return part if isinstance(part, BookVersion) else getattr(part, "version", None)
 
 
 @transaction.atomic
@@ -111,6 +124,7 @@ def draft_from_experience(
     """A copy in which the risks named by code have the observed statistics."""
     if not statistics:
         raise Conflict(_("Tick at least one risk."))
+    records.lock_if_source(BookVersion)
     draft = copy_version(user, version)
     risks = list(draft.risks.filter(code__in=statistics))
     for risk in risks:
@@ -126,24 +140,42 @@ def draft_from_experience(
     return draft
 
 
-@deciding()
-def approve_version(user: User, version: BookVersion, seen: str | None = None) -> BookVersion:
-    roles.require(user, APPROVE_VERSION)
-    version = _lock(version, seen)
+def version_objections(user: User, version: BookVersion) -> Iterator[Text]:
+    """Why this person cannot approve the version now."""
     if version.is_approved:
-        raise Conflict(_("This version is already approved."))
+        yield Text("This version is already approved.")
+        return
     if version.editors.contains(user):
-        raise Conflict(_("Nobody approves their own work."))
-    if found := [say(defect) for defect in defects(read_book(version))]:
-        raise Conflict(" ".join(found))
+        yield Text("Nobody approves their own work.")
+    yield from defects(read_book(version))
+
+
+@undoable()
+def approve_version(user: User, version: BookVersion, seen: str | None = None) -> BookVersion:
+    """To approve a version is to sign its justification. `seen` is the fingerprint of what the approver looked at."""
+    roles.require(user, APPROVE_VERSION)
+    locks.change_sources()
+    version = _lock(version, seen)
+    first_edit = BookVersion.editors.through.objects.filter(bookversion=version).order_by("pk").first()
+    inputs = justification_inputs(version)
+    inputs["approver"], inputs["approved_on"] = roles.display_name(user), timezone.localdate().isoformat()
+    sheet = issuing.compose(inputs, author=first_edit.user if first_edit else None)
+    if Organisation.objects.exists():
+        issuing.conclude(sheet, user)
+    else:
+        # With no letterhead there can be no sheet yet: the version's page then offers to sign it later.
+        vetting.require_none(user, sheet)
+        freeze(user, version)
+    version.refresh_from_db()
+    return version
+
+
+def freeze(user: User, version: BookVersion) -> None:
+    """Only for a version that the justification's procedure has found no objection to."""
     version.approver, version.approved_at = user, timezone.now()
     version.save()
+    Look.objects.filter(version=version).delete()
     journal.log(user, APPROVED, version, after={"content": fingerprint(contents_of(version))})
-    # With no letterhead there can be no sheet yet: the version's page then offers to sign it later.
-    if Organisation.objects.exists():
-        first_edit = BookVersion.editors.through.objects.filter(bookversion=version).order_by("pk").first()
-        _justify(version, first_edit.user if first_edit else None, user)
-    return version
 
 
 @deciding()
@@ -153,22 +185,16 @@ def sign_justification(user: User, version: BookVersion) -> Calculation:
     version = _lock(version)
     if not version.is_approved or hasattr(version, "justification"):
         raise Conflict(_("Only an approved version without a justification can be given one."))
-    return _justify(version, user, None)
+    return issuing.issue(justification_inputs(version), user)
 
 
-def justification_inputs(version: BookVersion) -> dict[str, Any]:
+def justification_inputs(version: BookVersion) -> justification.JustificationInputs:
     return {
         "kind": justification.KIND,
         "contents": contents_of(version),
-        "approver": version.approver and roles.display_name(version.approver),
-        "approved_on": version.approved_at and timezone.localdate(version.approved_at).isoformat(),
+        "approver": roles.display_name(version.approver) if version.approver else None,
+        "approved_on": timezone.localdate(version.approved_at).isoformat() if version.approved_at else None,
     }
-
-
-def _justify(version: BookVersion, author: User | None, approver: User | None) -> Calculation:
-    sheet = issuing.issue(justification_inputs(version), author, approver)
-    Justification.objects.create(version=version, calculation=sheet)
-    return sheet
 
 
 def keep_justification(user: User, calculation: Calculation) -> None:

@@ -27,8 +27,8 @@ from tariffs.rules.studies.promise import exact_promise
 from tariffs.selectors.books import VIEW_BOOKS, Shelf
 from tariffs.selectors.comparison import differences
 from tariffs.selectors.contents import contents_of, fingerprint
-from tariffs.services import versions
-from tariffs.tables.lists import VersionFilter, VersionTable, standing
+from tariffs.services import looks, versions
+from tariffs.tables.books import VersionFilter, VersionTable, standing
 
 RUNS_SHOWN = 5
 
@@ -53,6 +53,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     risk_ids, factor_ids = (dict(rows.values_list("code", "pk")) for rows in (version.risks, version.factors))
     runs = Job.objects.filter(kind=ImpactWork.code, key=str(pk)).order_by("-id")[:RUNS_SHOWN]
     editors = list(version.editors.all())
+    looks.note_look(user, version, seen)
     context = {
         "title": str(version),
         "version": version,
@@ -65,6 +66,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         ],
         "factors": [(factor_ids[code], factor) for code, factor in book.factors.items()],
         "defects": list(defects(book)),
+        "objections": list(versions.version_objections(user, version)),
         "editors": editors,
         "may_edit": not version.is_approved and user.has_perm(versions.CHANGE_VERSION),
         "is_editor": user in editors,

@@ -1,7 +1,5 @@
 """Experience from a book's contracts or from a file, and the step from it to a draft."""
 
-from typing import Any
-
 from django.core import signing
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
@@ -38,7 +36,7 @@ SALT = "tariffs.experience"
 
 def _results(
     studies: list[Study], notes: list[Shown], version: BookVersion | None, currency: str | None
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """Each rate carries its figures, signed, so that a draft gets exactly what the page showed."""
     if version and currency is None:
         notes = [
@@ -67,7 +65,7 @@ def of_book(request: HttpRequest) -> HttpResponseBase:
     offered = {"first": say(add_months(today, -MONTHS_OFFERED) + ONE_DAY), "last": say(today)}
     asked = offered | request.GET.dict()
     form = BookExperienceForm(asked if "version" in asked else None, initial=offered)
-    context: dict[str, Any] = {"title": _("Loss experience"), "form": form}
+    context: dict[str, object] = {"title": _("Loss experience"), "form": form}
     if form.is_valid():
         cleaned = form.cleaned_data
         version, period = cleaned["version"], Term(cleaned["first"], cleaned["last"])
@@ -106,7 +104,7 @@ def _workbook(studies: list[Study]) -> HttpResponseBase:
 @needs(VIEW_BOOKS)
 def of_file(request: HttpRequest) -> HttpResponse:
     form = FileExperienceForm(**posted(request))
-    context: dict[str, Any] = {"title": _("Experience from a file"), "form": form}
+    context: dict[str, object] = {"title": _("Experience from a file"), "form": form}
     if form.is_valid():
         try:
             context |= _study_file(form)
@@ -115,7 +113,7 @@ def of_file(request: HttpRequest) -> HttpResponse:
     return render(request, "tariffs/experience/file.html", context)
 
 
-def _study_file(form: FileExperienceForm) -> dict[str, Any]:
+def _study_file(form: FileExperienceForm) -> dict[str, object]:
     cleaned = form.cleaned_data
     with local_copy(cleaned["file"]) as path:
         read = read_experience(path, {name: cleaned[name] for name in ("sum_insured", "paid")}, cleaned["sheet"])

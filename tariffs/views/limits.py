@@ -8,10 +8,10 @@ from calculations.plugins.parts import Link
 from calculations.web.lists import list_page
 from calculations.web.pages import edit_record, needs
 from calculations.web.tables import NoFilter
-from tariffs.forms.contracts import LimitForm
+from tariffs.forms.limits import LimitForm
 from tariffs.models import Limit
 from tariffs.selectors.quotes import approvers
-from tariffs.tables.lists import LimitTable
+from tariffs.tables.books import LimitTable
 
 
 @needs("tariffs.view_limit")

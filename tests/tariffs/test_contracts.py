@@ -15,7 +15,7 @@ from calculations.services import approval
 from calculations.services.common import Conflict
 from calculations.text.language import say
 from tariffs.models import Claim, ClaimPayment, Contract
-from tariffs.selectors.contracts import losses_of
+from tariffs.selectors.claims import losses_of
 from tariffs.services import contracts
 from tests.support import approve, submitted
 from tests.tariffs.support import claim, contract, quote, typed

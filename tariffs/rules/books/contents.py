@@ -8,6 +8,7 @@ from typing import Any
 from calculations.rules.request import Reader
 from calculations.rules.text import Name
 from tariffs.rules.books.book import Band, Book, Corridor, Factor, Risk, TermRule
+from tariffs.rules.books.stored import BandRecord, Contents, CorridorRecord, FactorRecord, RiskRecord
 from tariffs.rules.studies.base_rate import Margins, Statistics, read_margins
 
 Record = Mapping[str, Any]
@@ -20,7 +21,7 @@ def margins_from(settings: Record) -> Margins:
     return margins
 
 
-def book_from(contents: Record) -> Book:
+def book_from(contents: Contents) -> Book:
     settings = contents["settings"]
     margins = margins_from(settings)
     return Book(
@@ -39,15 +40,15 @@ def book_from(contents: Record) -> Book:
     )
 
 
-def risk_from(row: Record, margins: Margins) -> Risk:
-    q, payout, sum_insured = (Decimal(row[name]) for name in ("probability_percent", "mean_payout", "mean_sum_insured"))
+def risk_from(row: RiskRecord, margins: Margins) -> Risk:
+    q, payout, sum_insured = map(Decimal, (row["probability_percent"], row["mean_payout"], row["mean_sum_insured"]))
     statistics = Statistics(q, payout, sum_insured, row["contracts"], _optional(row["payout_deviation"]))
     return Risk(
         row["code"], _name(row, "name"), _name(row, "clause"), row["group"], statistics, margins, _name(row, "note")
     )
 
 
-def _factor(row: Record, all_bands: list[Record]) -> Factor:
+def _factor(row: FactorRecord, all_bands: list[BandRecord]) -> Factor:
     own = (band for band in all_bands if band["factor"] == row["code"])
     bands = [Band(_optional(band["key_over"]), _optional(band["key_up_to"]), _corridor(band)) for band in own]
     return Factor(
@@ -69,7 +70,7 @@ def _name(row: Record, field: str) -> Name:
     return Name(row[f"{field}_ru"], row[f"{field}_en"])
 
 
-def _corridor(row: Record) -> Corridor:
+def _corridor(row: CorridorRecord) -> Corridor:
     return Corridor(Decimal(row["least"]), Decimal(row["most"]))
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import TypedDict
 
 from calculations.rules.exact import plain, round_half_up
 from calculations.rules.text import Formula, Joined, Shown, Text
 from calculations.rules.worksheet import Column, Headline, Outcome, Row, Table, Worksheet
 from tariffs.rules.books.book import TERM_RULE_NAMES, Book, Factor, Risk, TermRule
 from tariffs.rules.books.contents import book_from
+from tariffs.rules.books.stored import Contents
 from tariffs.rules.quotes.explanation import BORDER_READING, CONTRACT_RATE_READING, PART_MONTH_READING
 from tariffs.rules.studies.base_rate_explanation import (
     BASE_RATE_READING,
@@ -27,12 +28,25 @@ SHOWN_PLACES = 6
 NOT_STATED = Text("not stated")
 
 
+class JustificationInputs(TypedDict):
+    kind: str
+    contents: Contents
+    #: Both None for a draft; a shipped version has only the day.
+    approver: str | None
+    approved_on: str | None
+
+
+class JustificationFigures(TypedDict):
+    #: By the risk's code.
+    base_rates: dict[str, str]
+
+
 def shown_rates(risk: Risk) -> list[Decimal]:
     """To, Tp, Tn and Tb, cut for reading."""
     return [round_half_up(getattr(risk.derivation, name), SHOWN_PLACES) for name in FORMULAS]
 
 
-def build_justification(inputs: dict[str, Any]) -> Outcome:
+def build_justification(inputs: JustificationInputs) -> Outcome:
     book = book_from(inputs["contents"])
     risks = list(book.risks.values())
     worksheet = Worksheet(
@@ -61,8 +75,10 @@ def build_justification(inputs: dict[str, Any]) -> Outcome:
         ],
         caveats=[CONDITIONS_OF_USE, *_notes([*risks, *book.factors.values()])],
     )
-    figures = {"base_rates": {risk.code: plain(risk.derivation.base_rate) for risk in risks}}
-    return Outcome(inputs, figures, worksheet, {"book": book.code, "version": book.version, "method": METHOD_VERSION})
+    figures: JustificationFigures = {"base_rates": {risk.code: plain(risk.derivation.base_rate) for risk in risks}}
+    return Outcome(
+        dict(inputs), dict(figures), worksheet, {"book": book.code, "version": book.version, "method": METHOD_VERSION}
+    )
 
 
 def _table(title: Shown, texts: Iterable[Shown], figures: Iterable[Shown], rows: Iterable[Iterable[Shown]]) -> Table:
@@ -70,7 +86,7 @@ def _table(title: Shown, texts: Iterable[Shown], figures: Iterable[Shown], rows:
     return Table(title, columns, [Row(tuple(cells)) for cells in rows])
 
 
-def _basis(book: Book, inputs: dict[str, Any]) -> Table:
+def _basis(book: Book, inputs: JustificationInputs) -> Table:
     settings, margins = inputs["contents"]["settings"], book.margins
     rows: list[tuple[Shown, Shown]] = [
         (Text("Conditions of use"), settings["conditions"] or CONDITIONS_OF_USE),
@@ -85,7 +101,7 @@ def _basis(book: Book, inputs: dict[str, Any]) -> Table:
     ]
     if book.allows_reduced_load:
         rows.append((Text("Load factor"), "(100 − f) / (100 − f′), f′ ≤ f"))
-    if inputs["approver"]:
+    if inputs["approver"] and inputs["approved_on"]:
         rows.append(
             (Text("Version approved"), Joined(", ", (inputs["approver"], date.fromisoformat(inputs["approved_on"]))))
         )
@@ -132,12 +148,15 @@ def _risk_tables(risks: list[Risk]) -> Iterator[Table]:
     yield _table(Text("Rates, %"), (Text("Risk"),), ("To", "Tp", "Tn", "Tb", Text("Base rate")), rates)
 
 
+def _range(factor: Factor) -> Shown:
+    if not factor.bands:  # Only in a draft.
+        return NOT_STATED
+    return Text("by bands") if factor.is_banded else factor.bands[0].corridor.text()
+
+
 def _factor_tables(book: Book) -> Iterator[Table]:
     factors, corridor = list(book.factors.values()), Text("Range")
-    rows = [
-        (factor.name, factor.source, Text("by bands") if factor.is_banded else factor.bands[0].corridor.text())
-        for factor in factors
-    ]
+    rows = [(factor.name, factor.source, _range(factor)) for factor in factors]
     yield _table(Text("Factors"), (Text("Factor"), Text("Clause")), (corridor,), rows)
     for factor in factors:
         if factor.is_banded:

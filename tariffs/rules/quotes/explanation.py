@@ -1,8 +1,8 @@
 """The worksheet of a quote."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict
 
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.exact import plain, round_half_up
@@ -21,7 +21,25 @@ PART_MONTH_READING = Text("A part month counts as a whole one.")
 BORDER_READING = Text("A key on the border of two bands belongs to the lower band.")
 
 
-def calculate_quote(quote: Quote, inputs: dict[str, Any]) -> Outcome:
+class LineFigures(TypedDict):
+    risk: str
+    base_rate: str
+    rate: str
+    premium: str
+
+
+class QuoteFigures(TypedDict):
+    """A quote's stored result. Decimals are text."""
+
+    term_months: int
+    term_factor: str
+    lines: list[LineFigures]
+    premium: str
+    currency: str
+    book_version: int
+
+
+def calculate_quote(quote: Quote, inputs: Mapping[str, object]) -> Outcome:
     priced, book = price(quote), quote.book
     steps = [replace(step, section=Text("Whole contract")) for step in _contract_steps(quote, priced)]
     for index, line in enumerate(priced.lines):
@@ -57,7 +75,7 @@ def calculate_quote(quote: Quote, inputs: dict[str, Any]) -> Outcome:
         readings=list(_readings(quote)),
         caveats=_notes(quote),
     )
-    figures = {
+    figures: QuoteFigures = {
         "term_months": quote.term.months,
         "term_factor": plain(priced.term_factor),
         "lines": [
@@ -73,7 +91,9 @@ def calculate_quote(quote: Quote, inputs: dict[str, Any]) -> Outcome:
         "currency": quote.currency,
         "book_version": book.version,
     }
-    return Outcome(inputs, figures, worksheet, {"book": book.code, "version": book.version}, _missing_reasons(quote))
+    return Outcome(
+        dict(inputs), dict(figures), worksheet, {"book": book.code, "version": book.version}, _missing_reasons(quote)
+    )
 
 
 def _missing_reasons(quote: Quote) -> tuple[Fault, ...]:

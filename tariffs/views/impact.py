@@ -1,27 +1,25 @@
-"""The impact test and the renewal run."""
+"""The impact test."""
 
 from datetime import date
 
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations.models import Job, roles
+from calculations.models import Job
 from calculations.plugins.parts import Link
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import form_page, needs, posted
-from tariffs.forms.contracts import ImpactForm, RenewalForm
+from tariffs.forms.impact import ImpactForm
 from tariffs.jobs.impact import ImpactWork, start_impact
-from tariffs.jobs.renewal import NOTICE, RenewalWork, start_renewal
-from tariffs.models import BookVersion, ImpactRow, Renewal
+from tariffs.models import BookVersion, ImpactRow
 from tariffs.rules.studies.impact import Impact
 from tariffs.selectors.contents import contents_of
 from tariffs.selectors.contracts import VIEW_CONTRACTS
-from tariffs.tables.lists import RenewalTable, RepricedFilter, RepricedTable
+from tariffs.tables.impact import RepricedFilter, RepricedTable
 from tariffs.views.books import find_version
 
 
@@ -51,9 +49,11 @@ def impact(request: HttpRequest, pk: int) -> HttpResponseBase:
     impacts = sorted(
         (Impact(*each) for each in (job.result or {}).items()), key=lambda each: (each.currency != own, each.currency)
     )
+    is_stale = version is None or contents_of(version) != tested
     return list_page(
         request,
-        str(job),
+        # The title also names an export, which has no other place for the warning.
+        f"{job} ({_('Out of date').lower()})" if is_stale else str(job),
         RepricedFilter(request.GET, rows if job.is_done else rows.none()),
         RepricedTable,
         empty=_("No contracts of this book were in force on that day. Test another day, or import the contracts.")
@@ -64,39 +64,5 @@ def impact(request: HttpRequest, pk: int) -> HttpResponseBase:
         job=job,
         day=date.fromisoformat(job.parameters["day"]),
         impacts=impacts,
-        is_stale=version is not None and contents_of(version) != tested,
-    )
-
-
-@needs(RenewalWork.permission)
-def new_renewal(request: HttpRequest) -> HttpResponse:
-    today = timezone.localdate()
-    return form_page(
-        request,
-        str(RenewalWork.name),
-        RenewalForm(**posted(request), initial={"first": today, "last": today + NOTICE}),
-        lambda cleaned: start_renewal(
-            user_of(request), cleaned["first"], cleaned["last"], cleaned["book"] and cleaned["book"].pk
-        ),
-        back=reverse("tariff-renewals"),
-        button=_("Make the drafts"),
-        intro=_("Each contract that ends in this period, and has no renewal yet, gets a draft quote in your name."),
-    )
-
-
-@needs(VIEW_CONTRACTS)
-def renewals(request: HttpRequest) -> HttpResponseBase:
-    rows = Renewal.objects.select_related("contract__policyholder", "quote").order_by("-job_id", "contract__end", "id")
-    filters = RepricedFilter(request.GET, rows.defer("quote__inputs", "quote__result", "quote__worksheets"))
-    jobs = Job.objects.filter(kind=RenewalWork.code).order_by("-id")
-    asked = filters.is_valid() and filters.form.cleaned_data["job"]
-    return list_page(
-        request,
-        _("Renewals"),
-        filters,
-        RenewalTable,
-        empty=_("No renewals yet. “Start a renewal run” makes draft quotes for the contracts that are about to end."),
-        links=[Link(_("Start a renewal run"), reverse("tariff-renewal-new"), roles.PREPARE)],
-        template="tariffs/renewals.html",
-        job=(jobs.filter(pk=asked) if asked else jobs).first(),
+        is_stale=is_stale,
     )

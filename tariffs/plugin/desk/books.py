@@ -1,0 +1,25 @@
+"""Draft versions on an approver's desk, and a justification's link to its version."""
+
+from django.contrib.auth.models import User
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from calculations.models import Calculation
+from calculations.plugins.parts import Found, Panel
+from calculations.views.desk import first_rows
+from tariffs.models import BookVersion
+from tariffs.selectors.books import Shelf
+from tariffs.selectors.quotes import version_of
+from tariffs.services.versions import APPROVE_VERSION
+from tariffs.tables.books import VersionTable
+
+
+def draft_versions(user: User) -> list[Found]:
+    if not user.has_perm(APPROVE_VERSION):
+        return []
+    rows = BookVersion.objects.filter(approved_at=None).select_related("book", "approver")
+    return [first_rows(_("Draft versions of tariff books"), rows, VersionTable, reverse("tariff-books"))]
+
+
+def of_justification(calculation: Calculation) -> list[Panel]:
+    return [Panel("tariffs/panels/version.html", {"version": version_of(calculation, Shelf())}, aside=True)]

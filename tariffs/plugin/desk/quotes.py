@@ -1,0 +1,86 @@
+"""A quote's panels, and the first step that sets who may approve quotes."""
+
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calculations.models import Calculation, Status
+from calculations.models.selectors import listed
+from calculations.plugins.parts import Chore, Link, Panel
+from calculations.rules.text import Shown, Text
+from tariffs.models import Contract, Limit
+from tariffs.rules.books.book import keys_text
+from tariffs.rules.quotes.review import beyond, other_bands, unusual
+from tariffs.selectors.books import Shelf
+from tariffs.selectors.claims import losses_of
+from tariffs.selectors.contracts import bind_obstacles, bound_obstacle
+from tariffs.selectors.quotes import (
+    QUOTE,
+    UNSIGNED,
+    approvers,
+    is_outdated,
+    limits_of,
+    outdated_text,
+    price_today,
+    quote_of,
+    version_of,
+)
+from tariffs.selectors.renewals import CONTRACT_CHANGED, contract_changed, listed_renewals, prospect_of
+from tariffs.views.variants import MOST_VARIANTS
+
+
+def of_quote(calculation: Calculation) -> list[Panel]:
+    shelf, party = Shelf(), calculation.policyholder_id
+    quote = quote_of(calculation, shelf)
+    colleagues = approvers().exclude(pk=calculation.author_id or 0) if calculation.status in UNSIGNED else ()
+    renewal = listed_renewals().filter(quote__in=[calculation.pk, calculation.corrects_id]).first()
+    verdicts = [(approver, beyond(quote, limits_of(approver))) for approver in colleagues]
+    review = {
+        "unusual": list(unusual(quote, timezone.localdate(calculation.created_at))),
+        "losses": losses_of(party) if party else [],
+        "referred": [verdict for verdict in verdicts if verdict[1]],
+        "entitled": [approver for approver, reasons in verdicts if not reasons],
+        "contract": Contract.objects.filter(quote=calculation).first(),
+        "renewal": renewal,
+        "prospect": renewal and prospect_of(renewal),
+        "bind_obstacles": list(bind_obstacles(calculation)) if calculation.is_in_force else [],
+        "alerts": list(_alerts(calculation, shelf)) if calculation.status in UNSIGNED else [],
+        "version": version_of(calculation, shelf),
+    }
+    siblings = (
+        listed().filter(kind=QUOTE, policyholder=party, reference__book=quote.book.code) if party else listed().none()
+    )
+    variants = {
+        "siblings": siblings.exclude(pk=calculation.pk).exclude(status=Status.DISCARDED)[: MOST_VARIANTS - 1],
+        "currency": quote.currency,
+        "ladders": [
+            (
+                choice.factor,
+                [
+                    (keys_text(band.over, band.up_to), band, band == choice.band, premium)
+                    for band, premium in other_bands(quote, choice)
+                ],
+            )
+            for choice in quote.choices
+            if choice.factor.is_banded and choice.band.corridor.is_fixed
+        ],
+    }
+    return [Panel("tariffs/panels/review.html", review, aside=True), Panel("tariffs/panels/variants.html", variants)]
+
+
+def limits_step() -> Chore:
+    link = Link(_("Approvers' limits"), reverse("tariff-limits"), "tariffs.add_limit")
+    return Chore(link, Text("An approver without limits may approve any quote."), Limit.objects.exists(), optional=True)
+
+
+def _alerts(calculation: Calculation, shelf: Shelf) -> Iterator[Shown]:
+    """What will stop its approval, told to the author too."""
+    if is_outdated(calculation, shelf):
+        yield outdated_text(calculation, price_today(calculation))
+        yield Text("Its author must edit the quote, check it and save it.")
+    if contract_changed(calculation):
+        yield CONTRACT_CHANGED
+    if calculation.corrects and (obstacle := bound_obstacle(calculation.corrects)):
+        yield obstacle
