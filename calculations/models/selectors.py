@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -37,6 +37,16 @@ def awaiting_approval_by(user: User) -> QuerySet[Calculation]:
     for definition in registry.definitions().values():
         waiting = definition.queue(user, waiting) if definition.queue else waiting
     return waiting if user.has_perm(roles.APPROVE) else waiting.none()
+
+
+def outdated_among(ids: Iterable[int]) -> set[int]:
+    unsigned = Calculation.objects.filter(pk__in=list(ids), status__in=[*EDITABLE, Status.SUBMITTED])
+    return {
+        pk
+        for code, definition in registry.definitions().items()
+        if definition.outdated
+        for pk in definition.outdated(unsigned.filter(kind=code))
+    }
 
 
 def last_return(calculation: Calculation) -> Event | None:

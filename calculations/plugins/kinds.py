@@ -1,6 +1,6 @@
 """The kinds of sheet: those that a person types in, and those made from stored records."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +36,9 @@ class Definition:
     panels: "Callable[[HttpRequest, Calculation], list[Panel]] | None" = None
     #: Narrows the submitted calculations to those that belong on this approver's desk.
     queue: "Callable[[User, QuerySet[Calculation]], QuerySet[Calculation]] | None" = None
+    #: Of these unsigned calculations, the ids of those whose saved figures come from rules since replaced.
+    #: Lists mark them, so it must be cheap.
+    outdated: "Callable[[QuerySet[Calculation]], Iterable[int]] | None" = None
     needs_policyholder: bool = False
 
     def __post_init__(self) -> None:

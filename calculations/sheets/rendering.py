@@ -20,6 +20,7 @@ from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 from calculations.models import Calculation, Organisation
+from calculations.models.selectors import outdated_among
 from calculations.sheets.signing import Stamp
 
 # A name that never resolves: it only gives relative addresses in the stylesheet something to be relative to.
@@ -78,6 +79,7 @@ def sheet_html(calculation: Calculation, stamp: Stamp | None) -> str:
         "organisation": organisation,
         "logo": _logo(organisation),
         "stamp": stamp,
+        "is_outdated": not stamp and bool(calculation.pk and outdated_among([calculation.pk])),
         "verify_url": verify_url,
         "qr_code": segno.make(verify_url, error="m").svg_data_uri(border=0) if stamp else "",
     }

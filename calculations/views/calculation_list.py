@@ -47,6 +47,12 @@ class CalculationTable(ListTable):
     class Meta(ListTable.Meta):
         pass
 
+    def before_render(self, request: HttpRequest) -> None:
+        records = [row.record for row in self.paginated_rows]
+        outdated = selectors.outdated_among(record.pk for record in records)
+        for record in records:
+            record.is_outdated = record.pk in outdated
+
     def render_number(self, record: Calculation) -> str:
         return str(record)
 

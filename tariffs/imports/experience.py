@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from calculations.imports.columns import Column, Number, Repaired
-from calculations.imports.findings import Sort
+from calculations.imports.findings import Finding, Sort
 from calculations.imports.importer import Batch, Change, Importer
 from calculations.imports.loading import Load
 from calculations.imports.tables import Options
@@ -103,6 +103,6 @@ def read_experience(path: Path, headings: dict[str, str], sheet: str = "") -> Fi
         return FileExperience(tally.experience, notes, next(iter(tally.currencies)))
 
 
-def _finding(line: dict[str, Any]) -> Shown:
+def _finding(line: Finding) -> Shown:
     where = Joined(", ", tuple(filter(None, [Text("Row {row}", row=str(line["row"])), line["column"]])))
     return Joined(": ", (where, line["message"]))

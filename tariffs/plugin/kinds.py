@@ -35,6 +35,7 @@ KINDS: list[Kind | Document] = [
         formulas=auditing.formulas_of_quote,
         rule_history=history.of_book,
         panels=desk.of_calculation,
+        outdated=quotes.outdated_ids,
         queue=quotes.within_authority,
     ),
     Kind(

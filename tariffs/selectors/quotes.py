@@ -69,6 +69,11 @@ def is_outdated(calculation: Calculation, shelf: Shelf) -> bool:
     return version_due(calculation, shelf) != version_of(calculation, shelf)
 
 
+def outdated_ids(quotes: QuerySet[Calculation]) -> list[int]:
+    shelf = Shelf()
+    return [quote.pk for quote in quotes.only("inputs", "reference") if is_outdated(quote, shelf)]
+
+
 def price_today(calculation: Calculation) -> Outcome | None:
     """None if the version now in force refuses its terms."""
     try:

@@ -19,7 +19,7 @@ from tariffs.jobs.impact import start_impact
 from tariffs.jobs.renewal import start_renewal
 from tariffs.models import Book, BookVersion, Contract, Limit, Renewal, Risk
 from tariffs.services import contracts, versions
-from tests.support import approve, load_table, race, submitted
+from tests.support import approve, load_table, pages_of, race, submitted
 from tests.tariffs.support import another, contract, load, quote
 from tests.test_admin import change, form_data, url
 
@@ -164,6 +164,20 @@ def test_a_renewal_shows_the_new_versions_premium_and_a_run_saves_it(client, und
         6000,
     )
     assertNotContains(page(client, underwriter, reverse("tariff-renewals")), "out of date")
+
+
+def test_an_outdated_draft_is_marked_on_the_desk_in_the_list_and_on_its_pdf(
+    client, underwriter, renewal, new_version, tmp_path
+):
+    def marked():
+        pdf = page(client, underwriter, reverse("calculation-sheet", args=[renewal.pk])).getvalue()
+        (tmp_path / "draft.pdf").write_bytes(pdf)
+        pages = ["Out of date" in page(client, underwriter, reverse(name)).text for name in ("desk", "calculations")]
+        return [*pages, "Устарело" in pages_of(tmp_path / "draft.pdf")[0]]
+
+    assert marked() == [False] * 3
+    new_version()
+    assert marked() == [True] * 3
 
 
 def test_a_renewal_shows_its_edited_premium(client, underwriter, renewal):
