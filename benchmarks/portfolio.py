@@ -18,7 +18,7 @@ from calculations.rules.dates import add_months
 from policyholders.models import Policyholder
 from tariffs.jobs.impact import start_impact
 from tariffs.models import BookVersion
-from tariffs.services.registers import store_contracts
+from tariffs.services.contract_register import store_contracts
 
 
 def _at_two_sizes(

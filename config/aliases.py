@@ -90,6 +90,7 @@ MOVED: dict[str, list[str]] = {
         "tariffs.forms.renewals",
     ],
     "tariffs.history": ["tariffs.plugin.history"],
+    "tariffs.models.contracts": ["tariffs.models.claims"],
     "tariffs.panels": [
         "tariffs.plugin.desk",
         "tariffs.plugin.desk.books",
@@ -98,7 +99,7 @@ MOVED: dict[str, list[str]] = {
         "tariffs.plugin.desk.quotes",
     ],
     "tariffs.reference": ["tariffs.plugin.reference"],
-    "tariffs.registration": ["tariffs.plugin.declaration", "tariffs.plugin.kinds"],
+    "tariffs.registration": ["tariffs.plugin.kinds.quotes"],
     "tariffs.rules.base_rate": ["tariffs.rules.studies.base_rate"],
     "tariffs.rules.base_rate_explanation": ["tariffs.rules.studies.base_rate_explanation"],
     "tariffs.rules.book": ["tariffs.rules.books.book"],
@@ -118,6 +119,11 @@ MOVED: dict[str, list[str]] = {
     "tariffs.runs.impact": ["tariffs.jobs.impact"],
     "tariffs.runs.renewal": ["tariffs.jobs.renewal"],
     "tariffs.selectors.contracts": ["tariffs.selectors.claims", "tariffs.selectors.renewals"],
+    "tariffs.services.registers": [
+        "tariffs.services.contract_register",
+        "tariffs.services.claim_register",
+        "tariffs.services.bulk_rows",
+    ],
     "tariffs.tables": [
         "tariffs.tables.books",
         "tariffs.tables.claims",

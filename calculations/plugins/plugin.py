@@ -1,8 +1,10 @@
 """All that one app adds to the product, as one object."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from django.core.exceptions import ImproperlyConfigured
 
 from calculations.plugins.kinds import Document, Kind
 from calculations.plugins.parts import Chore, Export, Found, Menu, Notice, Panel
@@ -69,3 +71,23 @@ class Plugin:
     desk_groups: "Sequence[Callable[[User], list[Found]]]" = ()
     searches: Sequence[Callable[[str], Found]] = ()
     party_panels: "Sequence[Callable[[HttpRequest, Any], list[Panel]]]" = ()
+
+    def __add__(self, other: "Plugin") -> "Plugin":
+        """For an app that declares itself subject by subject."""
+        names = [each.name for each in fields(self) if each.name != "label"]
+        parts = {name: _joined(name, getattr(self, name), getattr(other, name)) for name in names}
+        return Plugin(label=self.label, **parts)
+
+
+def _joined(name: str, first: Any, second: Any) -> Any:
+    if first is None or second is None:
+        return first or second
+    if isinstance(first, Menu):
+        return Menu(first.title, [*first.links, *second.links])
+    if isinstance(first, Mapping):
+        if repeated := first.keys() & second.keys():
+            raise ImproperlyConfigured(f"Two parts of a plug-in have these {name}: {repeated}")
+        return {**first, **second}
+    if callable(first):
+        return lambda *arguments: (first(*arguments), second(*arguments))
+    return [*first, *second]

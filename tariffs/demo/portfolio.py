@@ -26,7 +26,7 @@ from tariffs.rules.quotes.request import quote_on
 from tariffs.rules.quotes.term import Term, last_day
 from tariffs.selectors.books import frozen_book
 from tariffs.selectors.experience import study_book
-from tariffs.services import registers, versions
+from tariffs.services import claim_register, contract_register, versions
 
 CONTRACTS, COMPANIES, MONTHS = 900, 60, 36
 #: Code, names, and the assumed q in percent, Sv and Ss; then the q that the made-up claims follow, per mille.
@@ -44,8 +44,8 @@ def load(cast: Cast) -> None:
     for currency, most in LIMITS.items():
         Limit.objects.create(approver=cast.users["approver"], currency=currency, sum_insured=most, cut_percent=95)
     version = versions.approve_version(cast.users["approver"], _product(cast, add_months(today, -MONTHS)))
-    registers.store_contracts(_contracts(version, _parties(cast), today, random))
-    registers.store_claims(_claims(version, today, random))
+    contract_register.store_contracts(_contracts(version, _parties(cast), today, random))
+    claim_register.store_claims(_claims(version, today, random))
 
     period = Term(version.starts_on, today)
     studies, _notes = study_book(version, period, version.currency, False)

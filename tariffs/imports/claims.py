@@ -18,8 +18,9 @@ from tariffs.models import Claim, Contract, ContractLine
 from tariffs.rules.claims import excess_faults, loss_faults, payout_faults
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.contracts import NOTHING
+from tariffs.services.bulk_rows import Values
+from tariffs.services.claim_register import ClaimHead, Payout, store_claims
 from tariffs.services.claims import ADD_CLAIM
-from tariffs.services.registers import ClaimHead, Payout, Values, store_claims
 
 STATUSES = {
     Claim.Status.OPEN.value: "на урегулировании|заявлен|открыт|being settled",

@@ -9,7 +9,7 @@ from calculations.imports.columns import Code, Column, words
 from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable, echo, parse_number
 from calculations.rules.text import Text
-from tariffs.services.registers import Values
+from tariffs.services.bulk_rows import Values
 
 CONTRACT_NUMBER = Code("contract_number", "Номер договора|договор|№ договора|номер полиса|полис|contract")
 RISK_HEADINGS = "Риск|код риска"

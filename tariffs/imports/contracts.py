@@ -38,8 +38,9 @@ from tariffs.rules.quotes.term import Term
 from tariffs.rules.studies.base_rate import LOAD_BOUNDS
 from tariffs.selectors.books import Shelf, frozen_book
 from tariffs.selectors.contracts import NOTHING, paid_on
+from tariffs.services.bulk_rows import Values
+from tariffs.services.contract_register import ContractHead, LineValues, store_contracts
 from tariffs.services.contracts import ADD_CONTRACT
-from tariffs.services.registers import ContractHead, LineValues, Values, store_contracts
 
 OF_THE_CONTRACT = (
     "product",

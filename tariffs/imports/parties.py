@@ -7,7 +7,7 @@ from calculations.imports.columns import words
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 from policyholders.models import Policyholder
-from tariffs.services.registers import Values
+from tariffs.services.bulk_rows import Values
 
 #: Most exact first.
 IDENTIFIERS = ("reg_number", "inn", "name")

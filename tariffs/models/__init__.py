@@ -11,7 +11,8 @@ from tariffs.models.books import (
     TermStep,
     currency_choices,
 )
-from tariffs.models.contracts import Claim, ClaimPayment, Contract, ContractLine
+from tariffs.models.claims import Claim, ClaimPayment
+from tariffs.models.contracts import Contract, ContractLine
 from tariffs.models.runs import ImpactRow, Renewal
 
 __all__ = [

@@ -235,3 +235,13 @@ class TestRaces:
             monkeypatch.setattr(locks, "hold_sources", lambda: None)
         race(partial(approve, approver, waiting), rename)
         assert (overlapped, renamed.is_set()) == ([not locked], True)
+
+
+def test_parts_of_a_plug_in_join_in_order_and_share_no_key():
+    loaded = []
+    first = Plugin(label="line", kinds=[PERMIT], load_demo=lambda cast: loaded.append(1), log_readers={"event": dict})
+    joined = first + Plugin(label="line", load_demo=lambda cast: loaded.append(2))
+    joined.load_demo(None)
+    assert (loaded, joined.kinds, joined.log_readers) == ([1, 2], [PERMIT], {"event": dict})
+    with pytest.raises(ImproperlyConfigured, match="event"):
+        first + first

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.contrib.auth.models import Group, User
 
 from tariffs.models import Claim, ClaimPayment, Contract
-from tariffs.services import claims, registers
+from tariffs.services import claims, contract_register
 from tests.support import load_table
 
 
@@ -35,7 +35,9 @@ def contract(version, party, number, premium="1000", factors=(), risk="works", *
         "currency": "RUB",
         "terms": {"factors": list(factors)},
     }
-    registers.store_contracts([(head | changes, {"risk": risk, "sum_insured": 10**6, "premium": Decimal(premium)})])
+    contract_register.store_contracts(
+        [(head | changes, {"risk": risk, "sum_insured": 10**6, "premium": Decimal(premium)})]
+    )
     return Contract.objects.get(number=number)
 
 

@@ -1,0 +1,1 @@
+"""The line's kinds of sheet, by subject."""

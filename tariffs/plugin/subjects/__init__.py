@@ -1,0 +1,1 @@
+"""What each of the line's subjects adds. `declaration` joins them."""

@@ -1,0 +1,1 @@
+"""The addresses under /tariffs/, by subject."""
