@@ -9,7 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from annuities.jobs import works as jobs
+from annuities.jobs.payments import FixingWork
 from annuities.models import Agreement, Payment, Progress, RateSeries
 from benchmarks.tools import finish, middle, note, seconds, settle, workers
 from calculations.db import guards
@@ -88,7 +88,7 @@ def annuities(size: int, repeats: int) -> dict[str, Any]:
         Progress.objects.all().delete()
         guards.install()
         settle()
-        took = seconds(lambda: finish(control.start(None, jobs.FixingWork, str(chance.random()))))
+        took = seconds(lambda: finish(control.start(None, FixingWork, str(chance.random()))))
         assert Payment.objects.count() == count
         return took
 

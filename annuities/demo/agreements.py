@@ -6,13 +6,13 @@ from typing import Any
 
 from django.utils import timezone
 
-from annuities.jobs import works as jobs
+from annuities.jobs.payments import start_fixing
 from annuities.models import REFINANCING, Agreement, Rate, RateSeries
 from annuities.rules.request import ANNUITY, LUMP_SUM
 from annuities.rules.schedule import Basis, Timing
-from annuities.selectors import agreements as selectors
+from annuities.selectors.payments import payable
 from annuities.services import agreements, amending, paying, rates, sheets
-from calculations.models import Status
+from calculations.models import Calculation, Status
 from calculations.operations.demo import Cast
 from calculations.rules.dates import ONE_DAY, add_months
 from calculations.services import records
@@ -32,7 +32,7 @@ def load(cast: Cast) -> None:
     office.pay(lump_sum, 1)
     office.choose(office.agreement("30000", office.month(1)), office.month(1), office.refinancing, years=5)
     office.agreement("18000", office.month(1))
-    jobs.start_fixing(None)
+    start_fixing(None)
 
 
 def _calculations(cast: Cast) -> None:
@@ -73,7 +73,7 @@ class _Office:
         agreement.event, agreement.event_on = "дожитие до 18 лет", event_on
         return records.save(self.clerk, agreement)
 
-    def choose(self, agreement: Agreement, start: date, series: RateSeries, **terms: Any) -> Any:
+    def choose(self, agreement: Agreement, start: date, series: RateSeries, **terms: Any) -> Calculation:
         usual = {"payments_per_year": 12, "share": Decimal("0.6"), "first_payment": Timing.ARREARS.value}
         return agreements.choose(self.clerk, agreement, ANNUITY, start, usual | terms | {"series": series})
 
@@ -84,7 +84,7 @@ class _Office:
         return agreement
 
     def pay(self, agreement: Agreement, count: int) -> None:
-        due = selectors.payable().filter(agreement=agreement)[:count]
+        due = payable().filter(agreement=agreement)[:count]
         if amounts := {payment.pk: payment.amount for payment in due}:
             paying.record(self.clerk, amounts, None, "демо")
 
@@ -116,4 +116,4 @@ def _on_a_made_up_series(office: _Office) -> None:
     office.annuity("15000", office.month(-14), series, 13, years=3, share=Decimal("0.8"))
     mistaken = office.annuity("6000", office.month(-4), series, 3, years=2)
     amending.reverse(office.clerk, mistaken.entries.latest("id"), "Банк вернул перевод: счёт получателя закрыт")
-    rates.correct(office.clerk, series, office.month(-15), Decimal("2.75"), "Опечатка при вводе")
+    rates.correct(office.cast.users["actuary"], series, office.month(-15), Decimal("2.75"), "Опечатка при вводе")

@@ -1,5 +1,7 @@
 import re
-from typing import Any
+from datetime import date
+from decimal import Decimal
+from typing import Any, TypedDict
 
 from crispy_forms.bootstrap import InlineCheckboxes
 from crispy_forms.layout import Div
@@ -75,6 +77,16 @@ class ChoiceForm(IndexationForm):
         if self.cleaned_data.get("payout") == LUMP_SUM:
             for name in self.errors.keys() - {"start"}:
                 del self.errors[name]
+
+
+class Compared(TypedDict):
+    start: date
+    first_payment: str
+    share: Decimal
+    series: RateSeries
+    terms: list[int]
+    frequencies: list[int]
+    assumed: Decimal | None
 
 
 class ComparisonForm(IndexationForm):

@@ -37,7 +37,7 @@ class AnnuityForm(RequestForm):
     stand_ins = {"rates": "series"}
 
     @classmethod
-    def starting_inputs(cls, query: QueryDict) -> dict[str, Any]:
+    def starting_inputs(cls, query: QueryDict) -> dict[str, object]:
         return {
             "currency": DEFAULT_CURRENCY,
             "start": next_first().isoformat(),
@@ -58,7 +58,7 @@ class AnnuityForm(RequestForm):
             ),
         ]
 
-    def request(self) -> dict[str, Any]:
+    def request(self) -> dict[str, object]:
         request = super().request()
         if request.get("payout") == LUMP_SUM:
             return {name: request[name] for name in ("payout", "sum", "currency") if name in request}

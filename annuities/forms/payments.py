@@ -1,6 +1,6 @@
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypedDict
 
 from django import forms
 from django.utils.translation import gettext
@@ -16,6 +16,12 @@ def _reference() -> forms.CharField:
 
 def _reason() -> forms.CharField:
     return forms.CharField(label=_("Reason"), max_length=2000, widget=forms.Textarea({"rows": 2}))
+
+
+class Paid(TypedDict):
+    paid_on: date
+    reference: str
+    seen: Decimal
 
 
 class PaymentForm(forms.Form):
@@ -64,9 +70,11 @@ class SettlementForm(forms.Form):
 
     helper = embedded_helper("write_off", columns("day", "reference"), "reason", "seen")
 
-    def __init__(self, difference: Decimal, may_write_off: bool, **kwargs: Any) -> None:
+    def __init__(self, difference: Decimal, may_write_off: bool, *, may_pay: bool = True, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         choices = [("money", gettext("Underpayment made good") if difference > 0 else gettext("Overpayment recovered"))]
+        if not may_pay:
+            choices.clear()
         if may_write_off:
             choices.append(("write_off", gettext("Difference written off")))
         else:

@@ -1,17 +1,52 @@
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from typing import Any, TypedDict
 
+from crispy_forms.helper import FormHelper
 from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities.rules.rate_lists import read_rates, typed_rows
+from annuities.models import RateSeries
+from annuities.rules.rate_lists import outliers, read_rates, typed_rows
 from annuities.rules.series import RATE_BOUNDS
 from calculations.text.form_fields import DayField, NumberField, parsed
+from calculations.text.language import sentence
 from calculations.web.request_forms import columns, embedded_helper
 
 
-class UpdateForm(forms.Form):
+class NewRates(TypedDict):
+    rates: dict[date, Decimal]
+    known_through: date
+
+
+class Corrected(TypedDict):
+    day: date
+    percent: Decimal | None
+    reason: str
+
+
+class _RatesForm(forms.Form):
+    """Given the series, it asks to confirm a rate that is far from its neighbours."""
+
+    def __init__(self, *args: Any, series: RateSeries | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._series = series
+        self._confirmations: list[str] = []
+
+    def _ask_about(self, written: Mapping[date, Decimal | None]) -> None:
+        doubts = outliers(dict(self._series.for_rules().rates), written) if self._series else {}
+        for day, doubt in doubts.items():
+            # The name holds the rate, so that a tick never passes to another figure.
+            name = f"confirm_{day}_{written[day]}"
+            self.fields[name] = forms.BooleanField(label=gettext("I have checked it, and it is right"), required=False)
+            self._confirmations.append(name)
+            if not self.data.get(name):
+                self.add_error(name, f"{sentence(doubt)}.")
+
+
+class UpdateForm(_RatesForm):
     rates = forms.CharField(
         label=_("New rates, if any"),
         help_text=_("A date and a rate on each line. Two columns can be pasted from Excel."),
@@ -27,17 +62,24 @@ class UpdateForm(forms.Form):
     def clean_rates(self) -> dict[date, Decimal]:
         return parsed(lambda text: read_rates(typed_rows(text)), self.cleaned_data["rates"]) or {}
 
+    def clean(self) -> None:
+        self._ask_about(self.cleaned_data.get("rates", {}))
 
-class CorrectionForm(forms.Form):
+
+class CorrectionForm(_RatesForm):
     day = DayField(label=_("In force from"))
     percent = NumberField(label=_("Yearly rate, %"), bounds=RATE_BOUNDS, required=False)
     remove = forms.BooleanField(label=_("The rate did not change on this date: remove it"), required=False)
     reason = forms.CharField(label=_("Reason"), max_length=2000, widget=forms.Textarea({"rows": 2}))
 
-    helper = embedded_helper(columns("day", "percent"), "remove", "reason")
+    @property
+    def helper(self) -> FormHelper:
+        return embedded_helper(columns("day", "percent"), *self._confirmations, "remove", "reason")
 
     def clean(self) -> None:
         if self.cleaned_data.get("remove"):
             self.cleaned_data["percent"] = None
         elif "percent" not in self.errors and self.cleaned_data["percent"] is None:
             self.add_error("percent", gettext("Give the rate, or tick its removal."))
+        if {"day", "percent"} <= self.cleaned_data.keys():
+            self._ask_about({self.cleaned_data["day"]: self.cleaned_data["percent"]})

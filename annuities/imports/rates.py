@@ -1,5 +1,9 @@
 import codecs
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -7,8 +11,9 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import REFINANCING, Rate, RateSeries, permissions
-from annuities.rules.rate_lists import LARGEST_JSON_BYTES, bank_rows, implausible
+from annuities.rules.rate_lists import LARGEST_JSON_BYTES, bank_rows, implausible, outliers
 from annuities.rules.series import RATE_BOUNDS
+from annuities.services import authorship, rates
 from calculations.imports.columns import Code, Day, Number
 from calculations.imports.grid import Grid
 from calculations.imports.importer import Batch, ModelImporter
@@ -47,6 +52,8 @@ class RateImporter(ModelImporter):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self._used: dict[str, RateSeries] = {}
+        #: By a series' code and a day, the file's row and its rate.
+        self._read: dict[str, dict[date, tuple[int, Decimal]]] = defaultdict(dict)
 
     @cached_property
     def _stored(self) -> dict[str, RateSeries]:
@@ -70,6 +77,8 @@ class RateImporter(ModelImporter):
             values |= {"series_id": series.pk, "starts_on": values["from"]}
             if message := implausible(series.basis, values["percent"]):
                 self.report.refuse(row, "percent", message)
+            else:
+                self._read[series.code][values["from"]] = (row, values["percent"])
 
     def conclude(self) -> None:
         for series in self._used.values():
@@ -80,3 +89,20 @@ class RateImporter(ModelImporter):
                 day=series.known_through,
             )
             self.report.note(message)
+            self._note_doubts(series)
+
+    def _note_doubts(self, series: RateSeries) -> None:
+        stored, read = dict(series.for_rules().rates), self._read[series.code]
+        doubts = outliers(stored, {day: percent for day, (_row, percent) in read.items()})
+        for day, (row, percent) in read.items():
+            if day in doubts:
+                self.report.note(doubts[day], row, "percent")
+            if stored.get(day) != percent and rates.rewrites_history(series.known_through, stored, day):
+                message = Text("the rate of {day} corrects the known history, and may change payments", day=day)
+                self.report.note(message, row, "percent")
+
+    def write(self, changes: Iterator[tuple[int, date, Decimal]]) -> None:
+        written = list(changes)
+        super().write(iter(written))
+        for series in self._used.values():
+            authorship.note_rates(self.user, series, [day for pk, day, _percent in written if pk == series.pk])

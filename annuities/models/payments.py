@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -9,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities.models.agreements import Agreement, Stage
 from annuities.rules.corrections import REMAINDER_NUMBER
-from annuities.rules.entries import describe_entry
+from annuities.rules.entries import Operation, describe_entry
 from calculations.models.fields import ExactField, HundredthsField
+from calculations.models.party import Party
 from calculations.text.language import say
 from policyholders.models import Policyholder
 
@@ -93,6 +95,11 @@ class Entry(models.Model):
     payment = models.ForeignKey(Payment, models.PROTECT, "entries", null=True)
     kind = models.CharField(max_length=12)
     payee = models.ForeignKey(Policyholder, models.PROTECT, "+")
+    # The payee's details when the entry was made. A later renaming does not reach them.
+    payee_name = models.CharField(max_length=500, default="")
+    payee_inn = models.CharField(max_length=12, default="")
+    payee_reg_number = models.CharField(max_length=12, default="")
+    payee_address = models.CharField(max_length=500, default="")
     #: A reversal takes the day of the entry that it reverses, so that no day or year counts a payment twice.
     day = models.DateField(db_index=True)
     #: To the payee; negative if it comes back.
@@ -100,6 +107,8 @@ class Entry(models.Model):
     currency = models.CharField(max_length=3)
     #: How much of an underpayment it clears; negative for an overpayment.
     settles = HundredthsField(default=0)
+    #: Of a settlement: that amount, by the id of each entry on which a difference arose.
+    shares = models.JSONField(null=True)
     reference = models.CharField(max_length=100, blank=True)
     reason = models.TextField(blank=True)
     reverses = models.OneToOneField("self", models.PROTECT, related_name="reversal", null=True)
@@ -112,6 +121,23 @@ class Entry(models.Model):
 
     def __str__(self) -> str:
         return say(describe_entry(self.kind, self.number, self.reverses_id is not None))
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self.payee_name:
+            self.name_payee(self.payee.as_party())
+        super().save(*args, **kwargs)
+
+    def name_payee(self, party: Party) -> None:
+        self.payee_name, self.payee_inn, self.payee_address = party.name, party.inn, party.address
+        self.payee_reg_number = party.reg_number or ""
+
+    @property
+    def named_payee(self) -> Party:
+        return Party(self.payee_name, self.payee_inn, self.payee_reg_number or None, self.payee_address)
+
+    @property
+    def is_write_off(self) -> bool:
+        return self.kind == Operation.WRITE_OFF
 
     @property
     def number(self) -> int | None:

@@ -1,5 +1,8 @@
+from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from annuities.rules import series
@@ -7,10 +10,12 @@ from annuities.rules.request import BASES
 from annuities.rules.series import RATE_BOUNDS
 from calculations.models.base import Named
 from calculations.models.fields import ExactField
+from calculations.rules.text import Text
 from calculations.text.language import say
 
 #: The code of the shipped series, which is also the one that the Bank publishes as JSON.
 REFINANCING = "refinancing"
+NOT_YET_COMPLETE = Text("the history cannot be complete through a day that has not come")
 
 
 def basis_choices() -> list[tuple[str, str]]:
@@ -34,6 +39,10 @@ class RateSeries(Named):
     def get_absolute_url(self) -> str:
         return reverse("annuity-series", args=[self.pk])
 
+    def clean(self) -> None:
+        if self.known_through and self.known_through > timezone.localdate():
+            raise ValidationError({"known_through": say(NOT_YET_COMPLETE)})
+
     def for_rules(self) -> series.Series:
         rates = sorted(series.Rate(rate.starts_on, rate.percent) for rate in self.rates.all())
         return series.Series(self.name, tuple(rates), self.known_through)
@@ -52,3 +61,22 @@ class Rate(models.Model):
 
     def __str__(self) -> str:
         return say(self.starts_on)
+
+
+class Contribution(models.Model):
+    """Whose word a part of a series stands on. What the Bank's service or a command wrote has no such row."""
+
+    series = models.ForeignKey(RateSeries, models.CASCADE, "contributions")
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+")
+    #: The author was the last to enter, correct or remove the rate that starts on this day, unless `through` is set.
+    day = models.DateField()
+    #: The author declared the history complete from `day` through this one.
+    through = models.DateField(null=True)
+
+    class Meta:
+        default_permissions = ()
+        verbose_name = _("author of a rate")
+        verbose_name_plural = _("authors of rates")
+
+    def __str__(self) -> str:
+        return say(self.day)

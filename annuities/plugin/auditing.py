@@ -1,13 +1,12 @@
 """What an auditor needs of annuities: replays, workbooks and the log."""
 
-from datetime import date
 from decimal import Decimal
 
 from annuities.rules.documents.inputs import series_of, terms_of
 from annuities.rules.explanation import calculate_payout
 from annuities.rules.formulas import annuity_formulas, lump_sum_formulas, payment_formulas, remainder_formulas
 from annuities.rules.request import LUMP_SUM, AnnuityRequest, FindSeries, read_annuity
-from annuities.rules.series import Rate, Series
+from annuities.selectors.rates import as_calculated
 from calculations.models import Calculation
 from calculations.rules.formulas import Formulas
 from calculations.rules.worksheet import Outcome
@@ -15,12 +14,7 @@ from calculations.services import answers
 
 
 def _rates_of_the_day(calculation: Calculation) -> FindSeries:
-    def find(basis: object) -> dict[str, Series]:
-        code, reference = calculation.inputs["series"], calculation.reference
-        used = tuple(Rate(date.fromisoformat(rate["from"]), Decimal(rate["percent"])) for rate in reference["rates"])
-        return {code: Series(code, used, date.fromisoformat(reference["known_through"]))}
-
-    return find
+    return lambda basis: {calculation.inputs["series"]: as_calculated(calculation)}
 
 
 def typed_formulas(calculation: Calculation) -> Formulas:

@@ -1,113 +1,24 @@
-from functools import partial
-
-from django.contrib.auth.models import User
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from annuities.demo import agreements as demo
-from annuities.forms import AnnuityForm
+from annuities.demo.agreements import load
 from annuities.imports.rates import RateImporter
-from annuities.jobs import works as jobs
+from annuities.jobs.fetching import FetchWork, fetch_daily
+from annuities.jobs.payments import FixingWork, fix_if_needed, on_rates_changed
+from annuities.jobs.statements import StatementsWork
 from annuities.models import Agreement, Entry, Paper, Payment, Rate, RateSeries, permissions
-from annuities.plugin import auditing, desk, history, reference
-from annuities.plugin.desk import stale_series_notices
-from annuities.rules.documents import comparison, option, payment, remainder, statement
-from annuities.rules.explanation import calculate_payout
-from annuities.selectors.agreements import stored_series
+from annuities.plugin import desk, history, reference
+from annuities.plugin.kinds import KINDS
 from annuities.services import agreements, amending, fixing, paying, rates
-from calculations.models import Calculation, roles
+from calculations.models import roles
 from calculations.models.roles import Role
-from calculations.plugins.kinds import Document, Kind
 from calculations.plugins.parts import Link, Menu
 from calculations.plugins.plugin import Frozen, Grant, Plugin
-from calculations.plugins.procedure import Procedure, none, nothing, reference_only
-from calculations.rules.text import Shown
-
-
-def _objections(user: User, calculation: Calculation) -> list[Shown]:
-    return [reason] if (reason := agreements.objection(user, calculation)) else []
-
-
-_DECISION = Procedure(
-    basis=none,
-    subject=lambda sheet: f"{sheet.kind}:{sheet.annuity_paper.agreement_id}",
-    objections=_objections,
-    on_approval=agreements.on_approval,  # type: ignore[arg-type]
-    on_withdrawal=agreements.on_withdrawal,
-    overtaken=nothing,
-)
-
-KINDS: list[Kind | Document] = [
-    Kind(
-        code="annuity",
-        name=_("Annuity"),
-        description=_("A lump sum, an indexed schedule or its remainder, under a life policy"),
-        prefix="A",
-        procedure=reference_only(none),
-        calculate=partial(calculate_payout, find_series=stored_series),
-        replay=auditing.replay,
-        form=AnnuityForm,
-        formulas=auditing.typed_formulas,
-        rule_history=history.of_rates,
-        has_beneficiary=True,
-    ),
-    Document(
-        code=comparison.CODE,
-        name=_("Comparison of payouts"),
-        prefix="AC",
-        procedure=reference_only(none),
-        build=comparison.build,
-        formulas=None,
-        rule_history=None,
-        panels=desk.calculation_panels,
-        is_advice=True,
-    ),
-    Document(
-        code=option.CODE,
-        name=_("Payout agreement"),
-        prefix="AG",
-        procedure=_DECISION,
-        build=option.build,
-        formulas=auditing.of_agreement,
-        rule_history=history.of_rates,
-        panels=desk.calculation_panels,
-    ),
-    Document(
-        code=payment.CODE,
-        name=_("Annuity payment"),
-        prefix="AP",
-        procedure=reference_only(none),
-        build=payment.build,
-        formulas=auditing.of_payment,
-        rule_history=history.of_rates,
-        panels=desk.calculation_panels,
-    ),
-    Document(
-        code=remainder.CODE,
-        name=_("Remainder of an annuity"),
-        prefix="AR",
-        procedure=_DECISION,
-        build=remainder.build,
-        formulas=auditing.of_remainder,
-        rule_history=history.of_rates,
-        panels=desk.calculation_panels,
-    ),
-    Document(
-        code=statement.CODE,
-        name=_("Statement of payments"),
-        prefix="AS",
-        procedure=reference_only(none),
-        build=statement.build,
-        formulas=None,
-        rule_history=None,
-        panels=desk.calculation_panels,
-    ),
-]
 
 PLUGIN = Plugin(
     label="annuities",
     kinds=KINDS,
-    works=[jobs.FixingWork, jobs.StatementsWork, jobs.FetchWork],
+    works=[FixingWork, StatementsWork, FetchWork],
     importers=[RateImporter],
     grants=[
         Grant(roles.DATA_KEEPERS, models=[RateSeries, Rate]),
@@ -128,7 +39,7 @@ PLUGIN = Plugin(
             ],
         ),
     ],
-    sources=dict.fromkeys((Rate, RateSeries), jobs.on_rates_changed),
+    sources=dict.fromkeys((Rate, RateSeries), on_rates_changed),
     log_readers={
         agreements.STAGE_CHANGED: history.stage,
         fixing.FIXED: history.fixed,
@@ -137,8 +48,8 @@ PLUGIN = Plugin(
         **dict.fromkeys((rates.UPDATED, rates.CORRECTED), history.rates),
     },
     load_reference=reference.load,
-    load_demo=demo.load,
-    schedules=[jobs.fetch_daily, jobs.fix_if_needed],
+    load_demo=load,
+    schedules=[fetch_daily, fix_if_needed],
     menu=Menu(
         _("Annuities"),
         [
@@ -151,7 +62,7 @@ PLUGIN = Plugin(
             Link(_("Rates for annuities"), reverse_lazy("annuity-rates"), permissions.VIEW_RATES),
         ],
     ),
-    notices=[stale_series_notices, desk.payment_notices],
+    notices=[desk.stale_series_notices, desk.premature_series_notices, desk.payment_notices],
     desk_groups=[desk.groups],
     searches=[desk.found],
     party_panels=[desk.party_panels],

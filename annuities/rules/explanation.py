@@ -1,10 +1,10 @@
 """The worksheet of a lump sum or an annuity."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import TypedDict
 
 from annuities.rules.request import (
     ANNUITY,
@@ -42,6 +42,26 @@ LIMIT_LABEL = Text("Limit of liability")
 LARGEST_TOTAL = 10**30
 
 
+class PaymentFigures(TypedDict):
+    number: int
+    date: str
+    average_rate: str | None
+    index: str
+    amount: str
+    forecast: bool
+
+
+class Figures(TypedDict, total=False):
+    """A payout's result as it is stored. A lump sum has no payments, and a remainder's own sheet little else."""
+
+    lump_sum: str
+    base_payment: str
+    payments: list[PaymentFigures]
+    total: str
+    currency: str
+    remainder: str
+
+
 def calculate_payout(reader: Reader, find_series: FindSeries) -> Outcome:
     if reader.choice("payout", (ANNUITY, LUMP_SUM), default=ANNUITY) == LUMP_SUM:
         return _lump_sum(reader)
@@ -66,7 +86,7 @@ def _lump_sum(reader: Reader) -> Outcome:
     return Outcome(reader.canonical, figures, worksheet, {"method": METHOD_VERSION})
 
 
-def _annuity(request: AnnuityRequest, inputs: dict[str, Any]) -> Outcome:
+def _annuity(request: AnnuityRequest, inputs: Mapping[str, object]) -> Outcome:
     terms, series = request.terms, request.series
     payments = schedule(terms, series)
     all_payments = total(terms, payments)
@@ -77,7 +97,7 @@ def _annuity(request: AnnuityRequest, inputs: dict[str, Any]) -> Outcome:
     headline = Headline(
         Text("Total of the annuity's payments"), all_payments, terms.currency, _summary(terms, payments)
     )
-    figures = {
+    figures: Figures = {
         "lump_sum": plain(terms.sum),
         "base_payment": plain(terms.base_payment),
         "payments": [_payment_figures(payment) for payment in payments],
@@ -110,7 +130,7 @@ def _annuity(request: AnnuityRequest, inputs: dict[str, Any]) -> Outcome:
         "rates": [{"from": rate.starts_on.isoformat(), "percent": plain(rate.percent)} for rate in rates_used],
         "known_through": series.known_through.isoformat(),
     }
-    return Outcome(inputs, figures, worksheet, reference)
+    return Outcome(inputs, dict(figures), worksheet, reference)
 
 
 def _rates_used(payments: list[Payment]) -> list[Rate]:
@@ -118,7 +138,7 @@ def _rates_used(payments: list[Payment]) -> list[Rate]:
     return sorted({stretch.rate for indexation in indexations for stretch in indexation.stretches})
 
 
-def _payment_figures(payment: Payment) -> dict[str, Any]:
+def _payment_figures(payment: Payment) -> PaymentFigures:
     return {
         "number": payment.number,
         "date": payment.due_on.isoformat(),

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
+from annuities.rules.explanation import Figures
 from annuities.rules.request import AnnuityRequest
 from annuities.rules.schedule import DEPOSIT_LAG_MONTHS, Basis, Terms, Timing
 from annuities.rules.series import Series
@@ -67,7 +68,7 @@ def _rates(series: Series) -> Grid:
     return Grid("rates", Text("Rates"), columns, [{"from": day, "percent": percent} for day, percent in series.rates])
 
 
-def annuity_formulas(request: AnnuityRequest, result: dict[str, Any]) -> Formulas:
+def annuity_formulas(request: AnnuityRequest, result: Figures) -> Formulas:
     places = request.terms.places
     total = f"ROUND(SUM({{schedule_amount}}),{places})"
     lines = [
@@ -84,7 +85,7 @@ def annuity_formulas(request: AnnuityRequest, result: dict[str, Any]) -> Formula
     return Formulas(lines, [_schedule(places, rows), _rates(request.series)], [note])
 
 
-def _remainder_lines(paid: int, last: str, result: dict[str, Any], places: int) -> list[Line]:
+def _remainder_lines(paid: int, last: str, result: Figures, places: int) -> list[Line]:
     left = f"IF({{paid}}=0,{{S}},{last}*({{count}}-{{paid}}))"
     return [
         Line("paid", Text("Payments made"), paid),
@@ -92,7 +93,7 @@ def _remainder_lines(paid: int, last: str, result: dict[str, Any], places: int) 
     ]
 
 
-def remainder_formulas(terms: Terms, paid: int, last_amount: Decimal | None, result: dict[str, Any]) -> Formulas:
+def remainder_formulas(terms: Terms, paid: int, last_amount: Decimal | None, result: Figures) -> Formulas:
     last = Line("last_amount", Text("The last payment made"), last_amount)
     return Formulas([*_term_lines(terms), last, *_remainder_lines(paid, "{last_amount}", result, terms.places)])
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -12,6 +12,8 @@ from calculations.rules.parsing import Unreadable, echo, parse_date, parse_numbe
 from calculations.rules.text import Text
 
 LARGEST_JSON_BYTES = 2_000_000
+#: A rate is far from its neighbour if one is at least this many times the other, and over a point above it.
+FAR_TIMES = 3
 
 _MIDNIGHT = "T00:00:00"
 _LINE = re.compile(r"([\d.-]+)(?:\s?г\.?)?[\s;]+(\S+?)\s*%?")
@@ -49,6 +51,29 @@ def implausible(basis: str, percent: Decimal | None) -> Text | None:
     if basis == Basis.REFINANCING and percent and percent < 1:
         return Text("a refinancing rate below 1% looks like a fraction: write 9,5 for 9.5%")
     return None
+
+
+def outliers(stored: Mapping[date, Decimal], written: Mapping[date, Decimal | None]) -> dict[date, Text]:
+    """Those of the new rates that look like a slipped comma. None removes a rate."""
+    history = sorted((day, percent) for day, percent in {**stored, **written}.items() if percent is not None)
+    doubts = {}
+    for position, (day, percent) in enumerate(history):
+        if stored.get(day) == percent:
+            continue
+        neighbours = (other for _day, other in history[max(position - 1, 0) : position + 2])
+        if far := [other for other in neighbours if _are_far(percent, other)]:
+            doubts[day] = Text(
+                "the rate of {day}, {percent}%, is far from its neighbour, {other}%",
+                day=day,
+                percent=percent,
+                other=far[0],
+            )
+    return doubts
+
+
+def _are_far(one: Decimal, other: Decimal) -> bool:
+    low, high = sorted((one, other))
+    return high >= FAR_TIMES * low and high - low > 1
 
 
 def read_rates(rows: Iterable[tuple[str, str]]) -> dict[date, Decimal]:

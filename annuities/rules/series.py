@@ -46,6 +46,11 @@ class Series:
             for rate, until in zip(rates, last_days, strict=True)
         )
 
+    def percent_on(self, day: date) -> Decimal | None:
+        """None before the first rate."""
+        position = bisect_right(self.rates, day, key=lambda rate: rate.starts_on)
+        return self.rates[position - 1].percent if position else None
+
     @cached_property
     def _digests(self) -> list[str]:
         digests = [""]
@@ -61,6 +66,21 @@ class Series:
         """The known history, and one rate for all the days after it."""
         known = (rate for rate in self.rates if rate.starts_on <= self.known_through)
         return Series(self.name, (*known, Rate(self.known_through + ONE_DAY, percent)), self.known_through)
+
+
+class Correction(NamedTuple):
+    day: date
+    was: Decimal | None
+    now: Decimal | None
+
+
+def corrections_between(then: Series, now: Series, first: date, last: date) -> list[Correction]:
+    """Of the rates that `then` gave those days. A new rate after its known history is news, and no correction."""
+    since, until = min(first, then.known_through), min(last, then.known_through)
+    days = {max(stretch.rate.starts_on, since) for stretch in then.stretches(first, last)}
+    days.update(rate.starts_on for rate in now.rates if since < rate.starts_on <= until)
+    compared = (Correction(day, then.percent_on(day), now.percent_on(day)) for day in sorted(days))
+    return [each for each in compared if each.was != each.now]
 
 
 def mean_percent(stretches: tuple[Stretch, ...]) -> Fraction:

@@ -2,108 +2,156 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import TypedDict
 
 from django.db.models import Sum
 
-from annuities.models import Agreement, Payment, RateSeries, Stage
+from annuities.models import Agreement, Payment, RateSeries, Stage, State
 from annuities.rules.documents import comparison, option, payment, remainder, statement
-from annuities.rules.documents.inputs import Inputs, spell_rates
+from annuities.rules.documents.inputs import Inputs, Limit, PayoutInputs, StoredSeries, StoredTerms, spell_rates
 from annuities.rules.request import LUMP_SUM
-from annuities.selectors import agreements as selectors
+from annuities.selectors.payments import entries, standing_entries
+from annuities.selectors.schedules import current_schedule
 from calculations.log.journal import storable
+from calculations.models.party import Party
+from calculations.rules.exact import plain
+from policyholders.models import Policyholder
 
 TERMS = ("start", "years", "payments_per_year", "share", "first_payment")
 
 
-def details(agreement: Agreement) -> dict[str, Any]:
+class Details(TypedDict):
+    policyholder: Policyholder
+    beneficiary: Policyholder
+    note: str
+
+
+def details(agreement: Agreement) -> Details:
     """What a sheet holds besides its inputs."""
-    parties = {"policyholder": agreement.policyholder, "beneficiary": agreement.beneficiary}
-    return parties | {"note": f"{agreement.policy_number}: {agreement.event}"}
+    note = f"{agreement.policy_number}: {agreement.event}"
+    return {"policyholder": agreement.policyholder, "beneficiary": agreement.beneficiary, "note": note}
+
+
+def paid_to(made: Payment | None) -> Party | None:
+    """The payee as the payment's entry names them. None until it is made."""
+    entry = standing_entries().filter(payment=made).first() if made else None
+    return entry.named_payee if entry else None
 
 
 def _common(kind: str, agreement: Agreement) -> Inputs:
-    policy = {
-        "number": agreement.policy_number,
-        "insured": agreement.insured.name,
-        "event": agreement.event,
-        "event_on": agreement.event_on.isoformat(),
+    inputs: Inputs = {
+        "kind": kind,
+        "policy": {
+            "number": agreement.policy_number,
+            "insured": agreement.insured.name,
+            "event": agreement.event,
+            "event_on": agreement.event_on.isoformat(),
+        },
     }
-    agreed = {"agreed_by": agreement.option.number} if agreement.option and agreement.stage != Stage.DRAFT else {}
-    return {"kind": kind, "policy": policy, **agreed}
+    if agreement.option and agreement.stage != Stage.DRAFT:
+        inputs["agreed_by"] = str(agreement.option.number)
+    return inputs
 
 
-def _series(series: RateSeries) -> Inputs:
+def _series(series: RateSeries) -> StoredSeries:
     rates = spell_rates(series.for_rules().rates)
     return {"name": [series.name_ru, series.name_en], "rates": rates, "known_through": series.known_through.isoformat()}
 
 
-def _limit(agreement: Agreement) -> Inputs:
-    return storable({"sum": agreement.money(agreement.sum), "currency": agreement.currency})
+def _limit(agreement: Agreement) -> Limit:
+    return {"sum": plain(agreement.money(agreement.sum)), "currency": agreement.currency}
 
 
-def _annuity(agreement: Agreement) -> Inputs:
-    terms = storable({name: getattr(agreement, name) for name in TERMS}) | {"basis": agreement.agreed_series.basis}
-    return {"terms": _limit(agreement) | terms, "series": _series(agreement.agreed_series)}
+def _terms(agreement: Agreement, **terms: object) -> StoredTerms:
+    return storable({**_limit(agreement), **terms})
 
 
-def for_option(agreement: Agreement) -> Inputs:
-    lump_sum = agreement.payout == LUMP_SUM
-    chosen = {"terms": _limit(agreement) | {"start": storable(agreement.start)}} if lump_sum else _annuity(agreement)
-    chosen["terms"]["payout"] = agreement.payout
-    return _common(option.CODE, agreement) | chosen
+def _annuity(kind: str, agreement: Agreement) -> PayoutInputs:
+    series = agreement.agreed_series
+    terms = _terms(agreement, **{name: getattr(agreement, name) for name in TERMS}, basis=series.basis)
+    return {**_common(kind, agreement), "terms": terms, "series": _series(series)}
+
+
+def for_option(agreement: Agreement) -> PayoutInputs:
+    if agreement.payout == LUMP_SUM:
+        return {**_common(option.CODE, agreement), "terms": _terms(agreement, start=agreement.start, payout=LUMP_SUM)}
+    inputs = _annuity(option.CODE, agreement)
+    inputs["terms"]["payout"] = agreement.payout
+    return inputs
 
 
 def for_comparison(
-    agreement: Agreement, series: RateSeries, assumed: Decimal, options: list[tuple[int, int]], **terms: Any
-) -> Inputs:
-    return _common(comparison.CODE, agreement) | {
-        "terms": _limit(agreement) | storable(terms) | {"basis": series.basis},
+    agreement: Agreement, series: RateSeries, assumed: Decimal, options: list[tuple[int, int]], **terms: object
+) -> comparison.ComparisonInputs:
+    return {
+        **_common(comparison.CODE, agreement),
+        "terms": _terms(agreement, **terms, basis=series.basis),
         "series": _series(series),
         "assumed_percent": storable(assumed),
         "options": storable(options),
     }
 
 
-def for_payment(agreement: Agreement, number: int, stored: Payment | None) -> Inputs | None:
+def for_payment(agreement: Agreement, number: int, stored: Payment | None) -> payment.PaymentInputs | None:
     """A fixed payment keeps the rates that fixed it. Any other is worked out now, if the history allows."""
-    inputs = _common(payment.CODE, agreement) | _annuity(agreement) | {"number": number}
+    payments = current_schedule(agreement)
+    now = payments[number - 1] if payments else None
+    if not (working := (stored and stored.working) or (now and payment.working(now))):
+        return None
+    inputs: payment.PaymentInputs = {
+        **_annuity(payment.CODE, agreement),
+        "number": number,
+        "previous_index": working["previous_index"],
+    }
+    inputs["series"]["rates"] = working["rates"]
     if stored and stored.working:
-        working = stored.working
         inputs["series"]["known_through"] = (stored.rates_through or stored.due_on).isoformat()
         inputs["paid_on"] = storable(stored.paid_on)
-    elif payments := selectors.current_schedule(agreement):
-        working = payment.working(payments[number - 1])
-    else:
-        return None
-    inputs["series"]["rates"] = working["rates"]
-    return inputs | {"previous_index": working["previous_index"]}
+        if now and stored.state == State.PAID and now.amount != stored.amount:
+            inputs["corrected_amount"] = plain(now.amount)
+    return inputs
 
 
-def payments_made(agreement: Agreement) -> Inputs:
-    last = agreement.payments.get(number=agreement.paid).money if agreement.paid else None
-    return {"paid": agreement.paid, "last_amount": storable(last)}
+def payments_made(agreement: Agreement) -> remainder.PaymentsMade:
+    if not agreement.paid:
+        return {"paid": 0, "last_amount": None}
+    really_paid, payments = agreement.payments.get(number=agreement.paid).money, current_schedule(agreement)
+    right = payments[agreement.paid - 1].amount if payments else really_paid
+    made: remainder.PaymentsMade = {"paid": agreement.paid, "last_amount": storable(right)}
+    if right != really_paid:
+        made["really_paid"] = storable(really_paid)
+    return made
 
 
-def for_remainder(agreement: Agreement, requested_on: date, claimant: str, grounds: str) -> Inputs:
-    request = {"requested_on": requested_on.isoformat(), "claimant": claimant, "grounds": grounds}
-    return _common(remainder.CODE, agreement) | _annuity(agreement) | payments_made(agreement) | request
+def for_remainder(agreement: Agreement, requested_on: date, claimant: str, grounds: str) -> remainder.RemainderInputs:
+    return {
+        **_annuity(remainder.CODE, agreement),
+        **payments_made(agreement),
+        "requested_on": requested_on.isoformat(),
+        "claimant": claimant,
+        "grounds": grounds,
+    }
 
 
-def for_statement(agreement: Agreement, year: int) -> Inputs:
-    entries = selectors.entries().filter(agreement=agreement)
-    before = entries.filter(day__year__lt=year).aggregate(total=Sum("amount"))["total"] or 0
-    rows = [
+def for_statement(agreement: Agreement, year: int) -> statement.StatementInputs:
+    own = entries().filter(agreement=agreement)
+    before = own.filter(day__year__lt=year).aggregate(total=Sum("amount"))["total"] or 0
+    rows: list[statement.StatedEntry] = [
         {
-            "day": entry.day,
+            "day": entry.day.isoformat(),
             "kind": entry.kind,
             "number": entry.number,
             "is_reversal": entry.reverses_id is not None,
-            "payee": entry.payee.name,
+            "payee": entry.payee_name,
             "reference": entry.reference,
-            "amount": entry.money,
+            "amount": plain(entry.money),
         }
-        for entry in entries.filter(day__year=year).order_by("day", "id")
+        for entry in own.filter(day__year=year).order_by("day", "id")
     ]
-    figures = storable({"year": year, "paid_before": agreement.money(before), "entries": rows})
-    return _common(statement.CODE, agreement) | _limit(agreement) | figures
+    return {
+        **_common(statement.CODE, agreement),
+        **_limit(agreement),
+        "year": year,
+        "paid_before": plain(agreement.money(before)),
+        "entries": rows,
+    }

@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -14,17 +13,18 @@ from django.utils.translation import gettext_lazy as _
 from annuities.models import Agreement, Paper, Payment, Progress, Stage, State, permissions
 from annuities.rules.corrections import REMAINDER_NUMBER
 from annuities.rules.documents import option, remainder
-from annuities.rules.documents.inputs import Inputs, series_of
+from annuities.rules.documents.inputs import Inputs
 from annuities.rules.entries import Operation
 from annuities.rules.request import ANNUITY, missing_history
-from annuities.selectors import gathering
+from annuities.selectors import basis, gathering
+from annuities.selectors.payments import standing_entries
 from annuities.services import fixing
 from calculations.log import journal
 from calculations.models import EDITABLE, Calculation, Status, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import drafts, records
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, deciding
 from calculations.text.language import sentence
 from policyholders.models import Policyholder
 
@@ -33,7 +33,7 @@ DECISIONS = (option.CODE, remainder.CODE)
 _NO_ANNUITY = {"years": None, "payments_per_year": None, "share": None, "first_payment": "", "series": None}
 
 
-@transaction.atomic
+@deciding()
 def choose(user: User, agreement: Agreement, payout: str, start: date, annuity: Mapping[str, Any]) -> Calculation:
     """Submit the beneficiary's choice for approval. `annuity` holds the terms that a lump sum does without."""
     roles.require(user, permissions.CHANGE)
@@ -60,7 +60,7 @@ def check_start(agreement: Agreement, start: date) -> None:
         raise Refusal([Fault("start", message)])
 
 
-@transaction.atomic
+@deciding()
 def request_remainder(
     user: User, agreement: Agreement, requested_on: date, successor: Policyholder | None = None, grounds: str = ""
 ) -> Calculation:
@@ -90,14 +90,14 @@ def check_has_remainder(agreement: Agreement) -> None:
 
 
 def _propose(
-    user: User, agreement: Agreement, earlier: Calculation | None, inputs: Inputs, **details: Any
+    user: User, agreement: Agreement, earlier: Calculation | None, inputs: Inputs, **details: Policyholder
 ) -> Calculation:
     if earlier and earlier.status == Status.SUBMITTED:
         message = gettext("%(sheet)s is awaiting approval. Its author can recall it, or an approver return it.")
         raise Conflict(message % {"sheet": earlier})
     if earlier and earlier.status in EDITABLE and earlier.author_id == user.pk:
         drafts.discard(user, earlier, earlier.revision)
-    calculation = drafts.propose(user, inputs, gathering.details(agreement) | details)
+    calculation = drafts.propose(user, inputs, {**gathering.details(agreement), **details})
     Paper.objects.create(agreement=agreement, calculation=calculation)
     return calculation
 
@@ -109,26 +109,11 @@ def objection(user: User, calculation: Calculation) -> Text | None:
 
 
 def _outdated(agreement: Agreement, calculation: Calculation) -> Text | None:
-    inputs = calculation.inputs
-    if calculation.pk not in (agreement.option_id, agreement.closing_id):
-        return Text("a later sheet has replaced this one.")
-    if calculation.kind == remainder.CODE:
-        if agreement.stage != Stage.ACTIVE or inputs != inputs | gathering.payments_made(agreement):
-            return Text("payments have changed since the remainder was worked out. Return it, to be worked out again.")
-        return None
-    current = gathering.for_option(agreement)
-    parties = (calculation.policyholder_id, calculation.beneficiary_id)
-    same_parties = parties == (agreement.policyholder_id, agreement.beneficiary_id)
-    if not same_parties or any(inputs[part] != current[part] for part in ("policy", "terms")):
-        return Text("the agreement was edited after this sheet was made. Return it, to be made again.")
-    if agreement.is_annuity:
-        then, now = series_of(inputs), series_of(current)
-        if then.digest(then.known_through) != now.digest(then.known_through):
-            return Text("a rate was corrected after this sheet was made. Return it, to be made again.")
-    return None
+    facts = basis.of_remainder if calculation.kind == remainder.CODE else basis.of_option
+    return next((fact.objection for fact in facts(agreement, calculation) if fact.pinned != fact.current), None)
 
 
-def on_approval(user: User, calculation: Calculation) -> None:
+def on_approval(user: User | None, calculation: Calculation) -> None:
     if calculation.kind not in DECISIONS:
         return
     agreement = fixing.lock(calculation.annuity_paper.agreement)
@@ -150,7 +135,7 @@ def on_withdrawal(user: User, calculation: Calculation) -> None:
         return
     agreement = fixing.lock(calculation.annuity_paper.agreement)
     closing = calculation.kind == remainder.CODE
-    standing = agreement.entries.filter(reverses=None, reversal=None)
+    standing = standing_entries().filter(agreement=agreement)
     if (standing.filter(kind=Operation.REMAINDER) if closing else standing).exists():
         raise Conflict(gettext("Money was paid under this sheet. Reverse those operations first."))
     if not closing and agreement.stage == Stage.CLOSED:
@@ -175,7 +160,7 @@ def _owe(
     Payment.objects.update_or_create(agreement=agreement, number=number, defaults=owed | cleared)
 
 
-def _move(user: User, agreement: Agreement, stage: Stage, calculation: Calculation) -> None:
+def _move(user: User | None, agreement: Agreement, stage: Stage, calculation: Calculation) -> None:
     before, agreement.stage = {"stage": agreement.stage}, stage
     agreement.save(update_fields=["stage", "option", "closing"])
     journal.log(user, STAGE_CHANGED, agreement, before=before, after={"stage": stage, "sheet": calculation.number})

@@ -4,33 +4,38 @@ from datetime import date
 from decimal import Decimal
 
 from django.contrib.auth.models import User
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Agreement, Entry, Payment, Stage, State, permissions
 from annuities.rules.entries import Operation
-from annuities.selectors import agreements as selectors
+from annuities.selectors.agreements import unsettled
+from annuities.selectors.schedules import balance
 from annuities.services import fixing, paying, sheets
+from annuities.services.authorship import OwnWord
 from calculations.log import journal
 from calculations.models import roles
+from calculations.rules.exact import plain
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, deciding
+from calculations.text.language import say
 
 REVERSED = journal.event("annuity.reversed", _("Annuity operation reversed"))
 SETTLED = journal.event("annuity.settled", _("Annuity difference settled"))
 
 
-@transaction.atomic
+@deciding()
 def reverse(user: User, entry: Entry, reason: str) -> Entry:
     roles.require(user, permissions.PAY)
     agreement, entry = fixing.lock(entry.agreement), Entry.objects.get(pk=entry.pk)
+    if entry.is_write_off:
+        roles.require(user, roles.APPROVE)
     if obstacle := entry.why_irreversible:
         raise Conflict(obstacle)
     copied = ("payment_id", "kind", "payee_id", "day", "currency", "reference")
-    reversal = Entry.objects.create(
+    reversal = Entry(
         **{name: getattr(entry, name) for name in copied},
         agreement=agreement,
         amount=-entry.amount,
@@ -39,6 +44,8 @@ def reverse(user: User, entry: Entry, reason: str) -> Entry:
         reason=_required(reason),
         author=user,
     )
+    reversal.name_payee(entry.named_payee)
+    reversal.save()
     if entry.payment:
         Payment.objects.filter(pk=entry.payment.pk).update(state=State.FIXED, paid_on=None)
         paying.recount(Agreement.objects.filter(pk=agreement.pk))
@@ -48,7 +55,7 @@ def reverse(user: User, entry: Entry, reason: str) -> Entry:
     return reversal
 
 
-@transaction.atomic
+@deciding()
 def settle(
     user: User,
     agreement: Agreement,
@@ -64,13 +71,15 @@ def settle(
         roles.require(user, roles.APPROVE)
     agreement = fixing.lock(agreement)
     fixing.bring_up_to_date(user, [agreement], agreement, afresh=True)
-    if not (difference := selectors.unsettled(agreement)):
+    if not (difference := unsettled(agreement)):
         raise Conflict(gettext("There is no difference to settle."))
     if difference != seen:
         raise Conflict(gettext("The difference has changed since you opened this page. Open it again."))
     if not agreement.event_on <= day <= timezone.localdate():
         message = Text("the date must be from {first} to {last}", first=agreement.event_on, last=timezone.localdate())
         raise Refusal([Fault("day", message)])
+    if not write_off and (obstacle := OwnWord(user).against_settling(agreement)):
+        raise Conflict(gettext("Nothing was recorded: %(reason)s.") % {"reason": say(obstacle)})
     closing = agreement.closing if agreement.stage == Stage.CLOSED else None
     entry = Entry.objects.create(
         agreement=agreement,
@@ -80,6 +89,7 @@ def settle(
         amount=0 if write_off else difference,
         currency=agreement.currency,
         settles=difference,
+        shares={str(pk): plain(share) for pk, share in balance(agreement).open.items()},
         reference=reference,
         reason=_required(reason),
         author=user,

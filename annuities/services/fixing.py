@@ -1,7 +1,7 @@
 """Fixes the payments that have fallen due, and follows corrections of rates. The queries do not grow with the batch."""
 
 import json
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,19 +10,19 @@ from itertools import chain, islice
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import F, Model, QuerySet, Sum
+from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities.models import Agreement, Entry, Payment, Progress, RateSeries, Stage, State
+from annuities.models import Agreement, Payment, Progress, RateSeries, Stage, State
 from annuities.rules import schedule
 from annuities.rules.corrections import differences
 from annuities.rules.documents.payment import working
 from annuities.rules.entries import Operation
 from annuities.rules.request import missing_history
 from annuities.rules.series import Series
-from annuities.selectors import agreements as selectors
+from annuities.selectors.schedules import Ledger, ledgers, paid_amounts
 from calculations.db import bulk
 from calculations.log import journal
 from calculations.rules.exact import plain
@@ -90,8 +90,7 @@ def bring_up_to_date(
     )
     for row in chain(unfixed, Payment.objects.filter(agreement__in=restarted)):
         annuities[row.agreement_id].stored[row.number] = row
-    sums = Entry.objects.filter(agreement__in=restarted, payment=None).values_list("agreement")
-    settled = defaultdict(Decimal, sums.annotate(Sum("settles")))
+    settled = ledgers(restarted)
 
     changes, today = _Changes(), timezone.localdate()
     for pk, annuity in annuities.items():
@@ -116,7 +115,7 @@ def _load(agreements: list[Agreement]) -> dict[int, _Annuity]:
     return annuities
 
 
-def _advance(annuity: _Annuity, today: date, settled: Decimal | None, changes: _Changes) -> None:
+def _advance(annuity: _Annuity, today: date, settled: Ledger | None, changes: _Changes) -> None:
     """With what was `settled`, starts from the first payment; without it, goes on from the carried index."""
     agreement, terms, series, old = annuity.agreement, annuity.terms, annuity.series, annuity.progress
     fixed, index = (old.fixed, old.carried_index) if old and settled is None else (0, schedule.FIRST_INDEX)
@@ -128,8 +127,8 @@ def _advance(annuity: _Annuity, today: date, settled: Decimal | None, changes: _
     if not missing_history(terms, series):
         payments = list(_checked(agreement, islice(schedule.payments_after(terms, series, fixed, index), len(numbers))))
         if settled is not None:
-            found = differences(terms, payments, selectors.paid_amounts(annuity.stored.values()))
-            unsettled = sum((each.underpaid for each in found), -settled)
+            found = differences(terms, payments, paid_amounts(annuity.stored.values()))
+            unsettled = settled.balance(found).unsettled
     known = {payment.number: payment for payment in payments if not payment.forecast}
     for number in numbers:
         if number > agreement.paid:

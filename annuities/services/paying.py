@@ -7,7 +7,6 @@ from decimal import Decimal
 from itertools import groupby
 
 from django.contrib.auth.models import User
-from django.db import transaction
 from django.db.models import Count, F, Max, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
@@ -16,12 +15,14 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Agreement, Entry, Payment, Stage, State, permissions
 from annuities.rules.corrections import REMAINDER_NUMBER
+from annuities.selectors.schedules import right_remainder
 from annuities.services import fixing
+from annuities.services.authorship import OwnWord
 from calculations.db.bulk import batches
 from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.text import Text
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, deciding
 from calculations.text.language import say
 
 RECORDED = journal.event("annuity.paid", _("Annuity payments recorded"))
@@ -48,7 +49,7 @@ def record_list(user: User, payments: QuerySet[Payment], seen: str, paid_on: dat
     return record(user, dict(listed), paid_on, reference)
 
 
-@transaction.atomic
+@deciding()
 def record(user: User, seen: Mapping[int, Decimal | None], paid_on: date | None, reference: str = "") -> int:
     """All of these payments, given by id with their amounts, or none. Without `paid_on`, each takes its due date."""
     roles.require(user, permissions.PAY)
@@ -61,13 +62,15 @@ def record(user: User, seen: Mapping[int, Decimal | None], paid_on: date | None,
     if not owners or len(owners) != len(ids):
         raise Conflict(gettext("Choose the payments to record."))
     groups = [(owner, [pk for _owner, pk in rows]) for owner, rows in groupby(sorted(owners), key=lambda row: row[0])]
+    own = OwnWord(user)
     for batch in map(dict, batches(groups, AGREEMENTS_AT_ONCE)):
-        _record_batch(user, list(batch), {pk: seen[pk] for pks in batch.values() for pk in pks}, paid_on, reference)
+        amounts = {pk: seen[pk] for pks in batch.values() for pk in pks}
+        _record_batch(user, own, list(batch), amounts, paid_on, reference)
     return len(ids)
 
 
 def _record_batch(
-    user: User, owners: list[int], seen: dict[int, Decimal | None], paid_on: date | None, reference: str
+    user: User, own: OwnWord, owners: list[int], seen: dict[int, Decimal | None], paid_on: date | None, reference: str
 ) -> None:
     locked = fixing.lock_all(Agreement.objects.filter(pk__in=owners))
     # The job may not have seen a correction yet, and a stale amount must not be paid.
@@ -75,10 +78,10 @@ def _record_batch(
     agreements = {agreement.pk: agreement for agreement in locked}
     latest = dict(Payment.objects.filter(agreement__in=owners).values_list("agreement").annotate(Max("paid_on")))
     chosen, entries = Payment.objects.filter(pk__in=seen), []
-    for payment in chosen.defer("working").order_by("agreement", "number"):
+    for payment in chosen.select_related("payee").defer("working").order_by("agreement", "number"):
         agreement = payment.agreement = agreements[payment.agreement_id]
         day = paid_on or payment.due_on
-        if reason := _obstacle(payment, seen[payment.pk], day, latest.get(agreement.pk)):
+        if reason := _obstacle(payment, seen[payment.pk], day, latest.get(agreement.pk)) or _bar(own, payment):
             message = gettext("Nothing was recorded. Policy %(policy)s, %(payment)s: %(reason)s.")
             raise Conflict(message % {"policy": agreement, "payment": str(payment).lower(), "reason": say(reason)})
         agreement.paid, latest[agreement.pk] = max(agreement.paid, payment.number), day
@@ -86,12 +89,10 @@ def _record_batch(
         entries.append(
             Entry(**owed, payment=payment, currency=agreement.currency, day=day, reference=reference, author=user)
         )
+        entries[-1].name_payee(payment.payee.as_party())
     Entry.objects.bulk_create(entries)
     chosen.update(state=State.PAID, paid_on=paid_on or F("due_on"))
     recount(Agreement.objects.filter(pk__in=owners))
-    # A remainder that follows a corrected payment is a difference from the moment it is paid.
-    closed = [entry.agreement for entry in entries if entry.number == REMAINDER_NUMBER]
-    fixing.bring_up_to_date(user, closed, locked[0], afresh=True)
     paid = {f"{entry.agreement_id}/{entry.number}": [entry.amount, entry.currency, entry.day] for entry in entries}
     journal.log(user, RECORDED, locked[0] if len(locked) == 1 else entries[0], after=paid, comment=reference)
 
@@ -112,6 +113,32 @@ def _obstacle(payment: Payment, seen: Decimal | None, day: date, latest: date | 
     if latest and day < latest:
         return Text("the payment before it was made later, on {day}", day=latest)
     return None
+
+
+def _bar(own: OwnWord, payment: Payment) -> Text | None:
+    if payment.number == REMAINDER_NUMBER and right_remainder(payment.agreement) != payment.amount:
+        return Text(
+            "a corrected rate has changed the remainder: an approver must withdraw its sheet, and it is then "
+            "requested again"
+        )
+    return own.against_paying(payment.agreement, payment.number)
+
+
+def barred(user: User, payments: QuerySet[Payment]) -> dict[int, Text]:
+    """By id, why this person may not record some of these payments, which are due. For pages to say beforehand."""
+    own = OwnWord(user)
+    rows = (payments if own else payments.filter(number=REMAINDER_NUMBER)).select_related("agreement")
+    reasons: dict[int, Text] = {}
+    held_up_by: dict[int, int] = {}
+    for payment in rows.order_by("agreement", "number").iterator():
+        if reason := _bar(own, payment):
+            reasons[payment.pk] = reason
+            held_up_by.setdefault(payment.agreement_id, payment.number)
+        elif payment.agreement_id in held_up_by:
+            reasons[payment.pk] = Text(
+                "payment {number} must be recorded first", number=held_up_by[payment.agreement_id]
+            )
+    return reasons
 
 
 def recount(agreements: QuerySet[Agreement]) -> None:

@@ -12,7 +12,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Rate, RateSeries, permissions
-from annuities.rules.rate_lists import implausible
+from annuities.models.rates import NOT_YET_COMPLETE
+from annuities.rules.rate_lists import implausible, outliers
+from annuities.rules.series import Series
+from annuities.services import authorship
 from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
@@ -48,6 +51,7 @@ def by_code(code: str) -> RateSeries:
 def _lock(user: User | None, series: RateSeries) -> tuple[RateSeries, dict[date, Decimal]]:
     if user:
         roles.require(user, permissions.UPDATE_RATES)
+    records.lock_if_source(Rate)
     series = RateSeries.objects.select_for_update(no_key=True).get(pk=series.pk)
     return series, dict(series.for_rules().rates)
 
@@ -57,9 +61,9 @@ def extend(user: User | None, series: RateSeries, rates: Mapping[date, Decimal],
     """Add the rates that follow the known history, and vouch that it is now complete through that day."""
     series, stored = _lock(user, series)
     if known_through > timezone.localdate():
-        raise Refusal([Fault("known_through", Text("the history cannot be complete through a day that has not come"))])
+        raise Refusal([Fault("known_through", NOT_YET_COMPLETE)])
     for day, percent in rates.items():
-        if day <= series.known_through and stored and stored.get(day) != percent:
+        if rewrites_history(series.known_through, stored, day) and stored.get(day) != percent:
             message = Text("the rate of {day} would change the known history: use “Correct a past rate”", day=day)
             raise Refusal([Fault("rates", message)])
     return _write(user, UPDATED, series, stored, rates, known_through)
@@ -73,8 +77,6 @@ def correct(user: User, series: RateSeries, day: date, percent: Decimal | None, 
         raise Conflict(gettext("Give the reason."))
     if stored.get(day) == percent:
         raise Conflict(gettext("The series already says so: there is nothing to correct."))
-    if percent is None and day == min(stored):
-        raise Conflict(gettext("The first rate cannot be removed: the history would lose its start."))
     _write(user, CORRECTED, series, stored, {day: percent}, series.known_through, reason.strip())
 
 
@@ -85,7 +87,40 @@ def take_whole_history(user: User | None, series: RateSeries, rates: Mapping[dat
     if lacking := sorted(set(stored) - set(rates)):
         message = gettext("Nothing was changed: the Bank's reply lacks our rate of %(day)s. Check that date.")
         raise Conflict(message % {"day": say(lacking[0])})
-    return _write(user, UPDATED, series, stored, rates, timezone.localdate(), source)
+    if doubts := outliers(stored, rates):
+        message = gettext("Nothing was changed: in the Bank's reply, %(doubt)s. If it is right, enter it by hand.")
+        raise Conflict(message % {"doubt": say(doubts[min(doubts)])})
+    return _write(user, UPDATED, series, stored, rates, timezone.localdate(), source, is_own_word=False)
+
+
+def check_changes(basis: str, stored: Mapping[date, Decimal], changes: Mapping[date, Decimal | None]) -> None:
+    """What no door may write. None removes a rate."""
+    for day, percent in changes.items():
+        if doubt := implausible(basis, percent):
+            raise Conflict(f"{say(day)}: {say(doubt)}.")
+    left = [day for day, percent in {**stored, **changes}.items() if percent is not None]
+    if stored and min(left, default=date.max) > min(stored):
+        raise Conflict(gettext("The first rate cannot be removed: the history would lose its start."))
+
+
+def rewrites_history(known_through: date, stored: Mapping[date, Decimal], day: date) -> bool:
+    """Whether a change on that day is a correction, which needs a reason."""
+    return bool(stored) and day <= known_through
+
+
+def note_edited(user: User, series: RateSeries, was: Series | None, reason: str) -> None:
+    """For admin, which has checked and saved the rows itself. `was` is None for a new series."""
+    stored, now = dict(was.rates if was else ()), dict(series.for_rules().rates)
+    changes = changes_between(stored, now)
+    authorship.note_rates(user, series, changes)
+    authorship.note_known_through(user, series, was.known_through if was else None)
+    if changes and reason:
+        before = {day: stored[day] for day in changes if day in stored}
+        journal.log(user, CORRECTED, series, before={"rates": before}, after={"rates": changes}, comment=reason)
+
+
+def changes_between(stored: Mapping[date, Decimal], now: Mapping[date, Decimal]) -> dict[date, Decimal | None]:
+    return {day: now.get(day) for day in {*stored, *now} if stored.get(day) != now.get(day)}
 
 
 def _write(
@@ -96,11 +131,11 @@ def _write(
     rates: Mapping[date, Decimal | None],
     known_through: date,
     comment: str = "",
+    *,
+    is_own_word: bool = True,
 ) -> Written:
     new = {day: percent for day, percent in rates.items() if stored.get(day) != percent}
-    for day, percent in new.items():
-        if doubt := implausible(series.basis, percent):
-            raise Conflict(f"{say(day)}: {say(doubt)}.")
+    check_changes(series.basis, stored, new)
     old = {day: stored[day] for day in new if day in stored}
     if new or known_through != series.known_through:
         before = {"known_through": series.known_through, "rates": old}
@@ -108,8 +143,10 @@ def _write(
         Rate.objects.bulk_create(
             Rate(series=series, starts_on=day, percent=percent) for day, percent in new.items() if percent is not None
         )
-        series.known_through = known_through
+        was, series.known_through = series.known_through, known_through
         series.save(update_fields=["known_through"])
+        authorship.note_rates(user if is_own_word else None, series, new)
+        authorship.note_known_through(user if is_own_word else None, series, was)
         after = {"known_through": known_through, "rates": new}
         journal.log(user, action, series, before=before, after=after, comment=comment)
         records.tell_watchers(Rate)

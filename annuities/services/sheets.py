@@ -9,19 +9,20 @@ from annuities.models import Agreement, Entry, Paper, Stage, State, permissions
 from annuities.rules.documents import payment, statement
 from annuities.rules.documents.inputs import Inputs
 from annuities.rules.entries import Operation
-from annuities.selectors import agreements as selectors
 from annuities.selectors import gathering
 from annuities.services import fixing
 from calculations.models import Calculation, roles
+from calculations.models.party import Party
+from calculations.models.selectors import in_force
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
-from calculations.services import issuing
+from calculations.services import basis, issuing
 from calculations.services.common import Conflict, deciding
 from calculations.services.standing import end
 
 
 def standing(agreement: Agreement) -> QuerySet[Calculation]:
-    return selectors.in_force(Calculation.objects.filter(annuity_paper__agreement=agreement))
+    return in_force(Calculation.objects.filter(annuity_paper__agreement=agreement))
 
 
 @deciding()
@@ -31,7 +32,9 @@ def issue_payment_sheet(user: User, agreement: Agreement, number: int) -> Calcul
     made = agreement.payments.filter(number=number, kind=Operation.INSTALMENT, state=State.PAID).first()
     if not made or not (inputs := gathering.for_payment(agreement, number, made)):
         raise Conflict(_("Only a payment that was made gets a signed sheet: until then a rate may still change it."))
-    return _issue_once(user, agreement, number, inputs)[0]
+    # Nothing but its reversal changes a payment, and that withdraws the sheet.
+    earlier = standing(agreement).filter(kind=payment.CODE, annuity_paper__key=number).first()
+    return earlier or _issue(compose(user, agreement, inputs, gathering.paid_to(made)), agreement, number)
 
 
 @deciding()
@@ -43,7 +46,13 @@ def issue_statement(user: User | None, agreement: Agreement, year: int) -> tuple
     if agreement.stage == Stage.DRAFT:
         raise Conflict(_("The payout is not agreed yet, so there is nothing to state."))
     check_year(year, agreement.event_on.year)
-    return _issue_once(user, agreement, year, gathering.for_statement(agreement, year))
+    inputs = gathering.for_statement(agreement, year)
+    earlier = standing(agreement).filter(kind=statement.CODE, annuity_paper__key=year).first()
+    if earlier and earlier.inputs == inputs and not basis.changes(basis.party_facts(earlier)):
+        return earlier, False
+    sheet = compose(user, agreement, inputs)
+    sheet.corrects = earlier
+    return _issue(sheet, agreement, year), True
 
 
 def check_year(year: int, first: int = 1900) -> None:
@@ -52,14 +61,18 @@ def check_year(year: int, first: int = 1900) -> None:
         raise Refusal([Fault("year", message)])
 
 
-def _issue_once(user: User | None, agreement: Agreement, key: int, inputs: Inputs) -> tuple[Calculation, bool]:
-    """The sheet in force serves again if nothing has changed; otherwise a new one supersedes it."""
-    earlier = standing(agreement).filter(kind=inputs["kind"], annuity_paper__key=key).first()
-    if earlier and earlier.inputs == inputs:
-        return earlier, False
-    sheet = issuing.issue(inputs, user, corrects=earlier, **gathering.details(agreement))
-    Paper.objects.create(agreement=agreement, calculation=sheet, key=key)
-    return sheet, True
+def compose(user: User | None, agreement: Agreement, inputs: Inputs, payee: Party | None = None) -> Calculation:
+    """An unsaved sheet. It names `payee`, if given, as the beneficiary."""
+    sheet = issuing.compose(inputs, author=user, **gathering.details(agreement))
+    if payee and payee != sheet.named_beneficiary:
+        # A sheet tied to the party's record would be held to today's details.
+        sheet.beneficiary, sheet.parties = None, {**(sheet.parties or {}), "beneficiary": payee._asdict()}
+    return sheet
+
+
+def _issue(sheet: Calculation, agreement: Agreement, key: int) -> Calculation:
+    sheet.annuity_paper = Paper(agreement=agreement, key=key)  # Its procedure reads this, and saves it.
+    return issuing.conclude(sheet, None)
 
 
 def withdraw_reversed(user: User, reversal: Entry) -> None:
@@ -68,5 +81,6 @@ def withdraw_reversed(user: User, reversal: Entry) -> None:
     if reversal.kind == Operation.INSTALMENT:
         untrue |= Q(kind=payment.CODE, annuity_paper__key=reversal.number)
     reason = f"{reversal}. {reversal.reason}"
-    for sheet in standing(reversal.agreement).filter(untrue):
-        end(user, sheet, reason)
+    for sheet in standing(reversal.agreement).filter(untrue).select_for_update(of=["self"]):
+        if sheet.is_in_force:  # Somebody may have withdrawn it while this waited for the lock.
+            end(user, sheet, reason)

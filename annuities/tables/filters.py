@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Stage
 from annuities.models.agreements import currency_choices
-from annuities.selectors import agreements as selectors
-from calculations.models import selectors as sheets
+from annuities.selectors.agreements import about, involving
+from calculations.models.selectors import search
 from calculations.web.tables import DayFilter, WholeNumberFilter, search_filter
 
 
@@ -22,7 +22,7 @@ class AboutFilter(django_filters.FilterSet):
     q = search_filter(_("Policy or name"))
 
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
-        return rows.filter(selectors.about(query, self.path))
+        return rows.filter(about(query, self.path))
 
 
 class AgreementFilter(AboutFilter):
@@ -31,7 +31,7 @@ class AgreementFilter(AboutFilter):
     party = WholeNumberFilter(method="of_party", widget=forms.HiddenInput, min_value=1, max_value=2**62)
 
     def of_party(self, rows: QuerySet[Any], name: str, party: int) -> QuerySet[Any]:
-        return rows.filter(selectors.involving(party))
+        return rows.filter(involving(party))
 
 
 class PaymentFilter(AboutFilter):
@@ -55,4 +55,4 @@ class StatementFilter(django_filters.FilterSet):
     year = WholeNumberFilter("annuity_paper__key", label=_("Year"), min_value=1900, max_value=2199)
 
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
-        return rows.filter(selectors.about(query, "annuity_paper__agreement__")) | sheets.search(rows, query)
+        return rows.filter(about(query, "annuity_paper__agreement__")) | search(rows, query)

@@ -18,9 +18,12 @@ from annuities.models import Agreement, Payment, Stage, State, permissions
 from annuities.rules import schedule
 from annuities.rules.pictures import payments_chart
 from annuities.rules.request import TIMINGS
-from annuities.selectors import agreements as selectors
+from annuities.selectors.agreements import agreements, unsettled
+from annuities.selectors.schedules import actual_schedule
+from annuities.selectors.sheets import sheets_of
+from annuities.tables.agreements import AgreementTable
 from annuities.tables.filters import AgreementFilter
-from annuities.tables.lists import AgreementTable, own_entries
+from annuities.tables.payments import own_entries
 from calculations.files import exports
 from calculations.models import Status
 from calculations.plugins.parts import Link
@@ -50,7 +53,7 @@ class Line:
 @needs(permissions.VIEW)
 def agreement_list(request: HttpRequest) -> HttpResponseBase:
     links = [Link(_("New agreement"), reverse("annuity-new"), permissions.ADD)]
-    filters = AgreementFilter(request.GET, selectors.agreements())
+    filters = AgreementFilter(request.GET, agreements())
     empty = _("No payout agreements yet. After an insured event, an underwriter starts one with “New agreement”.")
     return list_page(request, _("Payout agreements"), filters, AgreementTable, empty=empty, links=links)
 
@@ -79,16 +82,16 @@ def _form_page(request: HttpRequest, agreement: Agreement, title: str, back: str
 
 @needs(permissions.VIEW)
 def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
-    agreement = get_object_or_404(selectors.agreements().select_related("policyholder", "series"), pk=pk)
+    agreement = get_object_or_404(agreements().select_related("policyholder", "series"), pk=pk)
     stored = {row.number: row for row in agreement.payments.defer("working")}
     indexed = agreement.is_annuity and agreement.stage != Stage.DRAFT
-    payments = selectors.actual_schedule(agreement, stored.values()) if indexed else []
+    payments = actual_schedule(agreement, stored.values()) if indexed else []
     if agreement.stage == Stage.CLOSED:
         payments = payments[: agreement.paid]
     lines = _lines(payments, stored)
     if "export" in request.GET:
         return _exported(request, agreement, lines)
-    entries = list(selectors.entries().filter(agreement=agreement))
+    recorded = list(entries().filter(agreement=agreement))
     unpaid = [line for line in lines if line.paid_on is None]
     lacks_history = indexed and not payments and agreement.stage != Stage.CLOSED
     decision = agreement.option if agreement.stage == Stage.DRAFT else agreement.closing
@@ -97,18 +100,18 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         "agreement": agreement,
         "timing": TIMINGS[agreement.terms().timing] if agreement.is_annuity else None,
         "limit": agreement.money(agreement.sum),
-        "paid_total": agreement.money(sum(entry.amount for entry in entries)),
+        "paid_total": agreement.money(sum(entry.amount for entry in recorded)),
         "next": unpaid[0] if unpaid else None,
         "left": None if lacks_history else agreement.money(sum(line.amount for line in unpaid if line.amount)),
         "left_is_forecast": any(line.forecast for line in unpaid),
         "lacks_history": lacks_history,
-        "unsettled": selectors.unsettled(agreement),
+        "unsettled": unsettled(agreement),
         "pending": decision if decision and decision.status not in (Status.APPROVED, Status.DISCARDED) else None,
         "chart": payments_chart(agreement.terms(), payments, agreement.paid) if payments else None,
         "lines": lines,
         "near": lines if len(lines) <= NEAR_LINES else lines[max(len(lines) - len(unpaid) - 3, 0) :][:NEAR_LINES],
-        "entries": own_entries(entries),
-        "sheets": selectors.sheets_of(agreement),
+        "entries": own_entries(recorded),
+        "sheets": sheets_of(agreement),
         "year": str(max(timezone.localdate().year - 1, agreement.event_on.year)),
     }
     return render(request, "annuities/agreement.html", context)

@@ -6,15 +6,16 @@ from django.http import FileResponse, HttpRequest
 
 from annuities.models import Agreement
 from annuities.rules.documents.inputs import Inputs
-from annuities.selectors import gathering
-from calculations.services import issuing
+from annuities.services import sheets
+from calculations.models.party import Party
 from calculations.views.sheets import unsigned
 from calculations.web.context import user_of
 
 
-def unsigned_pdf(request: HttpRequest, agreement: Agreement, inputs: Inputs, name: str) -> FileResponse:
-    sheet = issuing.compose(inputs, author=user_of(request), **gathering.details(agreement))
-    return unsigned(sheet, name)
+def unsigned_pdf(
+    request: HttpRequest, agreement: Agreement, inputs: Inputs, name: str, payee: Party | None = None
+) -> FileResponse:
+    return unsigned(sheets.compose(user_of(request), agreement, inputs, payee), name)
 
 
 def is_valid(request: HttpRequest, form: forms.Form) -> bool:

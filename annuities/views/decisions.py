@@ -1,6 +1,6 @@
 """The comparison, the choice of payout and the request for the remainder."""
 
-from typing import Any
+from typing import cast
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -11,11 +11,11 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from annuities.forms.agreements import ChoiceForm, ComparisonForm, RemainderForm
+from annuities.forms.agreements import ChoiceForm, Compared, ComparisonForm, RemainderForm
 from annuities.forms.calculator import next_first
 from annuities.models import Agreement, permissions
 from annuities.rules.documents import comparison, remainder
-from annuities.rules.documents.inputs import Inputs
+from annuities.rules.documents.comparison import ComparisonInputs
 from annuities.rules.request import ANNUITY, LUMP_SUM
 from annuities.selectors import gathering
 from annuities.services import agreements
@@ -30,7 +30,7 @@ from calculations.web.pages import form_page, needs, posted, show_faults
 _SHARED = ("start", "share", "first_payment", "series")
 
 
-def _chosen_so_far(agreement: Agreement) -> dict[str, Any]:
+def _chosen_so_far(agreement: Agreement) -> dict[str, object]:
     stored = {name: getattr(agreement, name) for name in ("payout", "years", "payments_per_year", *_SHARED)}
     return {"start": next_first()} | {name: value for name, value in stored.items() if value not in (None, "")}
 
@@ -43,7 +43,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponseBase:
     context = {"title": _("Compare the ways of payout"), "agreement": agreement, "form": form}
     if form.is_valid():
         try:
-            inputs = _comparison_inputs(agreement, form.cleaned_data)
+            inputs = _comparison_inputs(agreement, cast(Compared, form.cleaned_data))
             worksheet = present(comparison.build(inputs).worksheet)
         except Refusal as refusal:
             show_faults(form, refusal)
@@ -54,7 +54,7 @@ def compare(request: HttpRequest, pk: int) -> HttpResponseBase:
     return render(request, "annuities/comparison.html", context)
 
 
-def _comparison_inputs(agreement: Agreement, asked: dict[str, Any]) -> Inputs:
+def _comparison_inputs(agreement: Agreement, asked: Compared) -> ComparisonInputs:
     agreements.check_start(agreement, asked["start"])
     series, assumed = asked["series"], asked["assumed"]
     if assumed is None:
@@ -62,15 +62,18 @@ def _comparison_inputs(agreement: Agreement, asked: dict[str, Any]) -> Inputs:
             raise Refusal([Fault("series", Text("at least one rate is needed"))])
         assumed = last.percent
     options = [(years, per_year) for years in asked["terms"] for per_year in asked["frequencies"]]
-    terms = {name: asked[name] for name in ("start", "share", "first_payment")}
+    terms = {"start": asked["start"], "share": asked["share"], "first_payment": asked["first_payment"]}
     return gathering.for_comparison(agreement, series, assumed, options, **terms)
 
 
-def _choice_links(request: HttpRequest, agreement: Agreement, inputs: Inputs) -> list[str]:
+def _choice_links(request: HttpRequest, agreement: Agreement, inputs: ComparisonInputs) -> list[str]:
     shared = {name: request.GET[name] for name in _SHARED}
-    annuities = ({"payout": ANNUITY, "years": years, "payments_per_year": count} for years, count in inputs["options"])
+    annuities: list[dict[str, object]] = [
+        {"payout": ANNUITY, "years": years, "payments_per_year": count} for years, count in inputs["options"]
+    ]
+    lump_sum: dict[str, object] = {"payout": LUMP_SUM}
     url = reverse("annuity-choose", args=[agreement.pk])
-    return [f"{url}?{urlencode(shared | choice)}" for choice in ({"payout": LUMP_SUM}, *annuities)]
+    return [f"{url}?{urlencode({**shared, **choice})}" for choice in [lump_sum, *annuities]]
 
 
 @needs(permissions.CHANGE)

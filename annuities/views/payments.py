@@ -1,6 +1,6 @@
 """One payment, the reversal of an entry, and the settlement of a difference."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -10,15 +10,16 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from annuities.forms.payments import PaymentForm, ReversalForm, SettlementForm
+from annuities.forms.payments import Paid, PaymentForm, ReversalForm, SettlementForm
 from annuities.models import Agreement, Payment, Stage, State, permissions
-from annuities.rules.documents import payment as payment_sheet
-from annuities.rules.documents.inputs import Inputs
+from annuities.rules.documents.payment import PaymentInputs, build
 from annuities.rules.entries import Operation, describe_entry
-from annuities.selectors import agreements as selectors
-from annuities.selectors import gathering
+from annuities.selectors import agreements, gathering, payments
+from annuities.selectors.payments import payable
+from annuities.selectors.schedules import balance, differences
 from annuities.services import amending, paying, sheets
-from annuities.tables.lists import own_entries
+from annuities.services.authorship import OwnWord
+from annuities.tables.payments import own_entries
 from annuities.views.common import unsigned_pdf
 from calculations.models import roles
 from calculations.rules.exact import plain
@@ -28,7 +29,7 @@ from calculations.web.context import user_of
 from calculations.web.pages import attempt, form_page, needs, posted
 
 
-def _find(pk: int, number: int) -> tuple[Agreement, Payment | None, Inputs | None]:
+def _find(pk: int, number: int) -> tuple[Agreement, Payment | None, PaymentInputs | None]:
     """A lump sum and a remainder have no worksheet of their own: theirs is the approved sheet."""
     agreement = get_object_or_404(Agreement.objects.exclude(stage=Stage.DRAFT), pk=pk)
     scheduled = agreement.is_annuity and 1 <= number <= agreement.count
@@ -41,17 +42,19 @@ def _find(pk: int, number: int) -> tuple[Agreement, Payment | None, Inputs | Non
 @needs(permissions.VIEW)
 def detail(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     agreement, stored, inputs = _find(pk, number)
+    paid_to = gathering.paid_to(stored)
     if inputs and "pdf" in request.GET:
-        return unsigned_pdf(request, agreement, inputs, f"payment-{pk}-{number}")
+        return unsigned_pdf(request, agreement, inputs, f"payment-{pk}-{number}", paid_to)
     if request.method == "POST":
         roles.require(user_of(request), permissions.PAY)
     seen = plain(stored.amount) if stored and stored.amount is not None else ""
     form = PaymentForm(**posted(request), initial={"paid_on": timezone.localdate()})
-    entries = list(selectors.entries().filter(payment=stored)) if stored else []
+    entries = list(payments.entries().filter(payment=stored)) if stored else []
     single = stored and stored.kind != Operation.INSTALMENT and stored.state != State.CANCELLED
     source = (agreement.closing if agreement.is_annuity else agreement.option) if single else None
+    barred = paying.barred(user_of(request), payable().filter(agreement=agreement, number=number))
 
-    def record(asked: dict[str, Any]) -> None:
+    def record(asked: Paid) -> None:
         paying.record(
             user_of(request), {stored.pk: asked["seen"]} if stored else {}, asked["paid_on"], asked["reference"]
         )
@@ -60,17 +63,19 @@ def detail(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
         request,
         str(stored or say(describe_entry(Operation.INSTALMENT, number))),
         form,
-        record,
+        lambda asked: record(cast(Paid, asked)),
         back=agreement.get_absolute_url(),
         done=_("The payment is recorded."),
         template="annuities/payment.html",
         agreement=agreement,
         number=number,
         payment=stored,
+        paid_to=paid_to,
+        barred=barred.get(stored.pk) if stored else None,
         seen_amount=seen,
         source=source,
         has_sheet=inputs is not None,
-        worksheet=present(payment_sheet.build(inputs).worksheet) if inputs else source and source.worksheet,
+        worksheet=present(build(inputs).worksheet) if inputs else source and source.worksheet,
         entries=own_entries(entries),
     )
 
@@ -85,8 +90,10 @@ def sign(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 @needs(permissions.PAY)
 def reverse_entry(request: HttpRequest, pk: int) -> HttpResponse:
-    entry = get_object_or_404(selectors.entries(), pk=pk)
+    entry = get_object_or_404(payments.entries(), pk=pk)
     agreement = entry.agreement
+    if entry.is_write_off:
+        roles.require(user_of(request), roles.APPROVE)
     return form_page(
         request,
         _("Policy %(policy)s: reverse an operation") % {"policy": agreement},
@@ -104,24 +111,36 @@ def reverse_entry(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(permissions.VIEW)
 def difference(request: HttpRequest, pk: int) -> HttpResponse:
     agreement, user = get_object_or_404(Agreement, pk=pk, progress__isnull=False), user_of(request)
-    unsettled, found = selectors.unsettled(agreement), selectors.differences(agreement)
+    unsettled, found = agreements.unsettled(agreement), differences(agreement)
+    settlements, written_off = agreement.entries.filter(payment=None), balance(agreement).written_off
+    barred = OwnWord(user).against_settling(agreement) if unsettled and user.has_perm(permissions.PAY) else None
+    may_settle = unsettled and user.has_perm(roles.APPROVE if barred else permissions.PAY)
     total = agreement.money(sum(each.underpaid for each in found))
     context: dict[str, Any] = {
         "agreement": agreement,
         "unsettled": unsettled,
         "rows": found,
         "total": total,
-        "settled": agreement.money(sum(agreement.entries.filter(payment=None).values_list("settles", flat=True))),
+        "settled": agreement.money(sum(entry.amount for entry in settlements)),
+        "written_off": agreement.money(written_off),
+        "lapsed": agreement.money(sum(entry.settles for entry in settlements if entry.is_write_off) - written_off),
+        "barred": barred,
     }
     title = _("Policy %(policy)s: the difference after a corrected rate") % {"policy": agreement}
-    if request.method != "POST" and not (unsettled and user.has_perm(permissions.PAY)):
+    if request.method != "POST" and not may_settle:
         return render(request, "annuities/difference.html", context | {"title": title})
     roles.require(user, permissions.PAY)
     initial = {"day": timezone.localdate(), "seen": plain(unsettled)}
     return form_page(
         request,
         title,
-        SettlementForm(unsettled, user.has_perm(roles.APPROVE), **posted(request), initial=initial),
+        SettlementForm(
+            unsettled,
+            user.has_perm(roles.APPROVE),
+            may_pay=not barred or request.method == "POST",
+            **posted(request),
+            initial=initial,
+        ),
         lambda asked: amending.settle(user, agreement, **asked).agreement,
         back=agreement.get_absolute_url(),
         done=_("The difference is settled."),

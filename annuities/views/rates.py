@@ -1,4 +1,4 @@
-from typing import Any
+from typing import cast
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -9,11 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from annuities.forms.rates import CorrectionForm, UpdateForm
+from annuities.forms.rates import Corrected, CorrectionForm, NewRates, UpdateForm
 from annuities.imports import bank
 from annuities.models import REFINANCING, RateSeries, permissions
-from annuities.rules.schedule import Basis
-from annuities.selectors import agreements as selectors
+from annuities.selectors.payments import waiting
 from annuities.services import rates
 from calculations.files import exports
 from calculations.models import roles
@@ -47,25 +46,25 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     if request.method == "POST":
         roles.require(user, permissions.UPDATE_RATES)
 
-    def extend(asked: dict[str, Any]) -> str | None:
-        was_waited_for = selectors.waiting().filter(agreement__series=series).exists()
-        messages.success(request, say(rates.extend(user, series, **asked).summary()))
+    def extend(asked: NewRates) -> str | None:
+        was_waited_for = waiting().filter(agreement__series=series).exists()
+        messages.success(request, say(rates.extend(user, series, asked["rates"], asked["known_through"]).summary()))
         return reverse("annuity-due") if was_waited_for else None
 
-    # Deposit rates are published late, so today is never the answer for them.
-    suggested = timezone.localdate() if series.basis == Basis.REFINANCING else series.known_through
+    # Payments are fixed on this date, so moving it is always something that a person typed.
+    suggested = series.known_through if series.known_through < timezone.localdate() else None
     return form_page(
         request,
         _("Rates for annuities"),
-        UpdateForm(**posted(request), initial={"known_through": suggested}),
-        extend,
+        UpdateForm(**posted(request), series=series, initial={"known_through": suggested}),
+        lambda asked: extend(cast(NewRates, asked)),
         back=series.get_absolute_url(),
         template="annuities/series.html",
         series=series,
         all_series=RateSeries.objects.all(),
         history=history[::-1],
         chart=Steps(Text("Yearly rate, %"), history, series.known_through),
-        waiting=selectors.waiting().filter(agreement__series=series).count(),
+        waiting=waiting().filter(agreement__series=series).count(),
         may_fetch=series.code == REFINANCING and bank.address(),
         links=[
             import_link("rates"),
@@ -79,15 +78,15 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
 def correct(request: HttpRequest, pk: int) -> HttpResponse:
     series = get_object_or_404(RateSeries, pk=pk)
 
-    def save(asked: dict[str, Any]) -> str:
+    def save(asked: Corrected) -> str:
         rates.correct(user_of(request), series, asked["day"], asked["percent"], asked["reason"])
         return reverse("annuity-differences")
 
     return form_page(
         request,
         f"{_('Correct a past rate')}: {series}",
-        CorrectionForm(**posted(request), initial=request.GET.dict()),
-        save,
+        CorrectionForm(**posted(request), series=series, initial=request.GET.dict()),
+        lambda asked: save(cast(Corrected, asked)),
         back=series.get_absolute_url(),
         done=_("The rate is corrected."),
         intro=_(

@@ -7,9 +7,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from annuities.forms.agreements import YearForm
-from annuities.jobs import works as jobs
+from annuities.jobs.statements import StatementsWork, start_statements
 from annuities.models import Agreement, permissions
-from annuities.selectors import agreements as selectors
+from annuities.selectors.jobs import latest
+from annuities.selectors.sheets import statements
 from annuities.services import sheets
 from annuities.tables.filters import StatementFilter
 from annuities.views.common import is_valid
@@ -22,10 +23,10 @@ from calculations.web.pages import attempt, needs
 
 @needs(permissions.VIEW)
 def statement_list(request: HttpRequest) -> HttpResponseBase:
-    filters = StatementFilter(request.GET, selectors.statements())
+    filters = StatementFilter(request.GET, statements())
     if "zip" in request.GET and filters.is_valid():
-        statements = filters.qs.select_related("sheet").iterator(200)
-        return exports.zip_response(_("Annual statements"), (each.sheet.for_archive() for each in statements))
+        found = filters.qs.select_related("sheet").iterator(200)
+        return exports.zip_response(_("Annual statements"), (each.sheet.for_archive() for each in found))
     return list_page(
         request,
         _("Annual statements"),
@@ -34,7 +35,7 @@ def statement_list(request: HttpRequest) -> HttpResponseBase:
         empty=_("No statements yet. Issue all of a year's above, or one on its agreement's page."),
         template="annuities/statements.html",
         year=str(timezone.localdate().year - 1),
-        job=jobs.latest(jobs.StatementsWork),
+        job=latest(StatementsWork),
     )
 
 
@@ -43,7 +44,7 @@ def statement_list(request: HttpRequest) -> HttpResponseBase:
 def run(request: HttpRequest) -> HttpResponse:
     form, job = YearForm(request.POST), None
     if is_valid(request, form):
-        job = attempt(request, lambda: jobs.start_statements(user_of(request), form.cleaned_data["year"]))
+        job = attempt(request, lambda: start_statements(user_of(request), form.cleaned_data["year"]))
     return redirect(job or "annuity-statements")
 
 

@@ -13,12 +13,16 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from annuities.forms.payments import PaymentListForm
-from annuities.jobs import works as jobs
+from annuities.jobs.payments import FixingWork, start_fixing
 from annuities.models import Payment, permissions
-from annuities.selectors import agreements as selectors
+from annuities.selectors import payments
+from annuities.selectors.agreements import with_differences
+from annuities.selectors.jobs import latest
+from annuities.selectors.payments import entries, payable
 from annuities.services import paying
+from annuities.tables.agreements import DifferenceTable
 from annuities.tables.filters import AboutFilter, EntryFilter, PaymentFilter
-from annuities.tables.lists import DifferenceTable, DueTable, EntryTable, TickedDueTable, WaitingTable
+from annuities.tables.payments import DueTable, EntryTable, TickedDueTable, WaitingTable
 from calculations.models import roles
 from calculations.plugins.parts import Link
 from calculations.services.common import Conflict
@@ -30,17 +34,19 @@ from calculations.web.pages import attempt, needs, posted
 
 @needs(permissions.VIEW)
 def due(request: HttpRequest) -> HttpResponseBase:
-    filters = PaymentFilter(request.GET, selectors.payable())
+    filters = PaymentFilter(request.GET, payable())
     rows, may_pay = chosen(filters), request.user.has_perm(permissions.PAY)
+    barred = paying.barred(user_of(request), rows) if may_pay else {}
+    allowed = rows.exclude(pk__in=barred)
     form = PaymentListForm(**posted(request), initial={"paid_on": timezone.localdate()})
     if request.method == "POST":
         roles.require(user_of(request), permissions.PAY)
         try:
             if form.is_valid():
-                return _record(request, form, rows)
+                return _record(request, form, allowed)
         except Conflict as conflict:
             messages.error(request, str(conflict))
-    totals = selectors.totals(rows, "agreement__currency")
+    totals = payments.totals(rows, "agreement__currency")
     return list_page(
         request,
         _("Payments due"),
@@ -50,11 +56,12 @@ def due(request: HttpRequest) -> HttpResponseBase:
         template="annuities/due.html",
         form=form,
         totals=totals,
-        count=sum(each["count"] for each in totals),
-        seen=paying.fingerprint(rows) if may_pay else "",
+        count=sum(each["count"] for each in totals) - len(barred),
+        barred=barred,
+        seen=paying.fingerprint(allowed) if may_pay else "",
         ticked=list(form.ticked()) if form.is_bound else [],
-        waiting=selectors.waiting().count(),
-        job=jobs.latest(jobs.FixingWork),
+        waiting=payments.waiting().count(),
+        job=latest(FixingWork),
     )
 
 
@@ -75,9 +82,9 @@ def _record(request: HttpRequest, form: PaymentListForm, rows: QuerySet[Payment]
 @require_POST
 @needs(permissions.PAY)
 def fix(request: HttpRequest) -> HttpResponse:
-    job = attempt(request, lambda: jobs.start_fixing(user_of(request)))
+    job = attempt(request, lambda: start_fixing(user_of(request)))
     if job and job.is_done:
-        messages.success(request, say(jobs.FixingWork(job).summary()))
+        messages.success(request, say(FixingWork(job).summary()))
     return redirect("annuity-due")
 
 
@@ -85,13 +92,13 @@ def fix(request: HttpRequest) -> HttpResponse:
 def waiting(request: HttpRequest) -> HttpResponseBase:
     links = [Link(_("Update the rates"), reverse("annuity-rates"), permissions.UPDATE_RATES)]
     empty = _("No payment waits for a rate. Those that can be paid are under “Payments due”.")
-    filters = PaymentFilter(request.GET, selectors.waiting())
+    filters = PaymentFilter(request.GET, payments.waiting())
     return list_page(request, _("Payments waiting for a rate"), filters, WaitingTable, empty=empty, links=links)
 
 
 @needs(permissions.VIEW)
 def register(request: HttpRequest) -> HttpResponseBase:
-    filters = EntryFilter(request.GET, selectors.entries())
+    filters = EntryFilter(request.GET, entries())
     return list_page(
         request,
         _("Register of payments"),
@@ -99,7 +106,7 @@ def register(request: HttpRequest) -> HttpResponseBase:
         EntryTable,
         empty=_("No payment is recorded yet. Record them under “Payments due”."),
         template="annuities/register.html",
-        totals=selectors.totals(chosen(filters), "currency"),
+        totals=payments.totals(chosen(filters), "currency"),
     )
 
 
@@ -108,9 +115,9 @@ def differences(request: HttpRequest) -> HttpResponseBase:
     return list_page(
         request,
         _("Over- and underpayments"),
-        AboutFilter(request.GET, selectors.with_differences()),
+        AboutFilter(request.GET, with_differences()),
         DifferenceTable,
         empty=_("Nothing to settle. An agreement appears here when a corrected rate changes a payment already made."),
         template="annuities/differences.html",
-        job=jobs.latest(jobs.FixingWork),
+        job=latest(FixingWork),
     )

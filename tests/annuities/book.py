@@ -2,13 +2,16 @@
 
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal, localcontext
+from io import StringIO
 from itertools import count
 
-from annuities.jobs import works as jobs
+from django.core.management import call_command
+from django.urls import reverse
+
 from annuities.models import Agreement, Rate, RateSeries, Stage
-from annuities.selectors import agreements as selectors
+from annuities.selectors import agreements
 from annuities.services import paying
-from calculations.jobs import running
+from calculations.models import Job
 
 #: Half of 20% is 10% a year, so 4,000 over four years pays these.
 PAYMENTS = [Decimal(amount) for amount in ("1100.00", "1210.00", "1331.00", "1464.10")]
@@ -42,9 +45,8 @@ def agreed(series, **fields):
 
 
 def fix():
-    job = running.work_through(jobs.start_fixing(None))
-    assert job.is_done, job.error
-    return job.result
+    call_command("fix_payments", stdout=StringIO())
+    return Job.objects.filter(kind="annuity_payments").latest("id").result
 
 
 def pay(user, agreement, *numbers, on=None):
@@ -58,7 +60,7 @@ def ledger(agreement):
 
 
 def unsettled(agreement):
-    return selectors.unsettled(Agreement.objects.get(pk=agreement.pk))
+    return agreements.unsettled(Agreement.objects.get(pk=agreement.pk))
 
 
 def naive_payments(amount, start, years, per_year, share, rates):
@@ -77,3 +79,13 @@ def naive_payments(amount, start, years, per_year, share, rates):
             exact = round(amount * logarithm.exp() / (years * per_year), 30)
             payments.append(exact.quantize(Decimal("0.01"), ROUND_HALF_UP))
     return payments
+
+
+def admin_form(series, changes):
+    """The address and the data of a series' form in admin, with one empty row after its rates."""
+    stored = list(series.rates.order_by("starts_on"))
+    data = {"name_ru": series.name_ru, "basis": series.basis, "known_through": series.known_through.isoformat()}
+    data |= {"rates-TOTAL_FORMS": len(stored) + 1, "rates-INITIAL_FORMS": len(stored)}
+    for row, rate in enumerate(stored):
+        data |= {f"rates-{row}-{name}": getattr(rate, name) for name in ("id", "starts_on", "percent")}
+    return reverse("admin:annuities_rateseries_change", args=[series.pk]), data | changes

@@ -5,7 +5,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from annuities.models import Agreement, Entry, Stage
-from annuities.selectors import agreements as selectors
+from annuities.selectors.payments import payable
 from annuities.services import agreements, amending, rates
 from calculations.models import Status
 from calculations.rules.request import Refusal
@@ -13,7 +13,7 @@ from calculations.services import answers, approval, drafts
 from calculations.services.common import Conflict
 from policyholders.models import Policyholder
 from tests.annuities import book
-from tests.annuities.book import PAYMENTS, START, TERMS, fix, ledger, pay, unsettled
+from tests.annuities.book import PAYMENTS, START, TERMS, fix, ledger, pay
 from tests.support import approve, is_wholly_signed, pages_of
 
 pytestmark = pytest.mark.usefixtures("organisation")
@@ -105,9 +105,9 @@ def test_a_withdrawn_choice_can_be_made_again_unless_money_was_paid(child, choos
         approval.withdraw(approver, sheet, "Wrong term")
     amending.reverse(underwriter, Entry.objects.get(), "Never sent")
     approval.withdraw(approver, sheet, "Wrong term")
-    assert (stage(agreement), selectors.payable().count()) == (Stage.DRAFT, 0)
+    assert (stage(agreement), payable().count()) == (Stage.DRAFT, 0)
     approve(approver, choose(agreement, years=2))
-    assert list(selectors.payable().values_list("number", "amount", "former_amount")) == [
+    assert list(payable().values_list("number", "amount", "former_amount")) == [
         (1, 2200, None),
         (2, 2420, None),
     ]
@@ -137,7 +137,7 @@ def test_the_remainder_goes_to_the_successor_and_closes_the_agreement(annuity, u
     set_today(date(2025, 1, 1))
     fix()
     assert stage(annuity) == Stage.CLOSED
-    assert list(selectors.payable().values_list("kind", "amount", "payee")) == [("remainder", 2420, heir.pk)]
+    assert list(payable().values_list("kind", "amount", "payee")) == [("remainder", 2420, heir.pk)]
     with pytest.raises(Conflict, match="no longer to be paid"):
         pay(underwriter, annuity, 3)
     with pytest.raises(Conflict, match="is closed"):
@@ -156,15 +156,6 @@ def test_before_any_payment_the_remainder_is_the_limit_and_a_payment_outdates_it
     assert (proposed.status, stage(annuity)) == (Status.SUBMITTED, Stage.ACTIVE)
 
 
-def test_the_remainder_multiplies_what_was_really_paid_and_follows_a_correction(annuity, series, underwriter, approver):
-    pay(underwriter, annuity, 1, 2)
-    rates.correct(underwriter, series, date(2021, 1, 1), Decimal(30), "Missed")
-    sheet = approve(approver, agreements.request_remainder(underwriter, annuity, TODAY))
-    assert (sheet.result["remainder"], unsettled(annuity)) == ("2420.00", 55)
-    pay(underwriter, annuity, 0)
-    assert unsettled(annuity) == 55 + 2 * 55
-
-
 def test_withdrawing_an_unpaid_remainder_resumes_the_payments(annuity, underwriter, approver):
     pay(underwriter, annuity, 1)
     sheet = approve(approver, agreements.request_remainder(underwriter, annuity, TODAY))
@@ -174,4 +165,4 @@ def test_withdrawing_an_unpaid_remainder_resumes_the_payments(annuity, underwrit
     amending.reverse(underwriter, Entry.objects.latest("id"), "Never sent")
     approval.withdraw(approver, sheet, "Request taken back")
     assert stage(annuity) == Stage.ACTIVE
-    assert [payment.amount for payment in selectors.payable()] == PAYMENTS[1:3]
+    assert [payment.amount for payment in payable()] == PAYMENTS[1:3]

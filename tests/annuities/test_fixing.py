@@ -6,7 +6,7 @@ from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from annuities.jobs import works as jobs
+from annuities.jobs.payments import FixingWork, start_fixing
 from annuities.models import Agreement, Payment, Rate, RateSeries
 from annuities.rules import schedule
 from annuities.services import rates
@@ -105,9 +105,9 @@ def test_a_month_costs_one_step_an_agreement_and_the_same_queries_for_any_number
 
 
 def test_a_book_of_several_chunks_is_left_to_the_workers(child, series, monkeypatch):
-    monkeypatch.setattr(jobs.FixingWork, "chunk_size", 2)
+    monkeypatch.setattr(FixingWork, "chunk_size", 2)
     Agreement.objects.bulk_create(book.unsaved(child, **book.agreed(series)) for _each in range(5))
-    job = jobs.start_fixing(None)
+    job = start_fixing(None)
     assert job.is_running
     for _step in range(4):
         tasks.advance(job.pk)
@@ -118,7 +118,7 @@ def test_a_book_of_several_chunks_is_left_to_the_workers(child, series, monkeypa
 def test_the_schedule_runs_once_a_day_and_after_each_change_of_rates(annuity, series, set_today):
     def runs():
         tasks.start_due_jobs()
-        return Job.objects.filter(kind=jobs.FixingWork.code).count()
+        return Job.objects.filter(kind=FixingWork.code).count()
 
     assert runs() == 1
     set_today(date(2023, 6, 2))
@@ -131,7 +131,7 @@ def test_the_schedule_runs_once_a_day_and_after_each_change_of_rates(annuity, se
 def test_an_absurd_rate_stops_the_job_by_name_and_shows_on_the_desk(child, series, client, underwriter):
     agreement = book.draft(child, **book.agreed(series, sum=Decimal(10**12 - 1), share=Decimal(1)))
     series.rates.update(percent=1000)
-    assert agreement.policy_number in jobs.start_fixing(None).error
+    assert agreement.policy_number in start_fixing(None).error
     client.force_login(underwriter)
     assert "beyond any real amount" in client.get("/").text
 

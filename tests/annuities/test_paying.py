@@ -8,7 +8,9 @@ from django.core.exceptions import PermissionDenied
 from django.db import DatabaseError, connection, transaction
 
 from annuities.models import Agreement, Entry, Stage
-from annuities.selectors import agreements as selectors
+from annuities.selectors import agreements
+from annuities.selectors.agreements import with_differences
+from annuities.selectors.payments import payable, totals
 from annuities.services import amending, fixing, paying, rates
 from calculations.models import Entry as LogEntry
 from calculations.services.common import Conflict
@@ -59,12 +61,12 @@ def test_a_list_is_recorded_across_batches_only_as_it_was_seen(child, series, un
     monkeypatch.setattr(paying, "AGREEMENTS_AT_ONCE", 2)
     first, *_others = (book.draft(child, **book.agreed(series)) for _each in range(5))
     fix()
-    seen = paying.fingerprint(selectors.payable())
+    seen = paying.fingerprint(payable())
     pay(underwriter, first, 1)
     with pytest.raises(Conflict, match="list has changed"):
-        paying.record_list(underwriter, selectors.payable(), seen, None)
-    assert paying.record_list(underwriter, selectors.payable(), paying.fingerprint(selectors.payable()), None) == 14
-    assert selectors.totals(Entry.objects.all(), "currency") == [{"currency": "BYN", "count": 15, "total": 5 * 3641}]
+        paying.record_list(underwriter, payable(), seen, None)
+    assert paying.record_list(underwriter, payable(), paying.fingerprint(payable()), None) == 14
+    assert totals(Entry.objects.all(), "currency") == [{"currency": "BYN", "count": 15, "total": 5 * 3641}]
 
 
 def test_the_last_payment_completes_the_agreement_and_its_reversal_reopens_it(annuity, series, underwriter, set_today):
@@ -120,7 +122,7 @@ def test_a_corrected_rate_leaves_paid_amounts_and_lists_the_difference(
         rates.correct(underwriter, series, date(2021, 1, 1), Decimal(percent), "Missed")
     assert ledger(annuity) == [(1, "paid", PAYMENTS[0]), (2, "paid", PAYMENTS[1]), (3, "fixed", third)]
     assert annuity.payments.get(number=3).former_amount == PAYMENTS[2]
-    assert [selectors.unsettled(each) for each in selectors.with_differences()] == [difference]
+    assert [agreements.unsettled(each) for each in with_differences()] == [difference]
 
     with pytest.raises(Conflict, match="has changed"):
         amending.settle(underwriter, annuity, -difference, date(2023, 6, 1), "Order 5")
@@ -133,7 +135,7 @@ def test_a_corrected_rate_leaves_paid_amounts_and_lists_the_difference(
         rates.correct(underwriter, series, date(2021, 1, 1), None, "It was right after all")
     assert unsettled(annuity) == -difference
     amending.reverse(underwriter, entry, "Never sent")
-    assert not selectors.with_differences().exists()
+    assert not with_differences().exists()
 
 
 def test_only_an_approver_writes_a_difference_off_and_no_money_moves(annuity, series, underwriter, approver):

@@ -11,7 +11,7 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from annuities.imports import bank
-from annuities.jobs import works as jobs
+from annuities.jobs.fetching import fetch_daily
 from annuities.models import RateSeries
 from annuities.services import rates
 from calculations.jobs import running
@@ -174,7 +174,7 @@ def replies(settings, monkeypatch):
 
 def test_fetching_is_off_without_an_address(settings):
     settings.TARIFNIK_RATES_URL = ""
-    jobs.fetch_daily()
+    fetch_daily()
     assert not Job.objects.exists()
     with pytest.raises(CommandError, match="Fetching is off"):
         call_command("update_rates", "--fetch")
@@ -214,7 +214,15 @@ def test_an_empty_malformed_or_partial_reply_changes_nothing(replies, given, cau
 def test_the_schedule_fetches_once_a_day(replies):
     history = stored()[0] | NEW
     replies.append((200, as_bank_json(history)))
-    jobs.fetch_daily()
+    fetch_daily()
     running.work_through(Job.objects.get())
-    jobs.fetch_daily()
+    fetch_daily()
     assert (Job.objects.get().result, stored()) == ({"added": 2, "changed": 0}, (history, TODAY))
+
+
+def test_a_fetch_does_not_take_a_rate_far_from_its_neighbour_unseen(replies):
+    before = stored()
+    replies.append((200, as_bank_json(before[0] | {date(2025, 10, 1): Decimal("97.5")})))
+    with pytest.raises(CommandError, match="far from its neighbour"):
+        call_command("update_rates", "--fetch")
+    assert stored() == before

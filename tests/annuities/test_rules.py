@@ -5,7 +5,7 @@ import pytest
 
 from annuities.rules.schedule import Basis
 from annuities.rules.series import mean_percent
-from annuities.selectors.agreements import stored_series
+from annuities.selectors.rates import stored_series
 from calculations.rules.exact import round_half_up
 from tests.reference import ask, refused_fields
 

@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from annuities.models import Entry, RateSeries
 from annuities.rules.documents import payment
-from annuities.selectors import agreements as selectors
 from annuities.selectors import gathering
+from annuities.selectors.sheets import sheets_of, statements
 from annuities.services import amending, rates, sheets
 from calculations.models import Calculation
 from calculations.services.common import Conflict
@@ -54,12 +54,12 @@ def test_a_statement_counts_the_year_of_payment_net_of_reversals(annuity, underw
     assert first.result == {"paid": "1210.00", "paid_in_all": "2310.00"}
     assert is_wholly_signed(first.sheet.file.path)
     amending.reverse(underwriter, Entry.objects.latest("id"), "Wrong day")
-    assert not selectors.statements().exists()
+    assert not statements().exists()
     second, _is_new = sheets.issue_statement(underwriter, annuity, 2022)
     assert second.result == {"paid": "0.00", "paid_in_all": "1100.00"}
     pay(underwriter, annuity, 2, on=date(2022, 1, 10))
     third, _is_new = sheets.issue_statement(underwriter, annuity, 2022)
-    assert (third.result["paid"], third.corrects, list(selectors.statements())) == ("1210.00", second, [third])
+    assert (third.result["paid"], third.corrects, list(statements())) == ("1210.00", second, [third])
 
 
 def test_the_annual_run_signs_each_statement_once(annuity, child, series, underwriter, capsys, client):
@@ -74,5 +74,5 @@ def test_the_annual_run_signs_each_statement_once(annuity, child, series, underw
         call_command("issue_statements", year=2024)
     client.force_login(underwriter)
     response = client.get(reverse("annuity-statements"), {"year": 2022, "q": annuity.policy_number, "zip": 1})
-    archive, statement = zipfile.ZipFile(io.BytesIO(response.getvalue())), selectors.sheets_of(annuity).get()
+    archive, statement = zipfile.ZipFile(io.BytesIO(response.getvalue())), sheets_of(annuity).get()
     assert [archive.read(name) for name in archive.namelist()] == [statement.sheet.intact_bytes()]

@@ -11,7 +11,7 @@ from tests.support import is_wholly_signed, pages_of
 FIRST, SECOND = r"2\s523\.63", r"2\s646\.67"
 # With 9.5 corrected to 10.5, 2019's mean is 10.01918 and the second payment would have been 2,650.06.
 UNDERPAID = "3.39"
-REMAINDER = r"7\s940\.01"
+REMAINDER = r"7\s950\.18"  # 2,650.06 × 3
 
 
 def press(page, name):
@@ -48,7 +48,7 @@ def correct_rate(page, percent):
 
 
 def test_an_agreement_from_approval_through_payments_and_a_correction_to_the_remainder(sign_in, tmp_path):
-    page, approver = sign_in("underwriter"), sign_in("approver")
+    page, approver, actuary = sign_in("underwriter"), sign_in("approver"), sign_in("actuary")
     page.on("dialog", lambda dialog: dialog.accept())
     main = page.locator("main")
 
@@ -91,8 +91,9 @@ def test_an_agreement_from_approval_through_payments_and_a_correction_to_the_rem
         press(page, "Excel")
     assert download.value.suggested_filename == "Register of payments.xlsx"
 
-    correct_rate(page, "10,5")
+    correct_rate(actuary, "10,5")
     try:
+        open_menu(page, "Over- and underpayments")
         expect(page.get_by_role("row", name="ДС-7777")).to_contain_text(UNDERPAID)
         press(page, "ДС-7777")
         page.fill("[name=reason]", "Order 5")
@@ -104,11 +105,11 @@ def test_an_agreement_from_approval_through_payments_and_a_correction_to_the_rem
         expect(page.locator(".headline-value")).to_contain_text(re.compile(REMAINDER))
         press(page, "Submit for approval")
         expect(main).to_contain_text("Submitted for approval")
-        assert "7 940,01 BYN" in approve(approver, page.url, tmp_path / "remainder.pdf")
+        assert "7 950,18 BYN" in approve(approver, page.url, tmp_path / "remainder.pdf")
         page.goto(agreement)
         press(page, "Record the next payment")
         press(page, "Record as paid")
         expect(page.locator("h1")).to_contain_text("Closed by the remainder")
-        expect(page.locator(".tiles")).to_contain_text(re.compile(r"13\s113\.70"))
+        expect(page.locator(".tiles")).to_contain_text(re.compile(r"13\s123\.87"))
     finally:
-        correct_rate(page, "9,5")  # The other browser tests share this installation.
+        correct_rate(actuary, "9,5")  # The other browser tests share this installation.

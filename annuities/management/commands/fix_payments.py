@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from annuities.jobs import works as jobs
+from annuities.jobs.payments import FixingWork, start_fixing
 from calculations.management.running import finished, plain_errors
 from calculations.text.language import say
 
@@ -12,5 +12,5 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         with plain_errors():
-            job = jobs.start_fixing(None)
-        self.stdout.write(say(jobs.FixingWork(finished(job)).summary()))
+            job = start_fixing(None)
+        self.stdout.write(say(FixingWork(finished(job)).summary()))

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from annuities.jobs import works as jobs
+from annuities.jobs.statements import StatementsWork, start_statements
 from calculations.management.running import finished, plain_errors
 from calculations.text.language import say
 
@@ -15,5 +15,5 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, year: int, **options: Any) -> None:
         with plain_errors():
-            job = jobs.start_statements(None, year)
-        self.stdout.write(say(jobs.StatementsWork(finished(job)).summary()))
+            job = start_statements(None, year)
+        self.stdout.write(say(StatementsWork(finished(job)).summary()))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from annuities.rules.documents.inputs import Inputs, outcome, policy_givens, series_of
+from annuities.rules.documents.inputs import PayoutInputs, outcome, policy_givens, series_of
 from annuities.rules.explanation import LIMIT_LABEL, RULES, annuity_readings
 from annuities.rules.request import TIMINGS, AnnuityRequest, describe_option, read_annuity
 from annuities.rules.schedule import Payment, schedule, total
@@ -15,6 +15,12 @@ from calculations.rules.text import Text
 from calculations.rules.worksheet import PERCENT, Column, Given, Headline, Outcome, Row, Table, Worksheet
 
 CODE = "annuity_comparison"
+
+
+class ComparisonInputs(PayoutInputs):
+    assumed_percent: str
+    #: Pairs of a term in years and the payments a year.
+    options: list[list[int]]
 
 
 @dataclass(frozen=True)
@@ -32,17 +38,17 @@ class Option:
         return self.payments[-1].forecast
 
 
-def _options(inputs: Inputs) -> list[Option]:
+def _options(inputs: ComparisonInputs) -> list[Option]:
     series, options = series_of(inputs).assuming(Decimal(inputs["assumed_percent"])), []
     for years, per_year in inputs["options"]:
-        reader = Reader(inputs["terms"] | {"years": years, "payments_per_year": per_year})
+        reader = Reader({**inputs["terms"], "years": years, "payments_per_year": per_year})
         request = read_annuity(reader, lambda basis: {"assumed": series})
         payments = schedule(request.terms, series)
         options.append(Option(request, payments, total(request.terms, payments)))
     return options
 
 
-def build(inputs: Inputs) -> Outcome:
+def build(inputs: ComparisonInputs) -> Outcome:
     """The table's first row is the lump sum; the others follow `options`."""
     options, assumed = _options(inputs), Decimal(inputs["assumed_percent"])
     terms, series = options[0].request.terms, options[0].request.series

@@ -1,9 +1,9 @@
 """The parts that the documents' inputs share, to JSON and back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from annuities.rules.explanation import METHOD_VERSION
 from annuities.rules.schedule import Basis, Terms, Timing
@@ -12,20 +12,65 @@ from calculations.rules.exact import plain
 from calculations.rules.text import Formula, Name, Text
 from calculations.rules.worksheet import Given, Outcome, Worksheet
 
-Inputs = dict[str, Any]
+
+class Policy(TypedDict):
+    number: str
+    insured: str
+    event: str
+    event_on: str
+
+
+class Limit(TypedDict):
+    sum: str
+    currency: str
+
+
+class StoredTerms(Limit, total=False):
+    """A lump sum has only `payout` and `start`. A comparison leaves the term and the frequency to its options."""
+
+    payout: str
+    start: str
+    years: int
+    payments_per_year: int
+    share: str
+    first_payment: str
+    basis: str
+
+
+class StoredSeries(TypedDict):
+    #: In Russian and in English.
+    name: list[str]
+    #: Pairs of a day and a percentage.
+    rates: list[list[str]]
+    known_through: str
+
+
+class Inputs(TypedDict):
+    """What every document's inputs hold. Days are ISO dates, and amounts are exact strings."""
+
+    kind: str
+    policy: Policy
+    #: The number of the payout agreement's sheet.
+    agreed_by: NotRequired[str]
+
+
+class PayoutInputs(Inputs):
+    terms: StoredTerms
+    #: A lump sum has none.
+    series: NotRequired[StoredSeries]
 
 
 def spell_rates(rates: Iterable[Rate]) -> list[list[str]]:
     return [[day.isoformat(), plain(percent)] for day, percent in rates]
 
 
-def series_of(inputs: Inputs) -> Series:
+def series_of(inputs: PayoutInputs) -> Series:
     stored = inputs["series"]
     rates = tuple(Rate(date.fromisoformat(day), Decimal(percent)) for day, percent in stored["rates"])
     return Series(Name(*stored["name"]), rates, date.fromisoformat(stored["known_through"]))
 
 
-def terms_of(inputs: Inputs) -> Terms:
+def terms_of(inputs: PayoutInputs) -> Terms:
     stored = inputs["terms"]
     return Terms(
         Decimal(stored["sum"]),
@@ -52,5 +97,5 @@ def policy_givens(inputs: Inputs) -> list[Given]:
     return givens
 
 
-def outcome(inputs: Inputs, figures: dict[str, Any], worksheet: Worksheet) -> Outcome:
-    return Outcome(inputs, figures, worksheet, {"method": METHOD_VERSION})
+def outcome(inputs: Inputs, figures: Mapping[str, object], worksheet: Worksheet) -> Outcome:
+    return Outcome(inputs, dict(figures), worksheet, {"method": METHOD_VERSION})

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from annuities.rules.documents.inputs import Inputs, policy_givens, series_of, terms_of
+from annuities.rules.documents.inputs import PayoutInputs, policy_givens, series_of, terms_of
 from annuities.rules.explanation import calculate_payout
 from annuities.rules.pictures import payments_chart
 from annuities.rules.request import LUMP_SUM
@@ -15,8 +15,8 @@ from calculations.rules.worksheet import Given, Outcome
 CODE = "annuity_agreement"
 
 
-def build(inputs: Inputs) -> Outcome:
-    request = dict(inputs["terms"])
+def build(inputs: PayoutInputs) -> Outcome:
+    request = inputs["terms"].copy()
     due_on = request.pop("start") if request["payout"] == LUMP_SUM else None
     calculated = calculate_payout(Reader(request), lambda basis: {"agreed": series_of(inputs)})
     worksheet = calculated.worksheet

@@ -3,8 +3,9 @@
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import NotRequired, TypedDict
 
-from annuities.rules.documents.inputs import Inputs, outcome, policy_givens, series_of, spell_rates, terms_of
+from annuities.rules.documents.inputs import PayoutInputs, outcome, policy_givens, series_of, spell_rates, terms_of
 from annuities.rules.explanation import (
     RULES,
     annuity_givens,
@@ -23,13 +24,26 @@ from calculations.rules.worksheet import Column, Headline, Outcome, Row, Table, 
 CODE = "annuity_payment"
 
 
-def working(payment: Payment) -> Inputs:
+class Working(TypedDict):
+    previous_index: str
+    rates: list[list[str]]
+
+
+class PaymentInputs(PayoutInputs):
+    number: int
+    previous_index: str
+    paid_on: NotRequired[str | None]
+    #: What the rates give now, if one was corrected after the payment was made.
+    corrected_amount: NotRequired[str]
+
+
+def working(payment: Payment) -> Working:
     """All that a payment takes from the history of rates."""
     stretches = payment.indexation.stretches if payment.indexation else ()
     return {"previous_index": plain(payment.carried_in), "rates": spell_rates(stretch.rate for stretch in stretches)}
 
 
-def build(inputs: Inputs) -> Outcome:
+def build(inputs: PaymentInputs) -> Outcome:
     terms, series, previous = terms_of(inputs), series_of(inputs), Decimal(inputs["previous_index"])
     payment = next(payments_after(terms, series, inputs["number"] - 1, previous))
     request = AnnuityRequest(terms, series, None)
@@ -37,6 +51,15 @@ def build(inputs: Inputs) -> Outcome:
     if paid_on := inputs.get("paid_on"):
         remark = Text("Paid on {day}.", day=date.fromisoformat(paid_on))
     label = Text("Payment {number} of {count}", number=payment.number, count=terms.count)
+    warnings = list(forecast_warnings(request, [payment]))
+    if corrected := inputs.get("corrected_amount"):
+        warnings.append(
+            Text(
+                "This sheet shows the rates on which the payment was made. One has since been corrected, and the "
+                "payment would now be {amount}. Any difference is settled apart.",
+                amount=Decimal(corrected),
+            )
+        )
     worksheet = Worksheet(
         subject=Text("Payment {number}, due on {day}", number=payment.number, day=payment.due_on),
         rules=RULES,
@@ -44,7 +67,7 @@ def build(inputs: Inputs) -> Outcome:
         givens=[*policy_givens(inputs), *annuity_givens(request)],
         steps=[*base_steps(terms), *payment_steps(terms, payment, Fraction(previous))],
         tables=[_days_table(payment.indexation, series.known_through)] if payment.indexation else [],
-        warnings=list(forecast_warnings(request, [payment])),
+        warnings=warnings,
         readings=list(annuity_readings(request)),
     )
     return outcome(inputs, {"amount": plain(payment.amount), "forecast": payment.forecast}, worksheet)

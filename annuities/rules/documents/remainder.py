@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from functools import partial
+from typing import NotRequired, TypedDict
 
-from annuities.rules.documents.inputs import Inputs, outcome, policy_givens, series_of, terms_of
+from annuities.rules.documents.inputs import PayoutInputs, outcome, policy_givens, series_of, terms_of
 from annuities.rules.explanation import (
     RULES,
     annuity_givens,
@@ -29,12 +30,31 @@ CLAIMANTS = {
 }
 AT_ONCE = Text("Remainder, taken at once")
 FORGONE = Text("The remaining payments")
+CORRECTED_READING = Text(
+    "Where a rate was corrected after the last payment, the remainder multiplies that payment as the corrected "
+    "rates give it. The difference on payments already made is settled apart."
+)
 
 
-def build(inputs: Inputs) -> Outcome:
+class PaymentsMade(TypedDict):
+    paid: int
+    #: What the remainder multiplies. In sheets of releases up to 0.2.0, always the amount really paid.
+    last_amount: str | None
+    #: Only if a corrected rate has made it differ from `last_amount`.
+    really_paid: NotRequired[str]
+
+
+class RemainderInputs(PayoutInputs, PaymentsMade):
+    requested_on: str
+    claimant: str
+    grounds: str
+
+
+def build(inputs: RemainderInputs) -> Outcome:
     terms, paid, requested_on = terms_of(inputs), inputs["paid"], date.fromisoformat(inputs["requested_on"])
     request = AnnuityRequest(terms, series_of(inputs), paid)
-    last_amount = Decimal(inputs["last_amount"]) if paid else None
+    last_amount = Decimal(last) if (last := inputs["last_amount"]) else None
+    really_paid = inputs.get("really_paid")
     payments = schedule(terms, request.series)
     rest = payments[paid:]
     left, forgone = remainder(terms, paid, last_amount), total(terms, rest)
@@ -47,7 +67,7 @@ def build(inputs: Inputs) -> Outcome:
     )
     tone = Tone.PALE if rest[-1].forecast else Tone.MAIN
     note: Shown = Text("forecast") if rest[-1].forecast else ""
-    beside: dict[str, Any] = {"unit": terms.currency, "note": note, "section": Text("For comparison only")}
+    beside = partial(Step, unit=terms.currency, note=note, section=Text("For comparison only"))
     worksheet = Worksheet(
         subject=Text("Requested on {day}; it closes the agreement", day=requested_on),
         rules=RULES,
@@ -57,16 +77,16 @@ def build(inputs: Inputs) -> Outcome:
             Given(Text("Requested by"), CLAIMANTS[inputs["claimant"]]),
             *([Given(Text("Grounds"), inputs["grounds"])] if inputs["grounds"] else []),
             *annuity_givens(request),
+            *_corrected_givens(inputs),
         ],
         steps=[
             remainder_step(terms, paid, last_amount, left),
-            Step("forgone", FORGONE, forgone, Text("sum of the schedule"), **beside),
-            Step(
+            beside("forgone", FORGONE, forgone, Text("sum of the schedule")),
+            beside(
                 "difference",
                 Text("Given up by taking the remainder"),
                 forgone - left,
                 numbers=Formula("{total} − {left}", total=forgone, left=left),
-                **beside,
             ),
         ],
         tables=[schedule_table(terms, rest)],
@@ -77,22 +97,22 @@ def build(inputs: Inputs) -> Outcome:
                 [(tone, note)] if note else [],
             )
         ],
-        warnings=[*_warnings(payments, paid, last_amount, requested_on), *forecast_warnings(request, rest)],
-        readings=list(annuity_readings(request)),
+        warnings=[*_warnings(rest, requested_on), *forecast_warnings(request, rest)],
+        readings=[*annuity_readings(request), *([CORRECTED_READING] if really_paid else [])],
     )
     return outcome(inputs, {"remainder": plain(left), "forgone": plain(forgone)}, worksheet)
 
 
-def _warnings(payments: list[Payment], paid: int, last_amount: Decimal | None, requested_on: date) -> Iterator[Text]:
-    if unpaid := sum(payment.due_on <= requested_on for payment in payments[paid:]):
+def _corrected_givens(inputs: RemainderInputs) -> Iterator[Given]:
+    if (really_paid := inputs.get("really_paid")) and (right := inputs["last_amount"]):
+        yield Given(Text("The last payment, as it was made"), Decimal(really_paid), inputs["terms"]["currency"])
+        yield Given(Text("The last payment, at the corrected rates"), Decimal(right), inputs["terms"]["currency"])
+
+
+def _warnings(rest: list[Payment], requested_on: date) -> Iterator[Text]:
+    if unpaid := sum(payment.due_on <= requested_on for payment in rest):
         yield Text(
             "Payments that were due by the day of the request and are not made: {count}. The remainder replaces "
             "them, without their indexation. Record them first if they are to be paid.",
             count=unpaid,
-        )
-    if paid and payments[paid - 1].amount != last_amount:
-        yield Text(
-            "A rate was corrected after the last payment, which would now be {amount}. The remainder uses the amount "
-            "really paid; once it is paid, its difference is listed for settlement.",
-            amount=payments[paid - 1].amount,
         )

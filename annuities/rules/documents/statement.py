@@ -2,8 +2,9 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import TypedDict
 
-from annuities.rules.documents.inputs import Inputs, outcome, policy_givens
+from annuities.rules.documents.inputs import Inputs, Limit, outcome, policy_givens
 from annuities.rules.entries import describe_entry
 from annuities.rules.explanation import LIMIT_LABEL, RULES
 from calculations.rules.currencies import CURRENCIES
@@ -14,7 +15,23 @@ from calculations.rules.worksheet import Column, Given, Headline, Outcome, Row, 
 CODE = "annuity_statement"
 
 
-def build(inputs: Inputs) -> Outcome:
+class StatedEntry(TypedDict):
+    day: str
+    kind: str
+    number: int | None
+    is_reversal: bool
+    payee: str
+    reference: str
+    amount: str
+
+
+class StatementInputs(Inputs, Limit):
+    year: int
+    paid_before: str
+    entries: list[StatedEntry]
+
+
+def build(inputs: StatementInputs) -> Outcome:
     year, currency, entries = str(inputs["year"]), inputs["currency"], inputs["entries"]
     before = Decimal(inputs["paid_before"])
     net = round_half_up(sum(Decimal(entry["amount"]) for entry in entries), CURRENCIES[currency].places)

@@ -1,11 +1,9 @@
-"""The background work: fixing payments, the annual statements, and the daily fetch of rates."""
+"""Fixes the payments that have fallen due: daily, after a change of rates, and by hand."""
 
 import hashlib
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from decimal import Decimal
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -14,16 +12,14 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from annuities.imports import bank
 from annuities.models import Agreement, RateSeries, Stage, permissions
 from annuities.rules.request import ANNUITY
-from annuities.selectors import agreements as selectors
-from annuities.services import fixing, sheets
+from annuities.selectors.jobs import latest
+from annuities.services import fixing
 from calculations.jobs import control, running
 from calculations.jobs.work import Span, Work, spans_of
 from calculations.models import Chunk, Job
 from calculations.rules.text import Text
-from calculations.services import issuing
 
 
 def _annuities() -> QuerySet[Agreement]:
@@ -41,7 +37,7 @@ class FixingWork(Work):
     def plan(self) -> Iterator[Span]:
         return spans_of(_annuities(), self.chunk_size)
 
-    def store(self, chunk: Chunk, prepared: None) -> dict[str, Any]:
+    def store(self, chunk: Chunk, prepared: None) -> dict[str, int]:
         # Worked out under the locks: a payment recorded between reading and writing must not be written over.
         locked = fixing.lock_all(_annuities().filter(pk__range=(chunk.first, chunk.last)))
         return dict(fixing.bring_up_to_date(self.job.author, locked, self.job))
@@ -61,10 +57,6 @@ def _occasion() -> str:
     return f"{timezone.localdate()} {hashlib.sha256(repr(state).encode()).hexdigest()[:16]}"
 
 
-def latest(work: type[Work]) -> Job | None:
-    return Job.objects.filter(kind=work.code).order_by("-id").first()
-
-
 def start_fixing(user: User | None) -> Job:
     """A small book is done while its user waits, which is quicker than a progress bar."""
     job = control.start(user, FixingWork, _occasion())
@@ -80,58 +72,5 @@ def fix_if_needed() -> None:
             return
 
 
-def on_rates_changed(old: Any, new: Any) -> None:
+def on_rates_changed(old: object, new: object) -> None:
     transaction.on_commit(fix_if_needed, robust=True)
-
-
-class StatementsWork(Work):
-    code, name, permission = "annuity_statements", _("Annual statements of annuities"), permissions.CHANGE
-    # A sheet takes a good part of a second to sign, and SQLite's other writers wait for the chunk.
-    chunk_size = 3
-
-    @property
-    def year(self) -> int:
-        return int(self.job.key)
-
-    def title(self) -> str:
-        return f"{self.name}, {self.year}"
-
-    def url(self) -> str:
-        return "" if self.job.error else f"{reverse('annuity-statements')}?year={self.year}"
-
-    def plan(self) -> Iterator[Span]:
-        return spans_of(selectors.needing_statement(self.year), self.chunk_size)
-
-    def store(self, chunk: Chunk, prepared: None) -> dict[str, Any]:
-        locked = fixing.lock_all(selectors.needing_statement(self.year).filter(pk__range=(chunk.first, chunk.last)))
-        issued = sum(sheets.issue_statement(self.job.author, agreement, self.year)[1] for agreement in locked)
-        return {"issued": issued, "unchanged": len(locked) - issued}
-
-    def summary(self) -> Text:
-        counts: Counter[str] = Counter(self.job.result)
-        return Text("Statements signed: {new}. Unchanged: {old}.", new=counts["issued"], old=counts["unchanged"])
-
-
-def start_statements(user: User | None, year: int) -> Job:
-    sheets.check_year(year)
-    issuing.require_letterhead()
-    return control.start(user, StatementsWork, str(year))
-
-
-class FetchWork(Work):
-    code, name, permission = "rates_fetch", _("Fetching rates from the Bank"), permissions.UPDATE_RATES
-
-    def plan(self) -> list[Span]:
-        return [(0, 0)]
-
-    def prepare(self, chunk: Chunk) -> dict[date, Decimal]:
-        return bank.download()
-
-    def store(self, chunk: Chunk, prepared: dict[date, Decimal]) -> dict[str, Any]:
-        written = bank.store(self.job.author, prepared)
-        return {"added": written.added, "changed": written.changed}
-
-
-def fetch_daily() -> None:
-    if bank.address():
-        control.start_once(FetchWork, timezone.localdate().isoformat())

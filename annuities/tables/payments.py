@@ -3,11 +3,12 @@ from typing import Any
 
 import django_tables2 as tables
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from annuities.models import Agreement, Entry, Payment
-from annuities.selectors import agreements as selectors
-from calculations.text.language import say
+from annuities.models import Entry, Payment
+from annuities.tables.columns import BadgeColumn
+from calculations.text.language import sentence
 from calculations.web.tables import (
     NO_WRAP,
     NUMERIC,
@@ -20,77 +21,12 @@ from calculations.web.tables import (
 )
 
 
-class BadgeColumn(tables.Column):
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(_("Status"), accessor="badge", **kwargs)
-
-    def render(self, value: tuple[str, str]) -> str:
-        return badge(*value)
-
-    def value(self, value: tuple[str, str]) -> str:
-        return str(value[1])
-
-
 def _policy() -> tables.Column:
     return tables.Column(_("Policy"), accessor="agreement__policy_number", linkify=_agreement_page, attrs=NO_WRAP)
 
 
 def _agreement_page(record: Payment | Entry) -> str:
     return reverse("annuity-agreement", args=[record.agreement_id])
-
-
-class AgreementTable(ListTable):
-    policy_number = tables.Column(_("Policy"), linkify=True, attrs=NO_WRAP)
-    beneficiary = tables.Column(_("Beneficiary"), accessor="beneficiary__name")
-    insured = tables.Column(_("Insured child"), accessor="insured__name", visible=False)
-    event_on = DayColumn(_("Insured event"))
-    payout = tables.Column(_("Way of payout"))
-    sum = FigureColumn(_("Limit of liability"))
-    currency = tables.Column(_("Currency"))
-    paid = FigureColumn(_("Payments made"))
-    stage = BadgeColumn(order_by="stage")
-
-    class Meta(ListTable.Meta):
-        pass
-
-    def render_payout(self, record: Agreement) -> str:
-        return say(record.way)
-
-    def render_sum(self, record: Agreement) -> str:
-        return say(record.money(record.sum))
-
-    def value_sum(self, record: Agreement) -> Decimal:
-        return record.money(record.sum)
-
-    def render_paid(self, record: Agreement) -> str:
-        return f"{record.paid} / {record.count}" if record.payout else "—"
-
-    def value_paid(self, record: Agreement) -> int:
-        return record.paid
-
-
-class DifferenceTable(ListTable):
-    policy_number = tables.Column(_("Policy"), linkify=lambda record: reverse("annuity-difference", args=[record.pk]))
-    beneficiary = tables.Column(_("Beneficiary"), accessor="beneficiary__name")
-    underpaid = FigureColumn(_("Underpaid"), accessor="progress__unsettled")
-    overpaid = FigureColumn(_("Overpaid"), accessor="progress__unsettled")
-    currency = tables.Column(_("Currency"))
-    stage = BadgeColumn(order_by="stage")
-
-    class Meta(ListTable.Meta):
-        pass
-
-    def value_underpaid(self, record: Agreement) -> Decimal | None:
-        return owed if (owed := selectors.unsettled(record)) > 0 else None
-
-    def value_overpaid(self, record: Agreement) -> Decimal | None:
-        return -owed if (owed := selectors.unsettled(record)) < 0 else None
-
-    def render_underpaid(self, record: Agreement) -> str:
-        return say(self.value_underpaid(record) or "—")
-
-    def render_overpaid(self, record: Agreement) -> str:
-        return say(self.value_overpaid(record) or "—")
 
 
 class PaymentTable(ListTable):
@@ -127,6 +63,15 @@ class TickedDueTable(DueTable):
     class Meta(DueTable.Meta):
         sequence = ("tick", "...")
 
+    def render_state(self, record: Payment) -> str:
+        # `render_table` lends the table its page's context.
+        reason = getattr(self, "context", {}).get("barred", {}).get(record.pk)
+        note = format_html('<div class="sub">{}</div>', sentence(reason)) if reason else ""
+        return format_html("{}{}", badge(*record.badge), note)
+
+    def value_state(self, record: Payment) -> str:
+        return str(record.badge[1])
+
 
 class WaitingTable(PaymentTable):
     series = tables.Column(_("Series of rates"), accessor="agreement__series", linkify=True)
@@ -144,8 +89,8 @@ class EntryTable(ListTable):
     day = DayColumn(_("Date of payment"))
     policy = _policy()
     kind = tables.TemplateColumn(template_name="annuities/cells/operation.html", verbose_name=_("Operation"))
-    payee = tables.Column(_("Recipient"), accessor="payee__name")
-    tax_number = tables.Column(_("INN or UNP"), accessor="payee__inn", visible=False)
+    payee = tables.Column(_("Recipient"), accessor="payee_name")
+    tax_number = tables.Column(_("INN or UNP"), accessor="payee_inn", visible=False)
     money = FigureColumn(_("Amount"), order_by="amount")
     currency = tables.Column(_("Currency"))
     reference = tables.Column(_("Payment document"))

@@ -1,0 +1,49 @@
+"""Payments and entries across all agreements."""
+
+from decimal import Decimal
+from typing import Any, TypedDict
+
+from django.db.models import Count, QuerySet, Sum
+from django.utils import timezone
+
+from annuities.models import Entry, Payment, State
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.exact import round_half_up
+
+
+class Total(TypedDict):
+    currency: str
+    count: int
+    total: Decimal
+
+
+def _payments(state: State) -> QuerySet[Payment]:
+    rows = Payment.objects.filter(state=state, due_on__lte=timezone.localdate()).defer("working")
+    return rows.select_related("agreement__series", "payee").order_by("due_on", "agreement_id", "number")
+
+
+def payable() -> QuerySet[Payment]:
+    return _payments(State.FIXED)
+
+
+def waiting() -> QuerySet[Payment]:
+    return _payments(State.WAITING)
+
+
+def entries() -> QuerySet[Entry]:
+    rows = Entry.objects.select_related("agreement", "payment", "author", "reversal")
+    return rows.defer("payment__working").order_by("-day", "-id")
+
+
+def totals(rows: QuerySet[Any], currency: str) -> list[Total]:
+    """The count and the sum of payments or entries, in each currency apart."""
+    sums = rows.order_by(currency).values_list(currency).annotate(count=Count("pk"), total=Sum("amount"))
+    return [
+        {"currency": code, "count": count, "total": round_half_up(total, CURRENCIES[code].places)}
+        for code, count, total in sums
+    ]
+
+
+def standing_entries() -> QuerySet[Entry]:
+    """Neither reversed nor a reversal."""
+    return Entry.objects.filter(reverses=None, reversal=None)
