@@ -116,4 +116,4 @@ def _on_a_made_up_series(office: _Office) -> None:
     office.annuity("15000", office.month(-14), series, 13, years=3, share=Decimal("0.8"))
     mistaken = office.annuity("6000", office.month(-4), series, 3, years=2)
     amending.reverse(office.clerk, mistaken.entries.latest("id"), "Банк вернул перевод: счёт получателя закрыт")
-    rates.correct(office.cast.users["actuary"], series, office.month(-15), Decimal("2.75"), "Опечатка при вводе")
+    rates.correct(office.cast.users["approver"], series, office.month(-15), Decimal("2.75"), "Опечатка при вводе")

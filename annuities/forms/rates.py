@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import RateSeries
-from annuities.rules.rate_lists import outliers, read_rates, typed_rows
+from annuities.rules.rate_lists import implausible, outliers, read_rates, typed_rows
 from annuities.rules.series import RATE_BOUNDS
 from calculations.text.form_fields import DayField, NumberField, parsed
 from calculations.text.language import sentence
@@ -36,8 +36,10 @@ class _RatesForm(forms.Form):
         self._confirmations: list[str] = []
 
     def _ask_about(self, written: Mapping[date, Decimal | None]) -> None:
-        doubts = outliers(dict(self._series.for_rules().rates), written) if self._series else {}
-        for day, doubt in doubts.items():
+        # An implausible rate is refused whatever is ticked, so there is nothing to ask.
+        if not self._series or any(implausible(self._series.basis, percent) for percent in written.values()):
+            return
+        for day, doubt in outliers(dict(self._series.for_rules().rates), written).items():
             # The name holds the rate, so that a tick never passes to another figure.
             name = f"confirm_{day}_{written[day]}"
             self.fields[name] = forms.BooleanField(label=gettext("I have checked it, and it is right"), required=False)

@@ -15,8 +15,8 @@ from annuities.selectors.schedules import current_schedule
 from calculations.models import Calculation
 from calculations.plugins.procedure import Fact
 from calculations.rules.dates import ONE_DAY
+from calculations.rules.request import Reader
 from calculations.rules.text import Text
-from calculations.services.answers import reader_of
 
 REPLACED = Text("a later sheet has replaced this one.")
 EDITED = Text("the agreement was edited after this sheet was made. Return it, to be made again.")
@@ -91,7 +91,8 @@ def of_typed(sheet: Calculation) -> Iterator[Fact]:
     """A lump sum rests on no stored rate, and nor does a request that brought its own."""
     if code := sheet.inputs.get("series"):
         then = as_calculated(sheet)
-        terms = read_annuity(reader_of(sheet.inputs), lambda basis: {code: then}).terms
+        reader = Reader({name: value for name, value in sheet.inputs.items() if name not in ("kind", "payout")})
+        terms = read_annuity(reader, lambda basis: {code: then}).terms
         yield from _rates_of_schedule(terms, then, RateSeries.objects.filter(code=code).first())
 
 

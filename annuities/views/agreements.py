@@ -19,6 +19,7 @@ from annuities.rules import schedule
 from annuities.rules.pictures import payments_chart
 from annuities.rules.request import TIMINGS
 from annuities.selectors.agreements import agreements, unsettled
+from annuities.selectors.payments import entries
 from annuities.selectors.schedules import actual_schedule
 from annuities.selectors.sheets import sheets_of
 from annuities.tables.agreements import AgreementTable

@@ -79,7 +79,7 @@ class Annuities(OfficeMachine):
         self.undo.enter_context(mock.patch.object(timezone, "localdate", lambda *args: self.today))
         self.series = book.flat_series(known_through=self.today)
         self.rates, self.known_through = {FIRST_RATE: Decimal(20)}, self.today
-        self.rate_authors, self.vouched = {}, []
+        self.rate_authors, self.vouched, self.forecasts = {}, [], {}
         self.names, self.policies, self.payees, self.truths, self.reviewed = {}, {}, {}, {}, {}
         self.two_people = not two_people
         self.switch_setting()
@@ -119,6 +119,13 @@ class Annuities(OfficeMachine):
     def schedule(self, policy):
         return _payments(policy.limit, tuple(sorted(self.rates.items())))
 
+    def stated_schedule(self, policy, sheet):
+        """Today's rates for the days that a sheet calls known. After them it prints a forecast, as it was made."""
+        known_through, assumed = self.forecasts[sheet.pk]
+        history = [rate for rate in self.rates.items() if rate[0] <= known_through]
+        history += [rate for rate in assumed.items() if rate[0] > known_through]
+        return _payments(policy.limit, tuple(sorted(history)))
+
     def right(self, policy, number):
         if not policy.is_annuity or number == policy.paid == 0:
             return policy.limit
@@ -157,8 +164,9 @@ class Annuities(OfficeMachine):
         return self.policies[sheet.annuity_paper.agreement_id]
 
     def subject_of(self, sheet):
-        if sheet.kind != "annuity":
-            return sheet.kind, sheet.inputs["policy"]["number"], sheet.inputs.get("number"), sheet.inputs.get("year")
+        if sheet.kind == "annuity":
+            return None
+        return sheet.kind, sheet.inputs["policy"]["number"], sheet.inputs.get("number"), sheet.inputs.get("year")
 
     # Agreements and their sheets.
 
@@ -192,11 +200,13 @@ class Annuities(OfficeMachine):
             payout = "lump_sum" if len(self.policies) > 1 and self.random.random() < 0.3 else "annuity"
             if sheet := self.attempt(agreements.choose, self.staff["anna"], agreement, payout, START, terms):
                 policy.is_annuity, self.reviewed[sheet.pk] = payout == "annuity", self.named(policy)
+                self.forecasts[sheet.pk] = (self.known_through, dict(self.rates))
 
     def request_remainder(self):
         agreement = self.agreement(stage="active")
         if agreement and (sheet := self.attempt(agreements.request_remainder, self.clerk(), agreement, self.today)):
             self.reviewed[sheet.pk] = self.named(self.policies[agreement.pk])
+            self.forecasts[sheet.pk] = (self.known_through, dict(self.rates))
 
     def calculate(self):
         policy = self.pick(self.policies.values())
@@ -235,11 +245,12 @@ class Annuities(OfficeMachine):
         else:
             policy = self.policy_of(sheet)
             assert self.reviewed[sheet.pk] == self.named(policy)
+            payments = self.stated_schedule(policy, sheet)
             if sheet.kind == "annuity_remainder":
                 reached["remainders"] += 1
-                figures = {"remainder": self.right(policy, 0), "forgone": sum(self.schedule(policy)[policy.paid :])}
+                figures = {"remainder": self.right(policy, 0), "forgone": sum(payments[policy.paid :])}
             else:
-                figures = {"total": sum(self.schedule(policy)) if policy.is_annuity else policy.limit}
+                figures = {"total": sum(payments) if policy.is_annuity else policy.limit}
             self.truths[sheet.pk] = (figures, self.named(policy))
 
     def withdraw(self):

@@ -13,7 +13,7 @@ from annuities import urls
 from annuities.demo import agreements as demo
 from annuities.models import Agreement, Entry, Stage
 from annuities.services import rates
-from calculations.models import Calculation
+from calculations.models import Calculation, Organisation
 from calculations.operations.demo import Cast
 from calculations.services import issuing
 from tests.annuities import book
@@ -193,6 +193,7 @@ def test_the_demo_has_every_stage_on_any_date(
 ):
     monkeypatch.setattr(issuing, "sign", lambda calculation: issuing.Signed(calculation, b"%PDF", ""))
     set_today(today)
+    Organisation.objects.update(two_people_for_money=True)
     with transaction.atomic():
         demo.load(Cast({"underwriter": underwriter, "approver": approver}, {"parent": child, "child": child}))
     assert set(Agreement.objects.values_list("stage", flat=True)) == set(Stage.values)

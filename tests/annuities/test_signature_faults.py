@@ -46,7 +46,7 @@ def rename(underwriter):
 
 @pytest.fixture
 def verified(client):
-    return lambda sheet: client.get(reverse("verify-code", args=[sheet.token]), headers={"accept-language": "en"}).text
+    return lambda sheet: client.get(reverse("verify", args=[sheet.token]), headers={"accept-language": "en"}).text
 
 
 @pytest.mark.parametrize("role", ["policyholder", "insured", "beneficiary"])

@@ -97,7 +97,7 @@ def test_a_top_up_and_a_remainder_take_a_second_person_too(client, annuity, seri
     client.force_login(underwriter)
     page = client.get(reverse("annuity-difference", args=[annuity.pk])).text
     assert (ANOTHER in page, "Record the settlement" in page) == (True, False)
-    with pytest.raises(Conflict, match="rate of 01.01.2021"):
+    with pytest.raises(Conflict, match="which you entered"):
         amending.settle(underwriter, annuity, Decimal(55), TODAY, "Order 5")
     amending.settle(approver, annuity, Decimal(55), TODAY, "Order 5")
     approve(approver, agreements.request_remainder(underwriter, annuity, TODAY))
