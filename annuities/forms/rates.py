@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from typing import Any, TypedDict
+from typing import Self, TypedDict
 
 from crispy_forms.helper import FormHelper
 from django import forms
@@ -30,10 +30,12 @@ class Corrected(TypedDict):
 class _RatesForm(forms.Form):
     """Given the series, it asks to confirm a rate that is far from its neighbours."""
 
-    def __init__(self, *args: Any, series: RateSeries | None = None, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    _series: RateSeries | None = None
+    _confirmations: tuple[str, ...] = ()
+
+    def against(self, series: RateSeries) -> Self:
         self._series = series
-        self._confirmations: list[str] = []
+        return self
 
     def _ask_about(self, written: Mapping[date, Decimal | None]) -> None:
         # An implausible rate is refused whatever is ticked, so there is nothing to ask.
@@ -43,7 +45,7 @@ class _RatesForm(forms.Form):
             # The name holds the rate, so that a tick never passes to another figure.
             name = f"confirm_{day}_{written[day]}"
             self.fields[name] = forms.BooleanField(label=gettext("I have checked it, and it is right"), required=False)
-            self._confirmations.append(name)
+            self._confirmations += (name,)
             if not self.data.get(name):
                 self.add_error(name, f"{sentence(doubt)}.")
 

@@ -56,7 +56,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     return form_page(
         request,
         _("Rates for annuities"),
-        UpdateForm(**posted(request), series=series, initial={"known_through": suggested}),
+        UpdateForm(**posted(request), initial={"known_through": suggested}).against(series),
         lambda asked: extend(cast(NewRates, asked)),
         back=series.get_absolute_url(),
         template="annuities/series.html",
@@ -85,7 +85,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
     return form_page(
         request,
         f"{_('Correct a past rate')}: {series}",
-        CorrectionForm(**posted(request), series=series, initial=request.GET.dict()),
+        CorrectionForm(**posted(request), initial=request.GET.dict()).against(series),
         lambda asked: save(cast(Corrected, asked)),
         back=series.get_absolute_url(),
         done=_("The rate is corrected."),
