@@ -64,9 +64,8 @@ def check_year(year: int, first: int = 1900) -> None:
 def compose(user: User | None, agreement: Agreement, inputs: Inputs, payee: Party | None = None) -> Calculation:
     """An unsaved sheet. It names `payee`, if given, as the beneficiary."""
     sheet = issuing.compose(inputs, author=user, **gathering.details(agreement))
-    if payee and payee != sheet.named_beneficiary:
-        # A sheet tied to the party's record would be held to today's details.
-        sheet.beneficiary, sheet.parties = None, {**(sheet.parties or {}), "beneficiary": payee._asdict()}
+    if payee:
+        sheet.parties = {**(sheet.parties or {}), "beneficiary": payee._asdict()}
     return sheet
 
 

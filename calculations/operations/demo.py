@@ -91,6 +91,7 @@ def load() -> None:
         name_en="Specimen Insurance Company",
         address="000000, г. Примерск, ул. Вымышленная, д. 1",
         details="ИНН 0000000000 · лицензия СИ № 0000 · info@example.com",
+        two_people_for_money=True,
         is_demo=True,
     )
     hashed, users = make_password(password()), {}

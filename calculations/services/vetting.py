@@ -25,9 +25,11 @@ def require_none(user: User | None, calculation: Calculation) -> None:
 
 def _objections(user: User | None, calculation: Calculation) -> Iterator[Shown]:
     procedure = calculation.definition.procedure
-    if calculation.pk and not _still_holds(calculation):
+    # One that is not stored yet was composed in this transaction, and may rightly name a party as of another day.
+    waited = calculation.pk is not None
+    if waited and not _still_holds(calculation):
         yield Text("Reference data has changed, and the result with it. Return the calculation to its author.")
-    yield from basis.changes([*procedure.basis(calculation), *basis.party_facts(calculation)])
+    yield from basis.changes([*procedure.basis(calculation), *(basis.party_facts(calculation) if waited else ())])
     if calculation.corrects and (obstacle := correction_obstacle(calculation.corrects)):
         yield obstacle
     if user and (own := list(procedure.objections(user, calculation))):
