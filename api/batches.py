@@ -19,7 +19,7 @@ from calculations.rules.request import Fault, Refusal, not_among
 from calculations.text.language import say
 from calculations.web.context import user_of
 from discounts.jobs import runs
-from discounts.models import Result, Run
+from discounts.models import Result, Run, RunStatus
 from discounts.rules.assessment_explanation import reason_of
 from discounts.rules.decision import Verdict
 from discounts.rules.register import YEARS
@@ -63,7 +63,8 @@ class RunState(Schema):
     as_of: date
     job: Progress
     summary: int | None = Field(..., alias="summary_id", description="The calculation that approved it.")
-    outcomes: dict[str, Any]
+    status: RunStatus
+    outcomes: dict[str, Any] = Field(..., description="A row that a person decided counts as they decided.")
 
     @staticmethod
     def resolve_outcomes(run: Run) -> dict[str, Any]:
@@ -87,6 +88,7 @@ class ResultRow(Schema):
     c: str | None
     q1: str | None
     q2: str | None
+    ruled_percent: int | None = Field(..., description="The surcharge that a person decided for a `review` row.")
     reason: str
 
 
@@ -131,7 +133,7 @@ def confirm_import(request: HttpRequest, id: Id) -> Any:
 @router.get("/runs", response=answers_with(RunPage))
 def list_runs(request: HttpRequest, query: Query[Cursor]) -> Any:
     viewer(request)
-    return page(Run.objects.select_related("job").defer("pinned"), query)
+    return page(results.with_status(Run.objects.all()), query)
 
 
 @router.post("/runs", response=answers_with(RunState, 202))
@@ -166,12 +168,13 @@ def list_results(request: HttpRequest, id: Id, query: Query[ResultQuery]) -> Any
 
     def row(result: Result) -> dict[str, Any]:
         figures = {name: results.figure(name, getattr(result, name)) for name in results.PLACES}
-        reason = results.with_ruling(reason_of(result.facts, run.rules), rulings.get(result.employer_id))
+        ruling = rulings.get(result.employer_id)
+        reason = results.with_ruling(reason_of(result.facts, run.rules), ruling)
         named = {"policyholder": result.employer_id, "reg_number": result.reg_number, "outcome": result.outcome}
         return (
             named
             | {name: None if value is None else plain(value) for name, value in figures.items()}
-            | {"reason": say(reason)}
+            | {"ruled_percent": ruling[0] if ruling else None, "reason": say(reason)}
         )
 
     found = page(

@@ -6,7 +6,7 @@ from calculations.jobs.running import work_through
 from calculations.models import Status
 from calculations.operations.demo import Cast
 from calculations.services import records
-from discounts.demo import register as demo_register
+from discounts.demo import register
 from discounts.jobs import runs
 from discounts.models import Application
 from discounts.services import decisions, review, run_approval
@@ -45,20 +45,18 @@ def load(cast: Cast) -> None:
 def _campaign(cast: Cast) -> None:
     today, actuary, underwriter = timezone.localdate(), cast.users["actuary"], cast.users["underwriter"]
     year = today.year + 1
-    employers = demo_register.load(
-        [cast.parties[key] for key in ("builder", "bridges", "bank", "farm", "sawmill")], year
-    )
+    employers = register.load([cast.parties[key] for key in ("builder", "bridges", "bank", "farm", "sawmill")], year)
     work_through(runs.start(actuary, year, today).job)
     # A case found after the trial run gives the second run something to differ in.
     employers[6].cases.create(case_number="НС-007/9", occurred_on=date(year - 2, 9, 3), incapacity_days=96)
     run = runs.start(actuary, year, today)
     work_through(run.job)
-    review.rule(actuary, run, employers[demo_register.UNREPORTED[0]], 0, "Отчёт запрошен; случаев за три года не было.")
+    review.rule(actuary, run, employers[register.UNREPORTED[0]], 0, "Отчёт запрошен; случаев за три года не было.")
     run = run_approval.approve(cast.users["approver"], run, 1)
     assert run.sheets_job is not None
     work_through(run.sheets_job)
 
-    corrected = employers[demo_register.UNSAFE[1]].cases.earliest("id")
+    corrected = employers[register.UNSAFE[1]].cases.earliest("id")
     corrected.incapacity_days -= 30
     records.save(underwriter, corrected)
     for employer, has_arrears, answered in (

@@ -17,6 +17,7 @@ from policyholders.web.forms import OkvedField
 
 EMPLOYER_LOOKUP = {"employer": Lookup(reverse_lazy("policyholder-lookup"))}
 DEBTS = ("has_arrears", "has_interest", "has_fines")
+IN_THE_FUTURE = _("The date of the calculation is in the future. The register and the rules may be different by then.")
 
 
 class RecordForm(forms.ModelForm):
@@ -113,8 +114,7 @@ class ApplicationForm(RecordForm):
             self.add_error("filed_on", _("The date is in the future."))
         elif filed_on and year and filed_on.year < year - 1:
             self.add_error("filed_on", _("An application is filed in the year before the tariff's."))
-        others = Application.objects.filter(employer=employer, year=year or 0).exclude(pk=self.instance.pk)
-        if year and (standing := next((each for each in others if each.state not in ("cancelled", "refused")), None)):
+        if employer and year and (standing := Application(self.instance.pk, employer=employer, year=year).rival()):
             self.add_error(
                 "employer", _("The employer already has one for this year: %(other)s.") % {"other": standing}
             )
@@ -131,6 +131,20 @@ class YearForm(forms.Form):
     )
 
     helper = embedded_helper(columns("year", "as_of"))
+
+    def clean(self) -> None:
+        super().clean()
+        if (as_of := self.cleaned_data.get("as_of")) and as_of > timezone.localdate():
+            self.fields["in_advance"] = forms.BooleanField(
+                label=_("Calculate on this date all the same"), required=False
+            )
+            self.helper = embedded_helper(columns("year", "as_of"), "in_advance")
+            if not self.data.get("in_advance"):
+                self.add_error("as_of", IN_THE_FUTURE)
+
+
+class CommentForm(forms.Form):
+    comment = forms.CharField(label=_("Comment"), max_length=2000, required=False, widget=forms.Textarea({"rows": 3}))
 
 
 class DateForm(forms.Form):

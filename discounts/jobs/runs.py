@@ -18,7 +18,7 @@ from calculations.models import Chunk
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services.common import Conflict
-from discounts.models import Campaign, IndustryValue, Result, Run
+from discounts.models import Campaign, IndustryValue, Result, Run, writes
 from discounts.models.runs import RESULT_COLUMNS
 from discounts.rules.assessment import Facts, YearRules, assess
 from discounts.rules.run_summary import Totals, tally
@@ -57,12 +57,12 @@ class AnnualRun(Work):
         with bulk.collector_paused():
             return result_rows(run, Scope.of(run.rules).gather("range", (chunk.first, chunk.last)))
 
-    def store(self, chunk: Chunk, prepared: list[tuple[Any, ...]]) -> dict[str, Any]:
+    def store(self, chunk: Chunk, prepared: list[tuple[Any, ...]]) -> Totals:
         bulk.commit_without_waiting()  # A chunk lost in a crash is simply done again.
         bulk.insert(Result, RESULT_COLUMNS, prepared, typed=True)
         return tally_rows(prepared)
 
-    def finish(self, summaries: Iterator[dict[str, Any]]) -> dict[str, Any]:
+    def finish(self, summaries: Iterator[Totals]) -> Totals:
         Run.objects.filter(job=self.job).update(totals=super().finish(summaries))
         return {}
 
@@ -79,8 +79,9 @@ def rules_for(year: int, as_of: date) -> YearRules:
 
 @transaction.atomic
 def start(user: User | None, year: int, as_of: date, scheduled_for: date | None = None) -> Run:
+    stamp = writes.stamp()  # Before anything is read.
     pinned = rules_for(year, as_of).pin()
-    job = control.start(user, AnnualRun, str(year))
+    job = control.start(user, AnnualRun, str(year), {"stamp": stamp})
     return Run.objects.create(year=year, as_of=as_of, pinned=pinned, job=job, scheduled_for=scheduled_for)
 
 

@@ -2,7 +2,7 @@ from discounts.models.decisions import Application, Decision
 from discounts.models.industry import IndustryDraft, IndustryValue
 from discounts.models.reference import CalendarDay, Campaign, Edition, RiskClass, stored_editions
 from discounts.models.register import Case, Payment, Report
-from discounts.models.runs import Result, Ruling, Run
+from discounts.models.runs import Result, Ruling, Run, RunStatus
 
 __all__ = [
     "Application",
@@ -19,5 +19,6 @@ __all__ = [
     "RiskClass",
     "Ruling",
     "Run",
+    "RunStatus",
     "stored_editions",
 ]

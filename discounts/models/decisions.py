@@ -20,7 +20,7 @@ class Application(models.Model):
     has_arrears = models.BooleanField(_("arrears of contributions"))
     has_interest = models.BooleanField(_("unpaid interest"))
     has_fines = models.BooleanField(_("unpaid fines"))
-    #: The latest grant or refusal, approved or not.
+    #: The latest grant or refusal, approved or not. A grant that is corrected to anything else lets go of it.
     answer = models.ForeignKey("calculations.Calculation", models.PROTECT, "applications", null=True, editable=False)
     cancellation = models.CharField(_("reason for cancelling"), max_length=500, editable=False)
 
@@ -33,6 +33,11 @@ class Application(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("application", args=[self.pk])
+
+    def rival(self) -> "Application | None":
+        """The employer's other application for the year, unless it was cancelled or refused."""
+        others = Application.objects.filter(employer=self.employer_id, year=self.year).exclude(pk=self.pk)
+        return next((each for each in others if each.state not in ("cancelled", "refused")), None)
 
     @property
     def state(self) -> str:
@@ -55,6 +60,9 @@ class Decision(models.Model):
     number = models.CharField(_("number"), max_length=30, unique=True)
     calculation = models.OneToOneField("calculations.Calculation", models.PROTECT, related_name="decision", null=True)
     run = models.ForeignKey(Run, models.PROTECT, "decisions", null=True)
+    #: For a run's decision, what its sheet will need: the one that it supersedes, and the employer's `Party` then.
+    replaces = models.ForeignKey("self", models.PROTECT, "replacements", null=True)
+    party = models.JSONField(null=True)
 
     #: A hash of the figures that it rests on, and the one provision that decides how they are gathered.
     basis = models.CharField(max_length=32)

@@ -7,11 +7,13 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.models import JobStatus
 from calculations.models.fields import HundredthsField
 from calculations.text.language import say
 from discounts.models.reference import year_field
 from discounts.models.register import employer_field
 from discounts.rules.assessment import Assessment, Facts, YearRules
+from discounts.rules.pinned import RulingInputs
 from discounts.rules.reasons import VERDICT_LABELS
 
 
@@ -19,8 +21,19 @@ def outcome_choices() -> list[tuple[str, str]]:
     return [(verdict.value, say(label)) for verdict, label in VERDICT_LABELS.items()]
 
 
+class RunStatus(models.TextChoices):
+    RUNNING = JobStatus.RUNNING.value, JobStatus.RUNNING.label
+    CANCELLED = JobStatus.CANCELLED.value, JobStatus.CANCELLED.label
+    FAILED = JobStatus.FAILED.value, JobStatus.FAILED.label
+    SUBMITTED = "submitted", _("Awaiting approval")
+    RETURNED = "returned", _("Returned")
+    DISCARDED = "discarded", _("Discarded")
+    APPROVED = "approved", _("Approved")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+
+
 class Run(models.Model):
-    """One pass over the whole register. Once it has a summary sheet, it is approved and nothing in it changes."""
+    """One pass over the whole register. Once it has a summary sheet, nothing in it changes."""
 
     year = year_field()
     as_of = models.DateField(_("date of the calculation"))
@@ -28,7 +41,7 @@ class Run(models.Model):
     pinned = models.JSONField()
     job = models.OneToOneField("calculations.Job", models.PROTECT, related_name="run")
     scheduled_for = models.DateField(null=True)
-    #: By OKVED code and outcome, the `count` of employers and the `effect` in kopecks.
+    #: By OKVED code and outcome, the `count` of employers and the `effect` in kopecks. A ruled row counts as ruled.
     totals = models.JSONField(default=dict)
     #: Goes up with each row recalculated or decided, so that an approver signs only what they saw.
     revision = models.PositiveIntegerField(default=0)
@@ -36,6 +49,10 @@ class Run(models.Model):
     editors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+")
     summary = models.OneToOneField("calculations.Calculation", models.PROTECT, related_name="run", null=True)
     sheets_job = models.OneToOneField("calculations.Job", models.PROTECT, related_name="+", null=True)
+    #: `returned` or `discarded`, if an approver has done either, with who did and why.
+    set_aside = models.CharField(max_length=10, default="")
+    set_aside_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+", null=True)
+    comment = models.TextField(default="")
 
     class Meta:
         verbose_name = _("annual run")
@@ -51,6 +68,16 @@ class Run(models.Model):
     @cached_property
     def rules(self) -> YearRules:
         return YearRules.unpin(self.pinned)
+
+    @property
+    def status(self) -> RunStatus:
+        if self.summary:
+            return RunStatus.WITHDRAWN if self.summary.is_withdrawn else RunStatus.APPROVED
+        return RunStatus(self.set_aside or (RunStatus.SUBMITTED if self.job.is_done else self.job.status))
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in (RunStatus.SUBMITTED, RunStatus.RETURNED)
 
 
 def _whole() -> Any:
@@ -132,5 +159,5 @@ class Ruling(models.Model):
     def __str__(self) -> str:
         return f"{self.run}: {self.employer.name}"
 
-    def as_inputs(self) -> dict[str, Any]:
+    def as_inputs(self) -> RulingInputs:
         return {"surcharge_percent": self.percent, "reason": self.reason}

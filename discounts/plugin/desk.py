@@ -5,12 +5,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations.models import JobStatus, roles
+from calculations.models import roles
 from calculations.plugins.parts import Found, Notice
 from calculations.rules.text import Joined, Plural, Text
 from calculations.views.desk import first_rows
-from discounts.models import Decision, IndustryValue, Run
-from discounts.selectors import calendar, gathering
+from discounts.models import Decision, IndustryValue, RunStatus
+from discounts.selectors import calendar, gathering, results
 from discounts.services.run_approval import took_part
 from discounts.tables.decisions import UNANSWERED, ApplicationTable, listed_applications
 
@@ -36,9 +36,12 @@ def notices(user: User) -> list[Notice]:
             stale,
         )
         found.append(Notice(text, f"{reverse('decisions')}?state=stale", Text("Open the list"), roles.VIEW))
-    run = Run.objects.filter(job__status=JobStatus.DONE).defer("pinned", "totals").order_by("id").last()
-    if run and not run.summary_id and user.has_perm(roles.APPROVE) and not took_part(user, run):
+    run = results.finished_runs().defer("pinned", "totals").last()
+    if run and run.status == RunStatus.SUBMITTED and user.has_perm(roles.APPROVE) and not took_part(user, run):
         text = Text("The annual run for {year} has finished and awaits approval.", year=str(run.year))
+        found.append(Notice(text, run.get_absolute_url(), Text("Open the run"), roles.VIEW))
+    if run and run.status == RunStatus.RETURNED and (took_part(user, run) or not run.job.author_id):
+        text = Text("The annual run for {year} was returned: {comment}", year=str(run.year), comment=run.comment)
         found.append(Notice(text, run.get_absolute_url(), Text("Open the run"), roles.VIEW))
     deadlines = [
         (Text("surcharges by {day}", day=campaign.surcharges_by), campaign.surcharges_by),

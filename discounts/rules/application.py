@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from calculations.rules.dates import ONE_DAY, add_months
 from calculations.rules.text import Joined, Shown, Text
@@ -11,6 +11,7 @@ from calculations.rules.worksheet import Given, Headline, Outcome, Step
 from discounts.rules.assessment import Facts
 from discounts.rules.assessment_explanation import KIND, explain
 from discounts.rules.decision import Verdict
+from discounts.rules.pinned import DecisionInputs
 
 WORKING_DAYS_TO_ANSWER = 15
 REFUSAL = "refusal"
@@ -31,9 +32,9 @@ def answer_due(filed_on: date, is_working_day: Callable[[date], bool]) -> date:
     return day
 
 
-def conditions(inputs: dict[str, Any]) -> list[Condition]:
+def conditions(inputs: DecisionInputs) -> list[Condition]:
     application, registered_on = inputs["application"], Facts.unpin(inputs["facts"]).registered_on
-    filed_on, deadline = (date.fromisoformat(application[name]) for name in ("filed_on", "deadline"))
+    filed_on, deadline = map(date.fromisoformat, (application["filed_on"], application["deadline"]))
     return [
         Condition(
             Text("Filed in time"),
@@ -51,7 +52,7 @@ def conditions(inputs: dict[str, Any]) -> list[Condition]:
     ]
 
 
-def answer_kind(inputs: dict[str, Any]) -> str | None:
+def answer_kind(inputs: DecisionInputs) -> str | None:
     """The document that answers it, or None while the register leaves the outcome open."""
     outcome = explain(inputs).figures["outcome"]
     if any(condition.holds is False for condition in conditions(inputs)) or outcome in (
@@ -62,7 +63,7 @@ def answer_kind(inputs: dict[str, Any]) -> str | None:
     return KIND if outcome == Verdict.DISCOUNT else None
 
 
-def explain_decision(inputs: dict[str, Any]) -> Outcome:
+def explain_decision(inputs: DecisionInputs) -> Outcome:
     outcome = explain(inputs)
     if application := inputs.get("application"):
         worksheet, section = outcome.worksheet, Text("Conditions of the application")
@@ -76,7 +77,7 @@ def explain_decision(inputs: dict[str, Any]) -> Outcome:
     return outcome
 
 
-def explain_refusal(inputs: dict[str, Any]) -> Outcome:
+def explain_refusal(inputs: DecisionInputs) -> Outcome:
     outcome = explain_decision(inputs)
     unmet = [condition.label for condition in conditions(inputs) if condition.holds is False]
     reasons: list[Shown] = [Text("Condition not met: “{condition}”.", condition=label) for label in unmet]

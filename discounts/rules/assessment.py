@@ -10,6 +10,7 @@ from calculations.rules.exact import Exact, divide_half_up
 from calculations.rules.text import Text
 from discounts.rules.decision import DISCOUNT, Figures, Industry, Verdict, decide, excesses, final_rate, new_tuple
 from discounts.rules.editions import Edition, Editions
+from discounts.rules.pinned import PinnedFacts, PinnedRules
 from discounts.rules.request import excess_message
 
 WINDOW_YEARS = 3
@@ -48,13 +49,14 @@ class Facts(NamedTuple):
     #: Cases and payments that would have counted but for a hostile act.
     left_out: int
 
-    def pin(self) -> dict[str, Any]:
-        return self._asdict() | {"registered_on": self.registered_on and self.registered_on.isoformat()}
+    def pin(self) -> PinnedFacts:
+        return self._asdict() | {"registered_on": self.registered_on.isoformat() if self.registered_on else None}
 
     @classmethod
-    def unpin(cls, pinned: dict[str, Any]) -> "Facts":
+    def unpin(cls, pinned: PinnedFacts) -> "Facts":
         day = pinned["registered_on"]
-        return cls(**pinned | {"registered_on": day and date.fromisoformat(day)})
+        fields: Any = {**pinned, "registered_on": day and date.fromisoformat(str(day))}
+        return cls(**fields)
 
 
 class Assessment(NamedTuple):
@@ -104,17 +106,17 @@ class YearRules:
             industries={facts.okved: self.industries[facts.okved]} if facts.okved in self.industries else {},
         )
 
-    def pin(self) -> dict[str, Any]:
+    def pin(self) -> PinnedRules:
         return {
             "as_of": self.as_of.isoformat(),
             "editions": [edition.pin() for edition in self.editions.all if edition.starts_on <= self.as_of],
             "class_rates": {str(number): rate for number, rate in self.class_rates.items()},
             "unchecked_classes": list(self.unchecked_classes),
-            "industries": {code: list(values) for code, values in self.industries.items()},
+            "industries": {code: list(map(int, values)) for code, values in self.industries.items()},
         }
 
     @classmethod
-    def unpin(cls, pinned: dict[str, Any]) -> "YearRules":
+    def unpin(cls, pinned: PinnedRules) -> "YearRules":
         return cls(
             date.fromisoformat(pinned["as_of"]),
             Editions([Edition.unpin(edition) for edition in pinned["editions"]]),

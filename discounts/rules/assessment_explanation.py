@@ -3,7 +3,7 @@
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from calculations.rules.exact import from_units, plain
 from calculations.rules.request import Fault, Reader, Refusal
@@ -20,14 +20,16 @@ from discounts.rules.explanation import (
     rate_after,
     rate_step,
 )
+from discounts.rules.pinned import DecisionInputs, RulingInputs
 from discounts.rules.reasons import VERDICT_LABELS, reason_for
 from discounts.rules.request import DiscountRequest, Ruling, read_ruling
 
 KIND = "decision"
 
 
-def inputs_for(facts: Facts, rules: YearRules, ruling: dict[str, Any] | None = None, **origin: Any) -> dict[str, Any]:
-    return {"kind": KIND, "facts": facts.pin(), "rules": rules.narrowed_to(facts).pin(), "ruling": ruling, **origin}
+def inputs_for(facts: Facts, rules: YearRules, ruling: RulingInputs | None = None, **origin: Any) -> DecisionInputs:
+    inputs = DecisionInputs(kind=KIND, facts=facts.pin(), rules=rules.narrowed_to(facts).pin(), ruling=ruling)
+    return cast(DecisionInputs, {**inputs, **origin})
 
 
 def reason_of(facts: Facts, rules: YearRules) -> Shown:
@@ -43,11 +45,11 @@ def reason_of(facts: Facts, rules: YearRules) -> Shown:
     return reason_for(decide(figures, industry, rules.edition), figures, industry)
 
 
-def explain(inputs: dict[str, Any]) -> Outcome:
+def explain(inputs: DecisionInputs) -> Outcome:
     facts, rules = Facts.unpin(inputs["facts"]), YearRules.unpin(inputs["rules"])
     ruling = None
-    if inputs.get("ruling"):
-        reader = Reader(inputs["ruling"])
+    if ruled := inputs.get("ruling"):
+        reader = Reader(ruled)
         ruling = read_ruling(reader, rules.edition.cap)
         reader.finish()
     if obstacles(facts, rules) or is_young(facts, rules):
@@ -86,7 +88,7 @@ def _class_rate(facts: Facts, rules: YearRules) -> Decimal:
     return from_units(rules.class_rates[facts.risk_class or 0], RATE_PLACES)
 
 
-def _without_formula(facts: Facts, rules: YearRules, ruling: Ruling | None, inputs: dict[str, Any]) -> Outcome:
+def _without_formula(facts: Facts, rules: YearRules, ruling: Ruling | None, inputs: DecisionInputs) -> Outcome:
     reason, blocked = reason_of(facts, rules), bool(obstacles(facts, rules))
     verdict, percent = (Verdict.REVIEW, None) if blocked else (Verdict.NONE, 0)
     steps = [
@@ -109,7 +111,7 @@ def _without_formula(facts: Facts, rules: YearRules, ruling: Ruling | None, inpu
         steps=steps,
     )
     figures = {"edition": rules.edition.code, "outcome": verdict.value, "reason": reason}
-    outcome = Outcome(inputs, figures, worksheet, {"edition": rules.edition.pin()})
+    outcome = Outcome(dict(inputs), figures, worksheet, {"edition": rules.edition.pin()})
     if percent is None:
         return replace(outcome, unfinished=(UNDECIDED,))
     class_rate = _class_rate(facts, rules)

@@ -1,9 +1,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from calculations.rules.text import Name
+from discounts.rules.pinned import PinnedEdition
 
 
 @dataclass(frozen=True)
@@ -20,13 +21,14 @@ class Edition:
     cap: int
     confirmed: bool
 
-    def pin(self) -> dict[str, Any]:
-        return asdict(self) | {"starts_on": self.starts_on.isoformat()}
+    def pin(self) -> PinnedEdition:
+        return cast(PinnedEdition, asdict(self) | {"starts_on": self.starts_on.isoformat()})
 
     @classmethod
-    def unpin(cls, pinned: dict[str, Any]) -> "Edition":
+    def unpin(cls, pinned: PinnedEdition) -> "Edition":
         starts_on, citation = date.fromisoformat(pinned["starts_on"]), Name(**pinned["citation"])
-        return cls(**pinned | {"starts_on": starts_on, "citation": citation})
+        fields: Any = {**pinned, "starts_on": starts_on, "citation": citation}
+        return cls(**fields)
 
 
 class Editions:

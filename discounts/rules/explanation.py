@@ -1,8 +1,8 @@
 """The worksheet of a discount or surcharge."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from calculations.rules.exact import from_units, plain, round_half_up, shortest_decimal
 from calculations.rules.parsing import MOST_PLACES
@@ -19,7 +19,7 @@ RATE_PLACES = 3
 UNDECIDED = Fault("ruling.surcharge_percent", Text("decide the surcharge and give the reason"), missing=True)
 
 
-def calculate_discount(request: DiscountRequest, editions: Editions, inputs: dict[str, Any]) -> Outcome:
+def calculate_discount(request: DiscountRequest, editions: Editions, inputs: Mapping[str, object]) -> Outcome:
     decision = decide(request.figures, request.industry, request.edition)
     verdict, percent = decision.verdict, decision.percent
     reason: Shown = reason_for(decision, request.figures, request.industry)
@@ -35,7 +35,7 @@ def calculate_discount(request: DiscountRequest, editions: Editions, inputs: dic
             Step("percent", Text("Size decided by a person"), percent, unit=PERCENT, note=request.ruling.reason)
         )
 
-    figures = {
+    figures: dict[str, object] = {
         "edition": request.edition.code,
         **indicator_figures(decision),
         "outcome": verdict.value,
@@ -60,10 +60,10 @@ def calculate_discount(request: DiscountRequest, editions: Editions, inputs: dic
     )
     advice = list(advice_for(decision, request.figures, request.industry, request.edition))
     unfinished = (UNDECIDED,) if percent is None else ()
-    return Outcome(inputs, figures, worksheet, {"edition": request.edition.pin()}, unfinished, advice)
+    return Outcome(dict(inputs), figures, worksheet, {"edition": request.edition.pin()}, unfinished, advice)
 
 
-def indicator_figures(decision: Decision) -> dict[str, Any]:
+def indicator_figures(decision: Decision) -> dict[str, str]:
     places = {"a": 2, "b": 2, "c": 2, "q1": 1, "q2": 1}
     return {name: plain(from_units(getattr(decision, name), count)) for name, count in places.items()}
 

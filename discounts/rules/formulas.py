@@ -1,5 +1,6 @@
 """Order 39н as spreadsheet formulas."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -13,7 +14,7 @@ _ABOVE = "AND({a}>{A},{b}>{B},{c}>{C})"
 _BELOW = "AND({a}<{A},{b}<{B},{c}<{C})"
 
 
-def discount_formulas(request: DiscountRequest, result: dict[str, Any]) -> Formulas:
+def discount_formulas(request: DiscountRequest, result: Mapping[str, Any]) -> Formulas:
     figures, edition = request.figures, request.edition
 
     def ours(name: str) -> Decimal | None:

@@ -7,11 +7,13 @@ from discounts.rules.decision import loss_indicators
 from discounts.rules.editions import Edition
 
 POOLED = ("benefits", "contributions", "cases", "headcount", "incapacity_days", "nonfatal_accidents")
+#: By OKVED code, the sum of each `POOLED` figure, and how many employers are `pooled` and `left_out`.
+Pools = dict[str, dict[str, int]]
 
 
-def pool(employers: Iterable[Facts], year: int) -> dict[str, dict[str, int]]:
+def pool(employers: Iterable[Facts], year: int) -> Pools:
     """An employer that lacks a report for a year in which it existed is left out, cases and all, and counted."""
-    pools: dict[str, dict[str, int]] = {}
+    pools: Pools = {}
     for facts in employers:
         totals = pools.get(facts.okved) or pools.setdefault(
             facts.okved, dict.fromkeys((*POOLED, "pooled", "left_out"), 0)

@@ -1,18 +1,18 @@
 """A run's totals, its charts and its summary sheet."""
 
-from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import from_units, plain
-from calculations.rules.text import Formula, Plural, Text
+from calculations.rules.text import Formula, Plural, Shown, Text
 from calculations.rules.worksheet import Column, Given, Headline, Outcome, Row, Table, Worksheet
-from discounts.rules.assessment import window
+from discounts.rules.assessment import effect_of, window
 from discounts.rules.decision import Verdict
 from discounts.rules.editions import Edition
+from discounts.rules.pinned import Cell, SummaryInputs
 from discounts.rules.reasons import VERDICT_LABELS
 
 KIND = "run_summary"
@@ -20,7 +20,7 @@ CHARTED_INDUSTRIES = 12
 TONES = {Verdict.DISCOUNT: Tone.GOOD, Verdict.SURCHARGE: Tone.BAD, Verdict.NONE: Tone.PALE, Verdict.REVIEW: Tone.WARN}
 
 #: By OKVED code and then by outcome, a `count` and an `effect` in kopecks.
-Totals = dict[str, dict[str, dict[str, int]]]
+Totals = dict[str, dict[str, Cell]]
 
 
 class Line(NamedTuple):
@@ -46,24 +46,31 @@ def tally(rows: Iterable[tuple[str, str, int | None]], sign: int = 1) -> Totals:
     return totals
 
 
-def by_outcome(totals: Totals) -> dict[str, dict[str, int]]:
-    sums: dict[str, Counter[str]] = {verdict.value: Counter(count=0, effect=0) for verdict in Verdict}
+def ruled_row(okved: str, percent: int, contributions: int | None) -> tuple[str, str, int | None]:
+    """What a row counts as, for `tally`, once a person has decided it."""
+    verdict = Verdict.SURCHARGE if percent else Verdict.NONE
+    return okved, verdict, None if contributions is None else effect_of(verdict, percent, contributions)
+
+
+def by_outcome(totals: Totals) -> dict[str, Cell]:
+    sums = {verdict.value: Cell(count=0, effect=0) for verdict in Verdict}
     for outcomes in totals.values():
         for outcome, cell in outcomes.items():
-            sums[outcome].update(cell)
-    return {outcome: dict(cell) for outcome, cell in sums.items()}
+            sums[outcome]["count"] += cell["count"]
+            sums[outcome]["effect"] += cell["effect"]
+    return sums
 
 
 def by_industry(totals: Totals) -> list[Line]:
     lines = []
     for okved, outcomes in sorted(totals.items()):
-        counts = {verdict.value: outcomes.get(verdict, {}).get("count", 0) for verdict in Verdict}
+        counts = {verdict.value: outcomes[verdict]["count"] if verdict in outcomes else 0 for verdict in Verdict}
         effect = from_units(sum(cell["effect"] for cell in outcomes.values()), 2)
         lines.append(Line(okved, sum(counts.values()), **counts, effect=effect))
     return [line for line in lines if line.employers]
 
 
-def outcome_chart(outcomes: dict[str, dict[str, int]]) -> Bars:
+def outcome_chart(outcomes: dict[str, Cell]) -> Bars:
     bars = [Bar(label, outcomes[verdict]["count"], TONES[verdict]) for verdict, label in VERDICT_LABELS.items()]
     return Bars(Text("Employers by outcome"), bars)
 
@@ -74,7 +81,33 @@ def industry_chart(lines: list[Line]) -> Bars:
     return Bars(Text("Industries with the largest effect, RUB"), bars)
 
 
-def explain_summary(inputs: dict[str, Any]) -> Outcome:
+def _earlier_decisions(inputs: SummaryInputs) -> list[Given]:
+    counts = (
+        (Text("Surcharges left out, as the employer already had a decision"), inputs["already_decided"]),
+        (Text("Earlier decisions superseded"), inputs.get("superseded")),
+        (Text("Earlier decisions withdrawn, as a discount is now due"), inputs.get("withdrawn")),
+    )
+    return [Given(label, count) for label, count in counts if count is not None]
+
+
+def _warnings(inputs: SummaryInputs) -> list[Shown]:
+    warnings: list[Shown] = []
+    if count := inputs.get("undecided", inputs["outcomes"][Verdict.REVIEW]["count"] - inputs["rulings"]):
+        warnings.append(
+            Plural(
+                "{count} row still needs a person's decision.", "{count} rows still need a person's decision.", count
+            )
+        )
+    if count := inputs.get("left_stale", 0):
+        warnings.append(Text("Stale decisions that stay in force until a person replaces them: {count}.", count=count))
+    if count := inputs.get("without_effect", 0):
+        warnings.append(
+            Text("Surcharges missing from the effect, as the contributions are not reported: {count}.", count=count)
+        )
+    return warnings
+
+
+def explain_summary(inputs: SummaryInputs) -> Outcome:
     as_of, edition, outcomes = date.fromisoformat(inputs["as_of"]), Edition.unpin(inputs["edition"]), inputs["outcomes"]
     employers = sum(cell["count"] for cell in outcomes.values())
     effect = from_units(sum(cell["effect"] for cell in outcomes.values()), 2)
@@ -88,11 +121,7 @@ def explain_summary(inputs: dict[str, Any]) -> Outcome:
         )
         for verdict, label in VERDICT_LABELS.items()
     ]
-    undecided, sha256 = outcomes[Verdict.REVIEW]["count"] - inputs["rulings"], inputs["sha256"]
-    last_year = str(window(as_of.year + 1)[-1])
-    left = Plural(
-        "{count} row still needs a person's decision.", "{count} rows still need a person's decision.", undecided
-    )
+    sha256, last_year = inputs["sha256"], str(window(as_of.year + 1)[-1])
     worksheet = Worksheet(
         subject=Text("Tariff for {year}", year=str(as_of.year + 1)),
         rules=edition.citation,
@@ -109,7 +138,7 @@ def explain_summary(inputs: dict[str, Any]) -> Outcome:
             Given(Text("Annual run"), str(inputs["run"])),
             Given(Text("Date of the calculation"), as_of),
             Given(Text("Rows decided by a person"), inputs["rulings"]),
-            Given(Text("Surcharges left out, as the employer already had a decision"), inputs["already_decided"]),
+            *_earlier_decisions(inputs),
             Given(Text("Register of results"), Formula("{hash}", hash=sha256), symbol="SHA-256"),
         ],
         charts=[outcome_chart(outcomes)],
@@ -120,11 +149,11 @@ def explain_summary(inputs: dict[str, Any]) -> Outcome:
                 [*rows, Row((Text("Total"), employers, effect))],
             )
         ],
-        warnings=[left] if undecided else [],
+        warnings=_warnings(inputs),
         caveats=[
             Text("The effect applies each size to the contributions of {year}. It is an estimate.", year=last_year),
             Text("A discount takes effect only on the employer's application."),
         ],
     )
     figures = {"employers": employers, "effect": plain(effect), "sha256": sha256}
-    return Outcome(inputs, figures, worksheet, {"edition": inputs["edition"]})
+    return Outcome(dict(inputs), figures, worksheet, {"edition": inputs["edition"]})

@@ -4,7 +4,7 @@ Each condition is written once, and serves both the totals and the lists that a 
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import repeat
 from typing import Any
@@ -41,6 +41,14 @@ def current_rules(as_of: date, codes: Collection[str] | None = None) -> YearRule
         tuple(each.number for each in classes if not each.confirmed),
         industries(as_of.year + 1, codes),
     )
+
+
+def rules_if_any(as_of: date, codes: Collection[str] | None = None) -> YearRules | None:
+    """For what was calculated earlier: its edition may since have been moved or deleted."""
+    try:
+        return current_rules(as_of, codes)
+    except Refusal:
+        return None
 
 
 def industries(year: int, codes: Collection[str] | None = None) -> dict[str, Industry]:
@@ -152,6 +160,14 @@ class Scope:
 def _whole(total: Sum) -> Cast:
     """PostgreSQL sums integers as `numeric`, which Python would then read as slow decimals."""
     return Cast(total, models.BigIntegerField())
+
+
+def reread(facts: Facts, rules: YearRules) -> tuple[Facts, YearRules] | None:
+    """The same employer and date by today's records, or None if they no longer give anything."""
+    now = rules_if_any(rules.as_of, [])
+    if now is None or not (gathered := Scope.of(now).gather("exact", facts.employer_id)):
+        return None
+    return gathered[0], replace(now, industries=industries(now.year, [gathered[0].okved]))
 
 
 def assessed(employer: Policyholder, as_of: date) -> tuple[Facts, YearRules]:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext
 
 from calculations.files.exports import csv_pieces, inert
@@ -13,7 +14,7 @@ from calculations.rules.exact import from_units, plain
 from calculations.rules.text import Joined, Shown, Text
 from calculations.services.common import Conflict
 from calculations.text.language import say
-from discounts.models import Run
+from discounts.models import Run, RunStatus
 from discounts.rules.assessment import Assessment, Facts
 from discounts.rules.assessment_explanation import reason_of
 
@@ -41,8 +42,20 @@ def _stored(run: Run, *names: str) -> Iterator[tuple[Any, ...]]:
     return run.results.order_by("employer_id").values_list(*names).iterator(BATCH)
 
 
+def finished_runs() -> QuerySet[Run]:
+    """Those whose results still count: neither discarded nor withdrawn."""
+    rows = Run.objects.filter(job__status=JobStatus.DONE, summary__withdrawal=None)
+    return rows.exclude(set_aside=RunStatus.DISCARDED).order_by("id")
+
+
+def with_status(runs: QuerySet[Run]) -> QuerySet[Run]:
+    """For lists: all that `Run.status` reads, and none of the bulky columns."""
+    rows = runs.select_related("job__author", "summary__withdrawal")
+    return rows.defer("pinned", "summary__inputs", "summary__worksheets", "summary__reference")
+
+
 def latest_result_pieces(year: int) -> Iterator[str]:
-    if not (run := Run.objects.filter(year=year, job__status=JobStatus.DONE).order_by("id").last()):
+    if not (run := finished_runs().filter(year=year).last()):
         raise Conflict(gettext("No run for %(year)s has finished.") % {"year": year})
     return result_pieces(run)
 

@@ -1,7 +1,7 @@
 """One employer's decision or answer: proposed from the register, and put into force by its approval."""
 
+from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
@@ -10,19 +10,27 @@ from django.utils.translation import gettext_lazy
 
 from calculations.log import journal
 from calculations.models import EDITABLE, Calculation, Status, roles
+from calculations.plugins.procedure import Fact
+from calculations.rules.parsing import Unreadable
+from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
-from calculations.services import approval, drafts
+from calculations.services import approval, drafts, records
 from calculations.services.common import Conflict
 from discounts.models import Application, Decision
 from discounts.rules.application import REFUSAL, answer_kind
 from discounts.rules.assessment import Facts, YearRules
 from discounts.rules.assessment_explanation import KIND, explain, inputs_for
+from discounts.rules.changes import figure_changes
 from discounts.rules.decision import Verdict
+from discounts.rules.pinned import DecisionInputs, Filing, RulingInputs
+from discounts.rules.register import YEARS
 from discounts.selectors import calendar, gathering
 from discounts.services import staleness
 from policyholders.models import Policyholder
 
 CANCELLED = journal.event("application.cancelled", gettext_lazy("Application cancelled"))
+_REGISTER_CHANGED = Text("The register or the rules have changed since this was prepared. Return it to its author.")
+_APPLICATION_CHANGED = Text("The application has changed since this was prepared. Return it to its author.")
 
 
 def in_force(employer_id: int | None, year: int) -> Decision | None:
@@ -37,32 +45,49 @@ def _superseded(employer: Policyholder, year: int) -> Calculation | None:
 
 
 @transaction.atomic
-def propose(user: User, employer: Policyholder, as_of: date, ruling: dict[str, Any] | None = None) -> Calculation:
+def propose(user: User, employer: Policyholder, as_of: date, ruling: RulingInputs | None = None) -> Calculation:
     """If the employer has a decision for that year, the new one will supersede it."""
     inputs = inputs_for(*gathering.assessed(employer, as_of), ruling)
     earlier = _superseded(employer, as_of.year + 1)
     if explain(inputs).figures["outcome"] == Verdict.DISCOUNT:
-        if not (earlier and earlier.inputs.get("application")):
+        application = Application.objects.filter(answer=earlier, cancellation="").first() if earlier else None
+        if not (earlier and application and _is_as_answered(application, earlier)):
             raise Conflict(_("A discount is granted only on an application. Record the application first."))
         inputs["application"] = earlier.inputs["application"]
     return drafts.propose(user, inputs, {"policyholder": employer}, earlier)
 
 
-def answer_inputs(application: Application) -> dict[str, Any]:
-    filing = {
+def _filing(application: Application) -> Filing:
+    return {
         "id": application.pk,
         "filed_on": application.filed_on.isoformat(),
         "deadline": calendar.campaign(application.year).applications_until.isoformat(),
-        **{name: getattr(application, name) for name in ("has_arrears", "has_interest", "has_fines")},
+        "has_arrears": application.has_arrears,
+        "has_interest": application.has_interest,
+        "has_fines": application.has_fines,
     }
+
+
+def _is_as_answered(application: Application, answer: Calculation) -> bool:
+    """A deadline that has moved is no change to the application."""
+    facts, rules = pinned_in(answer)
+    filing = answer.inputs.get("application", {})
+    return (application.employer_id, application.year) == (facts.employer_id, rules.year) and filing == {
+        **_filing(application),
+        "deadline": filing.get("deadline"),
+    }
+
+
+def answer_inputs(application: Application) -> DecisionInputs:
     if not application.employer.reg_number:
         raise Conflict(_("This policyholder no longer has a number in the Social Fund."))
     facts, rules = gathering.assessed(application.employer, calendar.calculation_date(application.year))
-    return inputs_for(facts, rules, application=filing)
+    return inputs_for(facts, rules, application=_filing(application))
 
 
 @transaction.atomic
 def answer(user: User, application: Application) -> Calculation:
+    records.lock_if_source(Application)
     application = Application.objects.select_for_update().get(pk=application.pk)
     if application.state != "open":
         raise Conflict(_("This application already has an answer."))
@@ -72,7 +97,7 @@ def answer(user: User, application: Application) -> Calculation:
     if (old := application.answer) and old.status in EDITABLE and old.author_id == user.pk:
         drafts.discard(user, old, old.revision)
     earlier = _superseded(application.employer, application.year) if kind == KIND else None
-    application.answer = drafts.propose(user, inputs | {"kind": kind}, {"policyholder": application.employer}, earlier)
+    application.answer = drafts.propose(user, {**inputs, "kind": kind}, {"policyholder": application.employer}, earlier)
     application.save()
     return application.answer
 
@@ -81,6 +106,7 @@ def answer(user: User, application: Application) -> Calculation:
 def cancel(user: User, application: Application, reason: str) -> None:
     """An answered application is cancelled by withdrawing the sheet that answered it, which takes an approver."""
     roles.require(user, "discounts.change_application")
+    records.lock_if_source(Application)
     application = Application.objects.select_for_update().get(pk=application.pk)
     if application.state == "cancelled":
         raise Conflict(_("This application is already cancelled."))
@@ -93,33 +119,67 @@ def cancel(user: User, application: Application, reason: str) -> None:
     journal.log(user, CANCELLED, application, comment=reason)
 
 
+def application_changed(old: Application | None, new: Application | None) -> None:
+    """Whatever the door, refuses inside the change's own transaction."""
+    if old and (old.state != "open" or (new is None and old.answer_id)):
+        raise Conflict(
+            _("This application is already cancelled.")
+            if old.cancellation
+            else _("This application already has an answer.")
+        )
+    if new is None:
+        return
+    try:
+        YEARS.check(new.year)
+    except Unreadable as error:
+        raise Refusal([Fault("year", error.message)]) from None
+    if other := new.rival():
+        raise Conflict(_("The employer already has one for this year: %(other)s.") % {"other": other})
+
+
 def pinned_in(calculation: Calculation) -> tuple[Facts, YearRules]:
     return Facts.unpin(calculation.inputs["facts"]), YearRules.unpin(calculation.inputs["rules"])
 
 
+def basis(calculation: Calculation) -> Iterator[Fact]:
+    """Of a decision or a refusal."""
+    facts, rules = pinned_in(calculation)
+    now = gathering.reread(facts, rules)
+    if now and (changes := figure_changes((facts, rules), now)):
+        yield from (Fact(*change, _REGISTER_CHANGED) for change in changes)
+    else:
+        current = now and (now[0], now[1].narrowed_to(facts).pin())
+        yield Fact(Text("Inputs"), (facts, rules.pin()), current, _REGISTER_CHANGED)
+    if filing := calculation.inputs.get("application"):
+        application = Application.objects.filter(pk=filing["id"], cancellation="").first()
+        yield Fact(
+            Text("Application"), filing, application and _as_it_stands(application, calculation), _APPLICATION_CHANGED
+        )
+
+
+def _as_it_stands(application: Application, calculation: Calculation) -> Filing | None:
+    """None unless this sheet is still the one to answer it."""
+    corrects = _corrects_grant(calculation)
+    if application.answer_id != (calculation.corrects_id if corrects else calculation.pk):
+        return None
+    if not _is_as_answered(application, calculation):
+        return None
+    return calculation.inputs["application"] if corrects else _filing(application)
+
+
+def objections(user: User, calculation: Calculation) -> Iterator[Text]:
+    facts, rules = pinned_in(calculation)
+    standing = in_force(facts.employer_id, rules.year)
+    if standing and (not standing.calculation_id or standing.calculation_id != calculation.corrects_id):
+        yield Text("The employer has meanwhile received decision {number} for this year.", number=standing.number)
+
+
 def objection(user: User, calculation: Calculation) -> Text | None:
+    """The first reason that `basis` and `objections` give against a decision or a refusal."""
     if calculation.kind not in (KIND, REFUSAL):
         return None
-    facts, rules = pinned_in(calculation)
-    now = gathering.current_rules(rules.as_of, [facts.okved]).narrowed_to(facts)
-    if gathering.Scope.of(rules).gather("exact", facts.employer_id) != [facts] or now.pin() != rules.pin():
-        return Text("The register or the rules have changed since this was prepared. Return it to its author.")
-    if (filing := calculation.inputs.get("application")) and not _corrects_grant(calculation):
-        application = Application.objects.get(pk=filing["id"])
-        if (
-            application.cancellation
-            or application.answer_id != calculation.pk
-            or answer_inputs(application)["application"] != filing
-        ):
-            return Text("The application has changed since this was prepared. Return it to its author.")
-    standing = in_force(facts.employer_id, rules.year)
-    if (
-        calculation.kind == KIND
-        and standing
-        and (not standing.calculation_id or standing.calculation_id != calculation.corrects_id)
-    ):
-        return Text("The employer has meanwhile received decision {number} for this year.", number=standing.number)
-    return None
+    changed = next((fact.objection for fact in basis(calculation) if fact.pinned != fact.current), None)
+    return changed or (next(objections(user, calculation), None) if calculation.kind == KIND else None)
 
 
 def _corrects_grant(calculation: Calculation) -> bool:
@@ -127,13 +187,14 @@ def _corrects_grant(calculation: Calculation) -> bool:
     return bool(earlier and earlier.inputs.get("application") == calculation.inputs["application"])
 
 
-def put_into_force(user: User, calculation: Calculation) -> None:
+def put_into_force(user: User | None, calculation: Calculation) -> None:
     if calculation.kind != KIND:
         return
     facts, rules = pinned_in(calculation)
     if calculation.corrects_id:
         Decision.objects.filter(calculation=calculation.corrects_id).update(in_force=False)
-        Application.objects.filter(answer=calculation.corrects_id).update(answer=calculation)
+        still_granted = "application" in calculation.inputs and _corrects_grant(calculation)
+        Application.objects.filter(answer=calculation.corrects_id).update(answer=calculation if still_granted else None)
     try:
         Decision.objects.create(
             employer_id=facts.employer_id,

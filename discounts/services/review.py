@@ -1,5 +1,6 @@
 """Clearing a run's review queue: a row is recalculated, or decided by a person."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -13,12 +14,12 @@ from calculations.log import journal
 from calculations.models import roles
 from calculations.services.common import Conflict
 from discounts.jobs.runs import AnnualRun, result_rows, tally_rows
-from discounts.models import Result, Ruling, Run
+from discounts.models import Result, Ruling, Run, RunStatus
 from discounts.models.runs import RESULT_COLUMNS
 from discounts.rules.assessment import Facts, assess
 from discounts.rules.assessment_explanation import explain, inputs_for
 from discounts.rules.decision import Verdict
-from discounts.rules.run_summary import tally
+from discounts.rules.run_summary import ruled_row, tally
 from discounts.selectors import gathering
 from discounts.selectors.gathering import Scope
 from policyholders.models import Policyholder
@@ -31,6 +32,8 @@ def lock_open(run: Run) -> Run:
     run = Run.objects.select_for_update(no_key=True).get(pk=run.pk)
     if not run.job.is_done:
         raise Conflict(gettext("The run has not finished."))
+    if run.status == RunStatus.DISCARDED:
+        raise Conflict(gettext("The run is discarded."))
     if run.summary_id:
         raise Conflict(gettext("The run is approved, so nothing in it can change."))
     return run
@@ -66,11 +69,24 @@ def recalculate_row(user: User, run: Run, employer: Policyholder) -> Result:
     return new
 
 
+def _counted(run: Run, results: Iterable[Result]) -> list[tuple[str, str, int | None]]:
+    """What each row adds to the run's totals."""
+    ruled = dict(run.rulings.values_list("employer", "percent"))
+    return [
+        ruled_row(row.okved, ruled[row.employer_id], row.last_contributions)
+        if row.employer_id in ruled
+        else (row.okved, row.outcome, None if row.effect is None else int(row.effect * 100))
+        for row in results
+    ]
+
+
 def _replace(run: Run, old: list[Result], facts: list[Facts]) -> None:
     rows, ids = result_rows(run, facts), [row.employer_id for row in old]
-    removed = ((row.okved, row.outcome, None if row.effect is None else int(row.effect * 100)) for row in old)
-    add_into(run.totals, tally(removed, -1))
+    add_into(run.totals, tally(_counted(run, old), -1))
     add_into(run.totals, tally_rows(rows))
+    for row in old:  # A ruling that goes leaves no empty cell behind.
+        cells = run.totals[row.okved]
+        run.totals[row.okved] = {name: cell for name, cell in cells.items() if cell["count"] or name == Verdict.REVIEW}
     run.rulings.filter(employer__in=ids).delete()
     run.results.filter(employer__in=ids).delete()
     bulk.insert(Result, RESULT_COLUMNS, rows)
@@ -81,9 +97,13 @@ def _replace(run: Run, old: list[Result], facts: list[Facts]) -> None:
 def rule(user: User, run: Run, employer: Policyholder, percent: int, reason: str) -> Ruling:
     run = _lock_for_edit(user, run)
     ruling = Ruling(percent=percent, reason=" ".join(reason.split()))
-    explain(inputs_for(run.results.get(employer=employer).facts, run.rules, ruling.as_inputs()))  # Refuses a wrong one.
+    result = run.results.get(employer=employer)
+    explain(inputs_for(result.facts, run.rules, ruling.as_inputs()))  # Refuses a wrong one.
+    add_into(run.totals, tally(_counted(run, [result]), -1))
     before: Any = run.rulings.filter(employer=employer).values("percent", "reason").first()
     decided = {"percent": percent, "reason": ruling.reason}
     ruling, _created = run.rulings.update_or_create(employer=employer, defaults=decided | {"author": user})
+    add_into(run.totals, tally(_counted(run, [result])))
+    run.save(update_fields=["totals"])
     journal.log(user, RULED, run, before=before, after=decided, comment=employer.name)
     return ruling

@@ -1,84 +1,126 @@
-"""Approving a run: its summary sheet now, and a signed decision for each surcharge in the background."""
+"""The approver's side of a run: approve it by signing its summary, return it, or discard it."""
 
 import hashlib
 from collections.abc import Iterator
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
-from django.db import IntegrityError
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db import transaction
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.db import bulk
-from calculations.jobs import control
-from calculations.jobs.work import Span, Work, spans_of
-from calculations.models import Chunk, Status, roles
-from calculations.services import issuing
+from calculations.log import journal
+from calculations.models import Calculation, roles
+from calculations.plugins.procedure import Fact
+from calculations.rules.text import Text
+from calculations.services import issuing, vetting
 from calculations.services.common import Conflict, deciding
-from discounts.models import Decision, Result, Run
+from discounts.jobs.runs import AnnualRun
+from discounts.models import Decision, Run, RunStatus, writes
 from discounts.rules import run_summary
-from discounts.rules.assessment import Facts
-from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
-from discounts.selectors.results import register_pieces
-from discounts.services import staleness
+from discounts.rules.pinned import SummaryInputs
+from discounts.selectors import comparison, gathering
+from discounts.selectors.results import finished_runs, register_pieces
+from discounts.services import run_decisions
 from discounts.services.review import lock_open
 
-DECISION_PREFIX = "D"
-SHEETS_PER_CHUNK = 5
-BATCH = 5000
-_COLUMNS = (
-    "employer_id",
-    "percent",
-    "basis",
-    "number",
-    "year",
-    "outcome",
-    "run_id",
-    "excludes_hostile_acts",
-    "stale",
-    "in_force",
-)
+RETURNED = journal.event("run.returned", _("Run returned"))
+RESUBMITTED = journal.event("run.resubmitted", _("Run submitted again"))
+DISCARDED = journal.event("run.discarded", _("Run discarded"))
+_OUT_OF_DATE = Text("The register or the rules have changed since this run, so it is out of date.")
+_NOT_COMPARED = Text("The register has been written to since it was last compared with this run. Compare them first.")
+_NOT_WAITING = {
+    RunStatus.RETURNED: Text("The run was returned, and has not been submitted again."),
+    RunStatus.DISCARDED: Text("The run is discarded."),
+}
 
 
 def took_part(user: User, run: Run) -> bool:
     return run.job.author_id == user.pk or run.editors.contains(user)
 
 
+def later_approved(run: Run) -> bool:
+    return finished_runs().filter(year=run.year, pk__gt=run.pk, summary__isnull=False).exists()
+
+
+def basis(summary: Calculation) -> Iterator[Fact]:
+    run = Run.objects.get(pk=summary.inputs["run"])
+    if not run.is_open:
+        return
+    now = gathering.rules_if_any(run.as_of)
+    yield Fact(Text("Edition of the order"), run.rules.edition.citation, now and now.edition.citation, _OUT_OF_DATE)
+    if now and (found := comparison.differences(run, now)):
+        label = Text("results or inputs of employers, {count} in all", count=found["count"])
+        yield Fact(label, [], found["employers"], _OUT_OF_DATE)
+    elif now:
+        yield Fact(Text("Register"), [], None, _NOT_COMPARED)
+
+
+def objections(user: User, summary: Calculation) -> Iterator[Text]:
+    run = Run.objects.get(pk=summary.inputs["run"])
+    if not run.job.is_done:
+        yield Text("The run has not finished.")
+    if run.summary_id:
+        yield Text("The run is approved, so nothing in it can change.")
+    if run.status in _NOT_WAITING:
+        yield _NOT_WAITING[run.status]
+    if took_part(user, run):
+        yield Text("You worked on this run, so a colleague must approve it.")
+    if later_approved(run):
+        yield Text("A later run for this year is already approved.")
+    if Decision.objects.filter(year=run.year, in_force=True, stale=True, calculation=None).exists():
+        yield Text("An earlier run's decisions are still being signed. This run can supersede them after that.")
+
+
+def reasons_against(user: User, run: Run) -> list[str]:
+    """All that the summary's procedure would refuse this person for, without the work of drawing it up."""
+    return vetting.objections(user, Calculation(kind=run_summary.KIND, inputs={"run": run.pk}))
+
+
+def _lock_as_seen(run: Run, revision: int) -> Run:
+    run = lock_open(run)
+    if run.revision != revision:
+        raise Conflict(gettext("The run has changed since you opened this page. Look at it again first."))
+    return run
+
+
 @deciding()
 def approve(user: User, run: Run, revision: int) -> Run:
     roles.require(user, roles.APPROVE)
-    run = lock_open(run)
-    if took_part(user, run):
+    writes.stamp(hold=True)
+    if took_part(user, lock_open(run)):
         raise PermissionDenied(gettext("Nobody approves their own work."))
-    if run.revision != revision:
-        raise Conflict(gettext("The run has changed since you opened this page. Look at it again first."))
-    if Run.objects.filter(year=run.year, pk__gt=run.pk, summary__isnull=False).exists():
-        raise Conflict(gettext("A later run for this year is already approved."))
-    sha256 = register_hash(run)
-    ruled = run.rulings.filter(percent__gt=0)
-    surcharges = run.results.filter(Q(outcome=Verdict.SURCHARGE) | Q(employer__in=ruled.values("employer")))
-    decided = Exists(Decision.objects.filter(employer=OuterRef("employer"), year=run.year, in_force=True))
-    already_decided = surcharges.filter(decided).count()
-    made = _make_decisions(run, surcharges.exclude(decided), dict(ruled.values_list("employer", "percent")))
-    inputs = {
+    run = _lock_as_seen(run, revision)
+    if reasons := reasons_against(user, run):  # Before hashing what may be a million rows.
+        raise Conflict(" ".join(reasons))
+    issuing.issue(_summary_inputs(run), run.job.author, user)
+    run.refresh_from_db()
+    return run
+
+
+def _summary_inputs(run: Run) -> SummaryInputs:
+    plan, outcomes, due = (
+        run_decisions.succession(run),
+        run_summary.by_outcome(run.totals),
+        run_decisions.surcharges(run),
+    )
+    return {
         "kind": run_summary.KIND,
         "run": run.pk,
         "as_of": run.as_of.isoformat(),
         "edition": run.rules.edition.pin(),
-        "outcomes": run_summary.by_outcome(run.totals),
+        "outcomes": outcomes,
         "rulings": run.rulings.count(),
-        "decisions": made,
-        "already_decided": already_decided,
-        "sha256": sha256,
+        "undecided": outcomes[Verdict.REVIEW]["count"],
+        "decisions": due.count() - plan.already_decided,
+        "already_decided": plan.already_decided,
+        "superseded": len(plan.superseded),
+        "withdrawn": len(plan.withdrawn),
+        "left_stale": plan.left_stale,
+        "without_effect": due.filter(last_contributions=None).count(),
+        "sha256": register_hash(run),
     }
-    run.summary = issuing.issue(inputs, run.job.author, user)
-    run.sheets_job = control.start(user, DecisionSheets, str(run.pk))
-    run.save(update_fields=["summary", "sheets_job"])
-    staleness.recheck(run.decisions.all())
-    return run
 
 
 def register_hash(run: Run) -> str:
@@ -88,67 +130,37 @@ def register_hash(run: Run) -> str:
     return digest.hexdigest()
 
 
-def _make_decisions(run: Run, surcharges: QuerySet[Result], ruled: dict[int, int]) -> int:
-    rows, made = surcharges.order_by("employer_id").values_list("percent", *Facts._fields).iterator(BATCH), 0
-    alike = (run.year, Verdict.SURCHARGE.value, run.pk, run.rules.edition.excludes_hostile_acts, False, True)
-    for batch in bulk.batches(((row[0], Facts._make(row[1:])) for row in rows), BATCH):
-        numbers = issuing.take_numbers(DECISION_PREFIX, len(batch))
-        decisions = [
-            (
-                facts.employer_id,
-                percent or ruled[facts.employer_id],
-                staleness.basis(facts, run.rules.industries),
-                number,
-                *alike,
-            )
-            for (percent, facts), number in zip(batch, numbers, strict=True)
-        ]
-        try:
-            bulk.insert(Decision, _COLUMNS, decisions)
-        except IntegrityError:
-            raise Conflict(gettext("One of these employers has just received a decision. Try again.")) from None
-        made += len(batch)
-    return made
+@transaction.atomic
+def send_back(user: User, run: Run, revision: int, comment: str) -> Run:
+    roles.require(user, roles.APPROVE)
+    run = _lock_as_seen(run, revision)
+    if not comment.strip():
+        raise Conflict(gettext("Write a comment, so that the author knows what to change."))
+    return _set_aside(user, run, RunStatus.RETURNED, RETURNED, comment)
 
 
-class DecisionSheets(Work):
-    """The numbers are already taken, so workers can draw side by side and outside any transaction."""
+@transaction.atomic
+def discard(user: User, run: Run, revision: int, comment: str = "") -> Run:
+    roles.require(user, roles.APPROVE)
+    return _set_aside(user, _lock_as_seen(run, revision), RunStatus.DISCARDED, DISCARDED, comment)
 
-    code, name, permission = "decision_sheets", _("Signing of decisions"), roles.APPROVE
 
-    def url(self) -> str:
-        return Run(pk=int(self.job.key)).get_absolute_url()
+@transaction.atomic
+def resubmit(user: User, run: Run, revision: int) -> Run:
+    """Whoever does this has worked on the run."""
+    roles.require(user, AnnualRun.permission)
+    run = _lock_as_seen(run, revision)
+    if run.status != RunStatus.RETURNED:
+        raise Conflict(gettext("This cannot be done now: the status is “%(status)s”.") % {"status": run.status.label})
+    run.editors.add(user)
+    run.set_aside, run.revision = "", run.revision + 1
+    run.save(update_fields=["set_aside", "revision"])
+    journal.log(user, RESUBMITTED, run)
+    return run
 
-    def plan(self) -> Iterator[Span]:
-        return spans_of(Decision.objects.filter(run=int(self.job.key)), SHEETS_PER_CHUNK)
 
-    def prepare(self, chunk: Chunk) -> list[tuple[Decision, issuing.Signed]]:
-        run = Run.objects.select_related("summary__approver", "job__author").get(pk=self.job.key)
-        decisions = list(run.decisions.filter(pk__range=(chunk.first, chunk.last)).select_related("employer"))
-        whose = [decision.employer_id for decision in decisions]
-        results = {result.employer_id: result for result in run.results.filter(employer__in=whose)}
-        rulings = {ruling.employer_id: ruling for ruling in run.rulings.filter(employer__in=whose)}
-        assert run.summary is not None
-        signed = []
-        for decision in decisions:
-            ruling = rulings.get(decision.employer_id)
-            facts = results[decision.employer_id].facts
-            sheet = issuing.compose(
-                inputs_for(facts, run.rules, ruling.as_inputs() if ruling else None, run=run.summary.number),
-                policyholder=decision.employer,
-                author=ruling.author if ruling else run.job.author,
-                status=Status.APPROVED,
-                number=decision.number,
-                approver=run.summary.approver,
-                approved_at=run.summary.approved_at,
-            )
-            if (sheet.result["outcome"], sheet.result["percent"]) != (decision.outcome, decision.percent):
-                raise Conflict(gettext("Today's rules do not reproduce decision %(number)s.") % {"number": decision})
-            signed.append((decision, issuing.sign(sheet)))
-        return signed
-
-    def store(self, chunk: Chunk, prepared: list[tuple[Decision, issuing.Signed]]) -> dict[str, Any]:
-        for decision, signed in prepared:
-            decision.calculation = issuing.store(signed, signed.calculation.approver)
-            decision.save(update_fields=["calculation"])
-        return {"signed": len(prepared)}
+def _set_aside(user: User, run: Run, status: RunStatus, event: str, comment: str) -> Run:
+    run.set_aside, run.set_aside_by, run.comment, run.revision = status, user, comment.strip(), run.revision + 1
+    run.save(update_fields=["set_aside", "set_aside_by", "comment", "revision"])
+    journal.log(user, event, run, comment=run.comment)
+    return run

@@ -5,7 +5,7 @@ from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from calculations.rules.exact import from_units
@@ -20,13 +20,17 @@ from calculations.web.tables import (
     WholeNumberFilter,
     badge,
 )
-from discounts.models import Result, Ruling, Run
+from discounts.models import Result, Ruling, Run, RunStatus
 from discounts.models.runs import outcome_choices
 from discounts.rules.assessment_explanation import reason_of
 from discounts.rules.decision import Verdict
-from discounts.rules.run_summary import by_outcome
+from discounts.rules.run_summary import by_outcome, ruled_row
 from discounts.selectors.results import PLACES, figure, with_ruling
 from discounts.tables.common import EmployerSearch, year_filter
+
+
+def status_badge(run: Run) -> str:
+    return badge("bad" if run.status == RunStatus.WITHDRAWN else run.status, run.status.label)
 
 
 class RunTable(ListTable):
@@ -47,10 +51,10 @@ class RunTable(ListTable):
         return str(record)
 
     def value_status(self, record: Run) -> str:
-        return str(_("Approved") if record.summary_id else record.job.get_status_display())
+        return str(record.status.label)
 
     def render_status(self, record: Run) -> str:
-        return badge("approved" if record.summary_id else record.job.status, self.value_status(record))
+        return status_badge(record)
 
     def _count(self, record: Run, bound_column: Any) -> int | None:
         return by_outcome(record.totals)[bound_column.name]["count"] if record.totals else None
@@ -98,7 +102,7 @@ class ResultTable(ListTable):
     outcome = StatusColumn()
     percent, rate = UnitsColumn(_("Size, %"), "percent"), UnitsColumn(_("Rate, %"), "rate")
     a, b, c, q1, q2 = (UnitsColumn(name, name, orderable=False) for name in ("a", "b", "c", "q1", "q2"))
-    effect = FigureColumn(_("Effect, RUB"))
+    effect = FigureColumn(_("Effect, RUB"), empty_values=())
     reason = tables.Column(_("Reason"), empty_values=(), orderable=False, visible=False)
 
     class Meta(ListTable.Meta):
@@ -108,6 +112,15 @@ class ResultTable(ListTable):
         if record.ruled_percent is None:
             return badge(record.outcome, value)
         return badge("info", _("Decided by a person: %(size)s%%") % {"size": record.ruled_percent})
+
+    def value_effect(self, record: Any) -> Decimal | None:
+        if record.ruled_percent is None:
+            return record.effect
+        _okved, _outcome, kopecks = ruled_row(record.okved, record.ruled_percent, record.last_contributions)
+        return None if kopecks is None else from_units(kopecks, 2)
+
+    def render_effect(self, record: Any) -> str:
+        return "—" if (effect := self.value_effect(record)) is None else say(effect)
 
     def render_reason(self, record: Any) -> str:
         ruling = None if record.ruled_percent is None else (record.ruled_percent, record.ruled_reason)
@@ -144,7 +157,16 @@ class ReviewFilter(EmployerSearch):
 
 
 class ResultFilter(ReviewFilter):
-    outcome = filters.ChoiceFilter(label=_("Outcome"), choices=outcome_choices)
+    outcome = filters.ChoiceFilter(label=_("Outcome"), choices=outcome_choices, method="counted_as")
     least = WholeNumberFilter(
         label=_("Size from, %"), field_name="percent", lookup_expr="gte", min_value=0, max_value=100
     )
+
+    def counted_as(self, rows: QuerySet[Result], name: str, outcome: str) -> QuerySet[Result]:
+        """As the run's totals count them: a row that a person decided goes with what they decided."""
+        if outcome == Verdict.REVIEW:
+            return undecided(rows)
+        if outcome == Verdict.DISCOUNT:
+            return rows.filter(outcome=outcome)
+        ruled = Q(ruled_percent__gt=0) if outcome == Verdict.SURCHARGE else Q(ruled_percent=0)
+        return rows.filter(Q(outcome=outcome) | Q(outcome=Verdict.REVIEW.value) & ruled)

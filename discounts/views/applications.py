@@ -1,7 +1,5 @@
 """Applications for a discount, and the list of decisions."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -69,7 +67,7 @@ def application_form(request: HttpRequest, pk: int | None = None) -> HttpRespons
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     application = get_object_or_404(Application, pk=pk)
     answer, state = application.answer, application.state
-    context: dict[str, Any] = {
+    context: dict[str, object] = {
         "title": str(application),
         "application": application,
         "state": APPLICATION_STATES[state],

@@ -1,7 +1,8 @@
 """An employer's part of the policyholder page, and its calculation from the register."""
 
+from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -13,9 +14,8 @@ from django.utils.translation import gettext as _
 from calculations.models import Calculation, roles
 from calculations.plugins.parts import Link, Panel
 from calculations.rules.charts import Bars
-from calculations.rules.exact import from_units
 from calculations.rules.request import Refusal
-from calculations.rules.text import Joined, Shown, Text
+from calculations.rules.text import Shown, Text
 from calculations.text.language import say
 from calculations.text.presentation import present
 from calculations.web.context import user_of
@@ -27,11 +27,12 @@ from discounts.models import Decision
 from discounts.rules import run_summary
 from discounts.rules.advice import comparison_chart
 from discounts.rules.application import REFUSAL
-from discounts.rules.assessment import ALL_REPORTED, Facts, YearRules, assess, employees, window
+from discounts.rules.assessment import Facts, YearRules, assess, window
 from discounts.rules.assessment_explanation import KIND, explain, inputs_for
+from discounts.rules.changes import FIGURE_LABELS, Change, figure_changes, shown_figures
 from discounts.rules.decision import Verdict
-from discounts.rules.reasons import hundredths
-from discounts.rules.request import LABELS, SYMBOLS
+from discounts.rules.pinned import DecisionInputs, RulingInputs
+from discounts.rules.request import SYMBOLS
 from discounts.selectors import gathering
 from discounts.services import decisions
 from discounts.tables.decisions import ApplicationTable, DecisionTable, listed_applications
@@ -39,29 +40,26 @@ from discounts.tables.register import CaseTable, PaymentTable, ReportTable
 from policyholders.models import Policyholder
 
 ROWS_SHOWN = 8
-FIGURE_LABELS = {
-    **{name: LABELS[name] for name in SYMBOLS},
-    "deaths": Text("Deaths in the previous year"),
-    "group_deaths": LABELS["group_deaths"],
-}
 
 
-def shown_figures(facts: Facts, rules: YearRules) -> dict[str, tuple[Text, Shown | None]]:
-    values: dict[str, Any] = {name: getattr(facts, name) for name in FIGURE_LABELS}
-    complete = facts.reported_years == ALL_REPORTED
-    values["benefits"] = from_units(facts.benefits, 2)
-    values["contributions"] = from_units(facts.contributions, 2) if complete else None
-    values["headcount"] = employees(facts.headcount, rules.edition) if complete else None
-    industry = rules.industries.get(facts.okved)
-    return {name: (label, values[name]) for name, label in FIGURE_LABELS.items()} | {
-        "industry": (Text("Industry values"), industry and Joined("; ", tuple(map(hundredths, industry)))),
-        "okved": (Text("OKVED code"), facts.okved or None),
-        "risk_class": (Text("Risk class"), facts.risk_class),
-        "registered_on": (Text("Date of registration"), facts.registered_on),
-    }
+class LinkedFigure(TypedDict):
+    label: Text
+    symbol: str
+    value: Shown | None
+    url: str
 
 
-def linked_figures(facts: Facts, rules: YearRules) -> list[dict[str, Any]]:
+class Explained(TypedDict):
+    """The context of `discounts/assessed.html`."""
+
+    outcome: str
+    worksheet: Mapping[str, object]
+    advice: list[Shown]
+    comparison: Bars | None
+    figures: list[LinkedFigure]
+
+
+def linked_figures(facts: Facts, rules: YearRules) -> list[LinkedFigure]:
     def address(name: str) -> str:
         if name == "industry":
             return f"{reverse('industry-values')}?year={rules.year}&okved={facts.okved}"
@@ -81,8 +79,7 @@ def chart_of(facts: Facts, rules: YearRules) -> Bars | None:
     return None if result.a is None else comparison_chart((result.a, result.b, result.c), rules.industries[facts.okved])
 
 
-def explained(facts: Facts, rules: YearRules, inputs: dict[str, Any] | None = None) -> dict[str, Any]:
-    """The context of `discounts/assessed.html`."""
+def explained(facts: Facts, rules: YearRules, inputs: DecisionInputs | None = None) -> Explained:
     outcome = explain(inputs or inputs_for(facts, rules))
     return {
         "outcome": outcome.figures["outcome"],
@@ -93,14 +90,10 @@ def explained(facts: Facts, rules: YearRules, inputs: dict[str, Any] | None = No
     }
 
 
-def changes_since(facts: Facts, rules: YearRules) -> list[tuple[Text, Shown | None, Shown | None]]:
-    """The figures that the register now gives differently."""
-    gathered = gathering.Scope.of(rules).gather("exact", facts.employer_id)
-    if not gathered:
-        return []
-    now = YearRules(rules.as_of, rules.editions, {}, (), gathering.industries(rules.year, [gathered[0].okved]))
-    pairs = zip(shown_figures(facts, rules).values(), shown_figures(gathered[0], now).values(), strict=True)
-    return [(label, old, new) for (label, old), (_label, new) in pairs if old != new]
+def changes_since(facts: Facts, rules: YearRules) -> list[Change]:
+    """What the register and the rules now give differently."""
+    now = gathering.reread(facts, rules)
+    return figure_changes((facts, rules), now) if now else []
 
 
 def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
@@ -128,6 +121,12 @@ def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
     return [Panel("discounts/employer.html", context)]
 
 
+def calculator_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
+    year = date.fromisoformat(calculation.inputs["as_of"]).year + 1
+    standing = decisions.in_force(calculation.policyholder_id, year)
+    return [Panel("discounts/standing.html", {"decision": standing}, aside=True)] if standing else []
+
+
 def calculation_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
     if calculation.kind == run_summary.KIND:
         return [Panel("discounts/origin.html", {"run": calculation.run}, aside=True)]
@@ -149,17 +148,17 @@ def calculation_panels(request: HttpRequest, calculation: Calculation) -> list[P
 def assessment(request: HttpRequest, pk: int) -> HttpResponse:
     employer = get_object_or_404(gathering.employers(), pk=pk)
     date_form = DateForm({"as_of": request.GET.get("as_of") or say(timezone.localdate())})
-    context: dict[str, Any] = {"title": employer.name, "employer": employer, "date_form": date_form}
+    context: dict[str, object] = {"title": employer.name, "employer": employer, "date_form": date_form}
     try:
         if date_form.is_valid():
             as_of = date_form.cleaned_data["as_of"]
-            context |= explained(*gathering.assessed(employer, as_of)) | {"as_of": as_of}
+            context |= {**explained(*gathering.assessed(employer, as_of)), "as_of": as_of}
     except Refusal as refusal:
         date_form.add_error("as_of", say(refusal.faults[0].message))
     if "as_of" in context:
         form = RulingForm(**posted(request)) if context["outcome"] == Verdict.REVIEW else None
         if request.method == "POST" and (form is None or form.is_valid()):
-            ruling = form.cleaned_data if form else None
+            ruling = cast(RulingInputs, form.cleaned_data) if form else None
             done = _("Submitted for approval.")
             if proposed := attempt(request, lambda: decisions.propose(user_of(request), employer, as_of, ruling), done):
                 return redirect(proposed)

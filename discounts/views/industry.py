@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -17,6 +15,7 @@ from calculations.web.context import user_of
 from calculations.web.lists import exported, list_page, paged
 from calculations.web.pages import attempt, edit_record, form_page, needs, posted
 from discounts.forms.records import IndustryValueForm, YearForm
+from discounts.jobs import derivation
 from discounts.models import IndustryDraft, IndustryValue
 from discounts.rules.reasons import hundredths
 from discounts.selectors import calendar, gathering
@@ -38,7 +37,7 @@ def value_list(request: HttpRequest) -> HttpResponseBase:
         empty=_("No industry values yet. An actuary imports the approved table, or derives a draft from the register."),
         links=[
             import_link("industry_values"),
-            Link(_("Derive from the register"), reverse("industry-derive"), industry.Derivation.permission),
+            Link(_("Derive from the register"), reverse("industry-derive"), derivation.Derivation.permission),
             Link(_("Add"), reverse("industry-value-new"), "discounts.add_industryvalue"),
         ],
         template="discounts/industry_values.html",
@@ -54,20 +53,20 @@ def value_form(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     return edit_record(request, _("Industry values"), IndustryValueForm, value, back=back, deletable=True)
 
 
-@needs(industry.Derivation.permission)
+@needs(derivation.Derivation.permission)
 def derive(request: HttpRequest) -> HttpResponse:
     return form_page(
         request,
         _("Derivation of industry values"),
         YearForm(**posted(request)),
-        lambda cleaned: industry.derive(user_of(request), **cleaned),
+        lambda cleaned: derivation.derive(user_of(request), cleaned["year"], cleaned["as_of"]),
         back=reverse("industry-values"),
         button=_("Start"),
         intro=_("Pools each OKVED code's employers into a draft. Nothing uses the draft until an actuary approves it."),
     )
 
 
-def _draft_rows(draft: IndustryDraft) -> list[dict[str, Any]]:
+def _draft_rows(draft: IndustryDraft) -> list[dict[str, object]]:
     derived, approved = industry.derived_values(draft), gathering.industries(draft.year)
     return [
         totals
@@ -82,7 +81,9 @@ def _draft_rows(draft: IndustryDraft) -> list[dict[str, Any]]:
 def draft_detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     draft = get_object_or_404(IndustryDraft, pk=pk)
     table = DraftTable(_draft_rows(draft))
-    context = {"title": str(draft), "draft": draft, "job": draft.job}
+    reviews = draft.job.is_done and not draft.approved_at and request.user.has_perm(industry.APPROVE_DRAFT)
+    objections = list(industry.objections(user_of(request), draft)) if reviews else []
+    context = {"title": str(draft), "draft": draft, "job": draft.job, "reviews": reviews, "objections": objections}
     return exported(request, str(draft), table) or render(
         request, "discounts/industry_draft.html", context | {"table": paged(request, table)}
     )

@@ -90,8 +90,8 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     result = get_object_or_404(run.results, employer=employer)
     ruling = run.rulings.filter(employer=employer).first()
-    form = RulingForm(**posted(request), initial=ruling.as_inputs() if ruling else None)
-    is_open = run.job.is_done and not run.summary_id
+    form = RulingForm(**posted(request), initial=dict(ruling.as_inputs()) if ruling else None)
+    is_open = run.is_open
     in_review = is_open and result.outcome == Verdict.REVIEW
     following = _next_for_review(run, employer) if is_open else None
     if form.is_valid():
@@ -111,7 +111,7 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
         "decision": run.decisions.filter(employer=employer).first(),
     }
     inputs = inputs_for(result.facts, run.rules, ruling.as_inputs() if ruling else None)
-    return render(request, "discounts/result.html", context | explained(result.facts, run.rules, inputs))
+    return render(request, "discounts/result.html", {**context, **explained(result.facts, run.rules, inputs)})
 
 
 @require_POST

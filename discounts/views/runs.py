@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -18,25 +19,27 @@ from calculations.rules.exact import from_units
 from calculations.web.context import user_of
 from calculations.web.lists import exported, list_page, paged
 from calculations.web.pages import attempt, form_page, needs, posted, revision_of
-from discounts.forms.records import YearForm
-from discounts.jobs import runs
+from discounts.forms.records import IN_THE_FUTURE, CommentForm, YearForm
+from discounts.jobs import comparison, runs
 from discounts.models import Campaign, IndustryValue, Run
 from discounts.rules import run_summary
 from discounts.rules.decision import Verdict
 from discounts.rules.reasons import VERDICT_LABELS
-from discounts.selectors import calendar, readiness, results
+from discounts.selectors import calendar, drift, readiness, results
+from discounts.selectors.comparison import latest_job
 from discounts.services import run_approval
 from discounts.tables.runs import (
     RunFilter,
     RunIndustryTable,
     RunTable,
+    status_badge,
 )
 
 may_run = needs(runs.AnnualRun.permission)
 
 
 def listed_runs() -> QuerySet[Run]:
-    return Run.objects.select_related("job__author").defer("pinned").order_by("-id")
+    return results.with_status(Run.objects.order_by("-id"))
 
 
 @needs(roles.VIEW)
@@ -67,8 +70,8 @@ def start(request: HttpRequest) -> HttpResponse:
     return form_page(
         request,
         _("Annual run"),
-        YearForm(**posted(request)),
-        lambda cleaned: runs.start(user_of(request), **cleaned),
+        YearForm(**posted(request), initial=request.GET.dict()),
+        lambda cleaned: runs.start(user_of(request), cleaned["year"], cleaned["as_of"]),
         back=reverse("runs"),
         button=_("Start"),
         intro=intro % {"year": year, "count": IndustryValue.objects.filter(year=year).count()},
@@ -82,6 +85,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     table = RunIndustryTable([line._asdict() for line in lines])
     if file := exported(request, str(run), table):
         return file
+    reviews = run.is_open and user.has_perm(roles.APPROVE)
     context = {
         "title": str(run),
         "run": run,
@@ -95,11 +99,18 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
             for verdict, label in VERDICT_LABELS.items()
         ],
         "effect": sum(line.effect for line in lines),
-        "undecided": outcomes[Verdict.REVIEW]["count"] - run.rulings.count(),
+        "undecided": outcomes[Verdict.REVIEW]["count"],
         "charts": [run_summary.outcome_chart(outcomes), run_summary.industry_chart(lines)],
         "table": paged(request, table),
         "earlier": listed_runs().filter(pk__lt=pk, job__status="done").defer("totals")[:5],
         "took_part": run_approval.took_part(user, run),
+        "status": status_badge(run),
+        "in_the_future": run.as_of > timezone.localdate() and IN_THE_FUTURE,
+        "drift": drift.of_run(run) if run.is_open else None,
+        "comparison_job": run.is_open and latest_job(run),
+        "reviews": reviews,
+        "objections": run_approval.reasons_against(user, run) if reviews else [],
+        "comment_form": CommentForm(),
     }
     return render(request, "discounts/run.html", context)
 
@@ -109,11 +120,38 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
 def approve(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     done = _("The run is approved, and its summary is signed.")
-    approved = attempt(request, lambda: run_approval.approve(user_of(request), run, revision_of(request)), done)
-    if approved and (stale := run.decisions.filter(stale=True).count()):
-        messages.warning(
-            request, _("Decisions already stale, as the register has changed: %(count)s.") % {"count": stale}
+    attempt(request, lambda: run_approval.approve(user_of(request), run, revision_of(request)), done)
+    return redirect(run)
+
+
+@require_POST
+@needs(roles.APPROVE)
+def set_aside(request: HttpRequest, pk: int, discard: bool) -> HttpResponse:
+    run, form = get_object_or_404(Run, pk=pk), CommentForm(request.POST)
+    service = run_approval.discard if discard else run_approval.send_back
+    done = _("The run is discarded.") if discard else _("Returned to its author.")
+    if form.is_valid():
+        attempt(
+            request, lambda: service(user_of(request), run, revision_of(request), form.cleaned_data["comment"]), done
         )
+    else:
+        messages.error(request, " ".join(map(str, form.errors["comment"])))
+    return redirect(run)
+
+
+@require_POST
+@may_run
+def resubmit(request: HttpRequest, pk: int) -> HttpResponse:
+    run, done = get_object_or_404(Run, pk=pk), _("Submitted for approval.")
+    attempt(request, lambda: run_approval.resubmit(user_of(request), run, revision_of(request)), done)
+    return redirect(run)
+
+
+@require_POST
+@may_run
+def compare(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    attempt(request, lambda: comparison.start(user_of(request), run))
     return redirect(run)
 
 

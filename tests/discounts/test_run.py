@@ -13,7 +13,7 @@ from calculations.jobs import control, running, tasks
 from calculations.rules.request import Refusal
 from calculations.services import answers
 from calculations.services.common import Conflict
-from discounts.jobs import runs
+from discounts.jobs import derivation, runs
 from discounts.models import Campaign, Edition, IndustryValue, Report, Run
 from discounts.selectors import gathering
 from discounts.selectors.results import result_pieces
@@ -210,13 +210,13 @@ def test_the_schedule_starts_one_run_once_its_date_and_values_are_there():
     assert Run.objects.get().as_of == today
 
 
-def test_industry_values_are_pooled_and_count_only_once_approved(actuary):
+def test_industry_values_are_pooled_and_count_only_once_approved(underwriter, actuary):
     first, second, gapped = (
         employer(serial, okved="10.71", years=years)
         for serial, years in enumerate([(2023, 2024, 2025)] * 2 + [(2025,)])
     )
     case(first, days=10, paid=50_000), case(second, days=21, paid=16_000), case(gapped, days=99, paid=1)
-    draft = industry.derive(actuary, 2027, AS_OF)
+    draft = derivation.derive(underwriter, 2027, AS_OF)
     running.work_through(draft.job)
     assert not IndustryValue.objects.filter(okved="10.71").exists()
     industry.approve(actuary, draft)

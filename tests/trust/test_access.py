@@ -24,8 +24,8 @@ from calculations.jobs.running import work_through
 from calculations.log.reading import changes
 from calculations.models import Calculation, Entry, Job
 from calculations.operations import demo
-from discounts.models import Application, Case, IndustryValue, Payment, Report, Run
-from discounts.services import industry
+from discounts.jobs import derivation
+from discounts.models import Application, Case, IndustryDraft, IndustryValue, Payment, Report, Run
 from policyholders.models import Policyholder
 from tariffs.models import Book, BookVersion, Claim, Contract, Factor, Limit, Risk
 from tests.register import SAMPLES
@@ -56,6 +56,7 @@ ACCESS = {
     f"{ALL}|{WRITERS}": "annuity-series",
     PREPARERS: """
         calculation-new calculation-preview calculation-copy calculation-correct quote-line quote-factor job-act
+        run-resubmit run-compare
         industry-derive run-new run-recalculate application-new application-edit application-answer application-cancel
         tariff-bind tariff-contract-annul tariff-claim-new tariff-claim tariff-renewal-new
         annuity-new annuity-edit annuity-choose annuity-remainder annuity-payment-sign annuity-statement
@@ -72,7 +73,7 @@ ACCESS = {
     "approver actuary admin": "tariff-impact-new",
     "underwriter": "calculation-edit",  # Its author.
     "underwriter admin": "token-revoke",  # Its owner.
-    "approver": "calculation-act run-approve",
+    "approver": "calculation-act run-approve run-return run-discard",
     "actuary": "industry-draft-approve",
     "auditor admin": "journal journal-entry",
     "admin": "signing signing-install signing-rotate tariff-limit-new tariff-limit",
@@ -114,7 +115,7 @@ def users(django_db_setup, django_db_blocker):
                 cast["actuary"], "cases", SimpleUploadedFile("случаи.csv", (SAMPLES / "cases.csv").read_bytes())
             )
             today = timezone.localdate()
-            work_through(industry.derive(cast["actuary"], today.year + 1, today).job)
+            work_through(derivation.derive(cast["underwriter"], today.year + 1, today).job)
         yield cast
         transaction.set_rollback(True)
 
@@ -141,7 +142,7 @@ def arguments():
         "case": Case.objects,
         "case-payment": Payment.objects,
         "industry-value": IndustryValue.objects,
-        "industry-draft": industry.IndustryDraft.objects,
+        "industry-draft": IndustryDraft.objects,
         "run": Run.objects,
         "application": Application.objects.filter(answer=None),
         "tariff-contract": Contract.objects,

@@ -1,0 +1,86 @@
+"""What sheets and runs store as JSON. Signed sheets are replayed from these, so a key is never renamed or dropped."""
+
+from typing import NotRequired, TypedDict
+
+
+class PinnedName(TypedDict):
+    ru: str
+    en: str
+
+
+class PinnedEdition(TypedDict):
+    code: str
+    starts_on: str
+    citation: PinnedName
+    special_assessment: bool
+    group_death_points: int | None
+    full_q2_when_nobody_due: bool
+    excludes_hostile_acts: bool
+    mean_headcount: bool
+    cap: int
+    confirmed: bool
+
+
+class PinnedRules(TypedDict):
+    as_of: str
+    editions: list[PinnedEdition]
+    class_rates: dict[str, int]
+    unchecked_classes: list[int]
+    industries: dict[str, list[int]]
+
+
+#: `Facts` by field, with the date as text.
+PinnedFacts = dict[str, int | str | None]
+
+
+class RulingInputs(TypedDict):
+    surcharge_percent: int
+    reason: str
+
+
+class Filing(TypedDict):
+    id: int
+    filed_on: str
+    deadline: str
+    has_arrears: bool
+    has_interest: bool
+    has_fines: bool
+
+
+class DecisionInputs(TypedDict):
+    """Of a decision or a refusal."""
+
+    kind: str
+    facts: PinnedFacts
+    rules: PinnedRules
+    ruling: RulingInputs | None
+    application: NotRequired[Filing]
+    #: The number of the summary whose approval made it.
+    run: NotRequired[str]
+
+
+class Cell(TypedDict):
+    count: int
+    #: In kopecks.
+    effect: int
+
+
+class SummaryInputs(TypedDict):
+    """Releases up to 0.2.0 stored none of the optional keys, and counted a row that a person decided as `review`."""
+
+    kind: str
+    run: int
+    as_of: str
+    edition: PinnedEdition
+    outcomes: dict[str, Cell]
+    rulings: int
+    #: Surcharges made.
+    decisions: int
+    already_decided: int
+    sha256: str
+    undecided: NotRequired[int]
+    superseded: NotRequired[int]
+    withdrawn: NotRequired[int]
+    left_stale: NotRequired[int]
+    #: Surcharges decided by a person for employers whose contributions are not reported.
+    without_effect: NotRequired[int]

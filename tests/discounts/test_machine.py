@@ -1,0 +1,324 @@
+"""Several people at work on three employers, against a model of the register and the order worked in fractions."""
+
+import tempfile
+from collections import Counter
+from copy import deepcopy
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from html import escape
+from math import floor
+from pathlib import Path
+
+from hypothesis import strategies as st
+from hypothesis.stateful import invariant, precondition, rule
+
+from calculations.jobs.running import work_through
+from calculations.models import Calculation
+from calculations.services import approval, drafts, records
+from discounts.jobs import runs
+from discounts.models import Application, Case, Decision, Edition, IndustryValue, Report, RiskClass, Run
+from discounts.services import decisions, review, run_approval
+from policyholders.models import Policyholder
+from tests.machine import OfficeMachine, search
+from tests.register import AS_OF, case, employer
+from tests.support import load_table
+
+reached = Counter()
+who = st.integers(0, 2)
+preparers = st.sampled_from(["anna", "anna", "boris", "gleb"])
+approvers = st.sampled_from(["vera", "vera", "gleb"])
+recent = st.sampled_from([0, 0, 0, 1, 2])
+
+
+def half_up(value, places=0):
+    return Fraction(floor(value * 10**places + Fraction(1, 2)), 10**places)
+
+
+def due(world, pk, ruling=None):
+    """Outcome, size and rate. V = 600,000, N = 1,500, q1 = 0.6 and q2 = 0.9, as `employer` makes them."""
+    own = world["employers"][pk]
+    if not own["reported"]:
+        if ruling is None:
+            return "review", None, None
+        size = ruling
+    else:
+        count = len(own["days"])
+        indicators = (
+            half_up(Fraction(own["paid"], 600_000), 2),
+            half_up(Fraction(count * 1000, 1500), 2),
+            half_up(Fraction(sum(own["days"]), count), 2),
+        )
+        ratios = [mine / theirs for mine, theirs in zip(indicators, world["industry"], strict=True)]
+        mean, size = sum(ratios) / 3, 0
+        if min(ratios) > 1:
+            size = min(half_up((mean - 1) * Fraction(4, 10) * Fraction(1, 10) * 100), world["cap"])
+        elif max(ratios) < 1:
+            size = -min(half_up((1 - mean) * Fraction(6, 10) * Fraction(9, 10) * 100), world["cap"])
+    outcome = "surcharge" if size > 0 else "discount" if size < 0 else "none"
+    return outcome, abs(size), half_up(world["rate"] * (100 + size) / 100, 3)
+
+
+def figures_on(sheet):
+    return sheet.result["outcome"], sheet.result["percent"], Fraction(sheet.result["rate"])
+
+
+def pick(rows, back):
+    rows = list(rows.order_by("-id")[: back + 1])
+    return rows[-1] if rows else None
+
+
+class Discounts(OfficeMachine):
+    def __init__(self):
+        super().__init__()
+        self.world = {"employers": {}, "industry": [Fraction(8, 100), Fraction(11, 10), 60], "cap": 40}
+        self.world["rate"] = Fraction(9, 10)
+        for serial, (days, paid, reported) in enumerate(
+            [([120] * 3, 96_000, True), ([30], 12_000, True), ([120] * 2, 96_000, False)]
+        ):
+            party = employer(serial, years=(2023, 2024, 2025) if reported else (2024, 2025))
+            for index, each in enumerate(days):
+                case(party, days=each, paid=None if index else paid)
+            self.world["employers"][party.pk] = {"name": party.name, "days": days, "paid": paid, "reported": reported}
+        self.ids = list(self.world["employers"])
+        #: By application, its employer, year and whether it had debts; and by run or sheet, what people ruled.
+        self.applications, self.rulings = {}, {}
+        #: By the number of a sheet, the world at its approval, and the rulings that went with it.
+        self.at_approval = {}
+
+    def own(self, index):
+        return self.world["employers"][self.ids[index]]
+
+    def party(self, index):
+        return Policyholder.objects.get(pk=self.ids[index])
+
+    def save(self, name, row, **fields):
+        for field, value in fields.items():
+            setattr(row, field, value)
+        return self.attempt(records.save, self.staff[name], row)
+
+    @rule(index=who, days=st.sampled_from([1, 30, 120, 400]), door=st.sampled_from(["form", "orm"]))
+    def correct_a_case(self, index, days, door):
+        first = self.party(index).cases.earliest("id")
+        if door == "form":
+            assert self.save("anna", first, incapacity_days=days)
+        else:
+            Case.objects.filter(pk=first.pk).update(incapacity_days=days)
+        self.own(index)["days"][0] = days
+
+    @rule(index=who, amount=st.sampled_from([0, 12_000, 96_000, 400_000]))
+    def import_a_payment(self, index, amount):
+        number = self.party(index).cases.earliest("id").case_number
+        with tempfile.TemporaryDirectory() as folder:
+            (table := Path(folder) / "payments.csv").write_text(
+                f"case_number,payment_number,paid_on,kind,amount\n{number},{number},2025-03-01,sick_pay,{amount}\n"
+            )
+            assert load_table("payments", table)["faults"] == []
+        self.own(index)["paid"] = amount
+
+    @rule(index=who, what=st.sampled_from(["name", "rate", "cap", "industry", "report"]), high=st.booleans())
+    def change_a_record(self, index, what, high):
+        if what == "name":
+            self.own(index)["name"] = f"АО «{'Север' if high else 'Юг'}-{index}»"
+            assert self.save("anna", self.party(index), name=self.own(index)["name"])
+        elif what == "rate":
+            self.world["rate"] = Fraction(rate := Decimal("1.3" if high else "0.9"))
+            assert self.save("dina", RiskClass.objects.get(number=8), rate_percent=rate)
+        elif what == "cap":
+            self.world["cap"] = 40 if high else 20
+            assert self.save("dina", Edition.objects.last(), cap=self.world["cap"])
+        elif what == "industry":
+            self.world["industry"][2] = 130 if high else 60
+            assert self.save("boris", IndustryValue.objects.get(), c=self.world["industry"][2])
+        elif not self.own(index)["reported"]:
+            self.own(index)["reported"] = True
+            assert self.save(
+                "anna", Report(employer=self.party(index), year=2023, contributions=200_000, headcount=500)
+            )
+
+    @rule(name=preparers, index=who, ruling=st.integers(0, 15), approver=st.none() | approvers)
+    def propose(self, name, index, ruling, approver):
+        ruled = None if self.own(index)["reported"] else {"surcharge_percent": ruling, "reason": "По акту"}
+        if sheet := self.attempt(decisions.propose, self.staff[name], self.party(index), AS_OF, ruled):
+            self.rulings["sheet", sheet.pk] = {self.ids[index]: ruling}
+            if approver:
+                self.approve_a_sheet(approver, 0)
+
+    @rule(
+        name=preparers,
+        index=st.sampled_from([1, 1, 0, 2]),
+        debts=st.sampled_from([False, False, True]),
+        approver=st.none() | approvers,
+    )
+    def apply_and_answer(self, name, index, debts, approver):
+        filed = Application(year=2027, filed_on=date(2026, 10, 1), has_interest=False, has_fines=False)
+        if self.save(name, filed, employer=self.party(index), has_arrears=debts):
+            self.applications[filed.pk] = (self.ids[index], 2027, debts)
+        application = pick(Application.objects.filter(employer=self.ids[index]), 0)
+        if application and self.attempt(decisions.answer, self.staff[name], application) and approver:
+            self.approve_a_sheet(approver, 0)
+
+    @precondition(lambda self: self.applications)
+    @rule(
+        back=recent,
+        index=who,
+        year=st.sampled_from([2027, 2027, 2007]),
+        cancels=st.sampled_from([None, None, "anna", "vera"]),
+    )
+    def edit_or_cancel_an_application(self, back, index, year, cancels):
+        """A waiting answer is first returned, and afterwards submitted again."""
+        application = pick(Application.objects.all(), back)
+        if cancels:
+            if self.attempt(decisions.cancel, self.staff[cancels], application, "Отозвано"):
+                self.applications[application.pk] = None
+            return
+        if answer := application.answer:
+            answer = self.attempt(approval.send_back, self.staff["vera"], answer, answer.revision, "Проверьте")
+        if self.save("anna", application, employer=self.party(index), year=year):
+            self.applications[application.pk] = (self.ids[index], year, application.has_arrears)
+        if answer and self.attempt(drafts.submit, answer.author, answer, answer.revision):
+            self.approve(self.staff["vera"], Calculation.objects.get(pk=answer.pk))
+
+    @precondition(lambda self: Calculation.objects.filter(status="submitted").exists())
+    @rule(name=approvers, back=recent)
+    def approve_a_sheet(self, name, back):
+        self.approve(self.staff[name], pick(Calculation.objects.filter(status="submitted"), back))
+
+    def approve(self, user, sheet):
+        if signed := self.attempt(approval.approve, user, sheet, sheet.revision):
+            assert user != signed.author
+            self.at_approval[signed.number] = deepcopy((self.world, self.rulings.get(("sheet", sheet.pk), {})))
+            reached[signed.result["outcome"]] += 1
+            reached["corrections"] += bool(signed.corrects_id)
+
+    @precondition(lambda self: Calculation.objects.filter(status__in=["submitted", "returned"]).exists())
+    @rule(back=recent)
+    def return_or_resubmit(self, back):
+        sheet = pick(Calculation.objects.filter(status__in=["submitted", "returned"]), back)
+        if sheet.status == "returned":
+            self.attempt(drafts.submit, sheet.author, sheet, sheet.revision)
+        else:
+            self.attempt(approval.send_back, self.staff["vera"], sheet, sheet.revision, "Проверьте")
+
+    @precondition(lambda self: self.at_approval)
+    @rule(name=approvers, back=recent, summary=st.booleans())
+    def withdraw(self, name, back, summary):
+        sheets = Calculation.objects.filter(status="approved", **({"kind": "run_summary"} if summary else {}))
+        if (sheet := pick(sheets, back)) and self.attempt(approval.withdraw, self.staff[name], sheet, "Ошибка"):
+            reached[f"withdrawn {sheet.kind}"] += 1
+
+    @rule(name=preparers, ruling=st.none() | st.integers(0, 15), approver=st.none() | approvers, sign=st.booleans())
+    def run(self, name, ruling, approver, sign):
+        run = runs.start(self.staff[name], 2027, AS_OF)
+        assert work_through(run.job).is_done
+        ruled = ruling is not None and self.attempt(
+            review.rule, self.staff[name], run, self.party(2), ruling, "По акту"
+        )
+        self.rulings["run", run.pk] = {self.ids[2]: ruling} if ruled else {}
+        if approver:
+            self.approve_a_run(approver, 0, sign)
+
+    @precondition(lambda self: self.open_runs().exists())
+    @rule(
+        back=recent, index=who, action=st.sampled_from(["recalculate", "recalculate", "return", "resubmit", "discard"])
+    )
+    def work_on_a_run(self, back, index, action):
+        run, anna, vera = pick(self.open_runs(), back), self.staff["anna"], self.staff["vera"]
+        if action == "recalculate":
+            assert self.attempt(review.recalculate_row, anna, run, self.party(index))
+            self.rulings["run", run.pk].pop(self.ids[index], None)
+        elif action == "resubmit":
+            self.attempt(run_approval.resubmit, anna, run, run.revision)
+        else:
+            service = run_approval.send_back if action == "return" else run_approval.discard
+            assert self.attempt(service, vera, run, run.revision, "Проверьте")
+
+    def open_runs(self):
+        return Run.objects.filter(summary=None).exclude(set_aside="discarded")
+
+    @precondition(lambda self: self.open_runs().exists())
+    @rule(name=approvers, back=recent, sign=st.booleans())
+    def approve_a_run(self, name, back, sign):
+        waiting = pick(self.open_runs(), back)
+        if not (run := self.attempt(run_approval.approve, self.staff[name], waiting, waiting.revision)):
+            reached["runs refused"] += 1
+            return
+        assert waiting.status == "submitted"
+        reached["runs"] += 1
+        reached["superseded by a run"] += run.summary.inputs["superseded"] + run.summary.inputs["withdrawn"]
+        rulings = self.rulings["run", run.pk]
+        for number in (run.summary.number, *run.decisions.values_list("number", flat=True)):
+            self.at_approval[number] = deepcopy((self.world, rulings))
+        for pk in self.ids:
+            outcome, size, _rate = due(self.world, pk, rulings.get(pk))
+            standing = Decision.objects.filter(employer=pk, in_force=True).values_list("outcome", "percent").first()
+            if outcome == "surcharge" or (outcome == "none" and standing):
+                assert standing == (outcome, size)
+            elif outcome == "discount" and standing:
+                assert standing[0] == "discount"
+        if sign:
+            self.sign_decisions()
+
+    @precondition(lambda self: self.reserved_numbers())
+    @rule()
+    def sign_decisions(self):
+        for run in Run.objects.filter(sheets_job__status="running"):
+            assert work_through(run.sheets_job).is_done
+
+    def reserved_numbers(self):
+        return list(Decision.objects.filter(calculation=None).values_list("number", flat=True))
+
+    def subject_of(self, calculation):
+        return calculation.kind == "decision" and calculation.policyholder_id
+
+    @invariant()
+    def each_sheet_in_force_was_true_at_its_approval(self):
+        for sheet in self.in_force():
+            world, rulings = self.at_approval[sheet.number]
+            if sheet.kind == "run_summary":
+                results = [due(world, pk, rulings.get(pk)) for pk in self.ids]
+                counts = Counter({name: cell["count"] for name, cell in sheet.inputs["outcomes"].items()})
+                assert counts == Counter(outcome for outcome, _size, _rate in results)
+                signs = {"surcharge": 1, "discount": -1}
+                effect = sum(signs[outcome] * size * 2000 for outcome, size, _rate in results if outcome in signs)
+                assert Fraction(sheet.result["effect"]) == effect
+                continue
+            pk = sheet.policyholder_id
+            assert escape(world["employers"][pk]["name"]) in self.printed(sheet)
+            expected = due(world, pk, rulings.get(pk))
+            if sheet.kind == "refusal":
+                applicant, _year, debts = self.applications[sheet.inputs["application"]["id"]]
+                assert applicant == pk
+                assert debts or expected[0] in ("none", "surcharge")
+                continue
+            assert figures_on(sheet) == expected
+            if expected[0] == "discount":
+                assert self.applications[sheet.inputs["application"]["id"]] == (pk, 2027, False)
+            if not sheet.overtaken:
+                assert sheet.decision.in_force
+                assert figures_on(sheet) == due(self.world, pk, rulings.get(pk))
+
+    @invariant()
+    def decisions_and_applications_follow_their_sheets(self):
+        for decision in Decision.objects.filter(in_force=True):
+            assert not decision.calculation or decision.calculation.is_in_force
+            assert not decision.run or decision.run.summary.is_in_force
+        granted = [each.employer_id for each in Application.objects.all() if each.state == "granted"]
+        discounted = Decision.objects.filter(in_force=True, outcome="discount").values_list("employer", flat=True)
+        assert sorted(granted) == sorted(discounted)
+
+
+def test_no_sequence_of_actions_leaves_a_wrong_sheet_in_force(db):
+    reached.clear()
+    search(Discounts, examples=14, steps=30)
+    print(dict(reached))
+    wanted = (
+        "runs",
+        "runs refused",
+        "superseded by a run",
+        "surcharge",
+        "discount",
+        "refused",
+        "withdrawn run_summary",
+    )
+    assert [name for name in wanted if not reached[name]] == []

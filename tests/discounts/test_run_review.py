@@ -1,0 +1,144 @@
+"""Returning and discarding a run, and comparing it with a register too large to read in a request."""
+
+from importlib import import_module
+
+import pytest
+from django.apps import apps
+from django.urls import reverse
+from pytest_django.asserts import assertContains
+
+from calculations.jobs import running
+from calculations.services import approval
+from calculations.services.common import Conflict
+from discounts.jobs import comparison, derivation
+from discounts.models import Application, Decision, Payment, Run, writes
+from discounts.selectors.comparison import latest_job
+from discounts.selectors.results import latest_result_pieces
+from discounts.services import decisions, industry, run_approval
+from tests.discounts.test_decisions import application_of, approved
+from tests.register import AS_OF, SAMPLES, case, employer, finished_run, unsafe_employer
+from tests.support import approve, load_table
+
+pytestmark = pytest.mark.usefixtures("organisation")
+
+
+def test_a_returned_run_waits_to_be_submitted_again(client, actuary, approver):
+    unsafe_employer()
+    run = finished_run(actuary)
+    with pytest.raises(Conflict, match="Write a comment"):
+        run_approval.send_back(approver, run, 0, " ")
+    client.force_login(approver)
+    client.post(reverse("run-return", args=[run.pk]), {"revision": 0, "comment": "Проверьте выплаты"})
+    with pytest.raises(Conflict, match="was returned"):
+        run_approval.approve(approver, run, 1)
+    client.force_login(actuary)
+    assertContains(client.get("/"), "Проверьте выплаты")
+    client.post(reverse("run-resubmit", args=[run.pk]), {"revision": 1})
+    assert run_approval.approve(approver, run, 2).status == "approved"
+
+
+def test_a_discarded_run_counts_for_nothing(client, actuary, approver):
+    employer()
+    run = finished_run(actuary)
+    client.force_login(approver)
+    assertContains(
+        client.post(reverse("run-discard", args=[run.pk]), {"revision": 0}, follow=True), ">Discarded</span>"
+    )
+    with pytest.raises(Conflict, match="discarded"):
+        run_approval.approve(approver, run, 1)
+    with pytest.raises(Conflict, match="No run"):
+        latest_result_pieces(2027)
+
+
+def test_a_stale_grant_that_is_still_a_discount_is_left_to_a_person(underwriter, approver):
+    party = employer()
+    grant = approve(approver, decisions.answer(underwriter, application_of(party)))
+    case(party, paid=12_000)
+    summary = approved(approver, finished_run(underwriter)).summary
+    assert "until a person replaces them: 1" in str(summary.worksheet["warnings"])
+    assert (Application.objects.get().state, bool(grant.overtaken)) == ("granted", True)
+
+
+def test_withdrawing_a_run_does_not_revive_what_it_was_about_to_supersede(actuary, approver):
+    party = unsafe_employer()
+    approved(approver, finished_run(actuary))
+    case(party, days=500)
+    run = run_approval.approve(approver, finished_run(actuary), 0)
+    approval.withdraw(approver, run.summary, "Ошибка")
+    assert running.work_through(run.sheets_job).is_done
+    assert [(each.in_force, each.calculation.is_in_force) for each in Decision.objects.all()] == [(False, False)] * 2
+
+
+def test_the_migration_counts_an_earlier_releases_rulings(actuary):
+    party = employer(years=(2025,))
+    run = finished_run(actuary)
+    run.rulings.create(employer=party, percent=15, reason="По акту", author=actuary)
+    import_module("discounts.migrations.0004_rulings_and_answers").count_rulings(apps, None)
+    expected = {"review": {"count": 0, "effect": 0}, "surcharge": {"count": 1, "effect": 3_000_000}}
+    assert Run.objects.get().totals == {"41.20": expected}
+
+
+def test_every_kind_of_write_changes_the_stamp():
+    party, stamps = unsafe_employer(), [writes.stamp()]
+    for write in (
+        lambda: case(party),
+        lambda: party.reports.update(headcount=7),
+        lambda: Payment.objects.all().delete(),
+        lambda: load_table("industry_values", SAMPLES / "industry_values.csv"),
+    ):
+        write()
+        stamps.append(writes.stamp())
+    application_of(party)
+    assert (len(set(stamps)), writes.stamp()) == (5, stamps[-1])
+
+
+@pytest.fixture
+def large(monkeypatch):
+    monkeypatch.setattr("discounts.selectors.comparison.MOST_COMPARED_AT_ONCE", 1)
+    monkeypatch.setattr(comparison, "CHUNK_EMPLOYERS", 1)
+    return unsafe_employer(1), employer(2)
+
+
+def test_an_untouched_large_register_needs_no_comparison(large, actuary, approver, monkeypatch):
+    run = finished_run(actuary)
+    monkeypatch.delattr("discounts.selectors.comparison.compare")
+    assert run_approval.approve(approver, run, 0).decisions.get().percent == 4
+
+
+def test_a_large_register_is_compared_in_the_background(client, large, actuary, approver):
+    run = finished_run(actuary)
+    case(large[0]).delete()
+    with pytest.raises(Conflict, match="Compare them first"):
+        run_approval.approve(approver, run, 0)
+
+    job = comparison.start(approver, run)
+    running.step(job.pk)
+    late = case(large[0])  # Behind the job's back: that employer is already compared.
+    assert running.work_through(job).result["count"] == 0
+    with pytest.raises(Conflict, match="Compare them first"):
+        run_approval.approve(approver, run, 0)
+
+    client.force_login(approver)
+    assertContains(client.get(run.get_absolute_url()), reverse("run-compare", args=[run.pk]))
+    client.post(reverse("run-compare", args=[run.pk]))
+    running.work_through(latest_job(run))
+    assertContains(client.get(run.get_absolute_url()), "Insured cases: 3 → 4")
+    with pytest.raises(Conflict, match="out of date"):
+        run_approval.approve(approver, run, 0)
+
+    late.delete()
+    running.work_through(comparison.start(approver, run))
+    assert run_approval.approve(approver, run, 0).status == "approved"
+
+
+def test_a_large_registers_industry_values_must_be_derived_since_its_last_write(large, underwriter, actuary):
+    old = derivation.derive(underwriter, 2027, AS_OF)
+    running.work_through(old.job)
+    case(large[1])
+    with pytest.raises(Conflict, match="Derive them again"):
+        industry.approve(actuary, old)
+    new = derivation.derive(underwriter, 2027, AS_OF)
+    running.work_through(new.job)
+    industry.approve(actuary, new)
+    new.refresh_from_db()
+    assert new.approver == actuary
