@@ -63,7 +63,7 @@ class RunState(Schema):
     as_of: date
     job: Progress
     summary: int | None = Field(..., alias="summary_id", description="The calculation that approved it.")
-    status: RunStatus
+    status: RunStatus | None = None
     outcomes: dict[str, Any] = Field(..., description="A row that a person decided counts as they decided.")
 
     @staticmethod
@@ -88,7 +88,7 @@ class ResultRow(Schema):
     c: str | None
     q1: str | None
     q2: str | None
-    ruled_percent: int | None = Field(..., description="The surcharge that a person decided for a `review` row.")
+    ruled_percent: int | None = Field(None, description="The surcharge that a person decided for a `review` row.")
     reason: str
 
 

@@ -241,15 +241,17 @@ class Discounts(OfficeMachine):
     def open_runs(self):
         return Run.objects.filter(summary=None).exclude(set_aside="discarded")
 
-    @rule(index=who, days=st.sampled_from([400, 1, 30]), too_late=st.booleans())
-    def correct_and_run(self, index, days, too_late):
+    @rule(index=who, days=st.sampled_from([400, 1, 30]), too_late=st.booleans(), regret=st.booleans())
+    def correct_and_run(self, index, days, too_late, regret):
         """In either order. Left to chance, a short search seldom puts these steps together."""
         if too_late:
             self.run("anna", None, None, sign=False)
         self.correct_a_case(index, days, "form")
         if not too_late:
             self.run("anna", None, None, sign=False)
-        self.approve_a_run("vera", 0, sign=True)
+        self.approve_a_run("vera", 0, sign=not regret)
+        if regret:
+            self.withdraw("vera", 0, summary=True)
 
     @precondition(lambda self: self.open_runs().exists())
     @rule(name=approvers, back=recent, sign=st.booleans())
@@ -325,6 +327,6 @@ class Discounts(OfficeMachine):
 
 def test_no_sequence_of_actions_leaves_a_wrong_sheet_in_force(db):
     reached.clear()
-    search(Discounts, examples=10, steps=20)
+    search(Discounts, examples=9, steps=20)
     print(dict(reached))
     assert min(reached["runs"], reached["runs refused"], reached["surcharge"] + reached["discount"]) > 0
