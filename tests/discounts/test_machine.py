@@ -86,10 +86,12 @@ class Discounts(OfficeMachine):
         #: By the number of a sheet, the world at its approval, and the rulings that went with it.
         self.at_approval = {}
 
-    @initialize(campaign_is_under_way=st.sampled_from([True, True, False]))
-    def begin(self, campaign_is_under_way):
+    @initialize(campaign_is_under_way=st.sampled_from([True, True, False]), too_late=st.booleans())
+    def begin(self, campaign_is_under_way, too_late):
         if campaign_is_under_way:
             self.run("anna", 10, "vera", sign=True)
+            self.apply_and_answer("anna", 1, False, "vera")
+            self.correct_and_run(0, 400, too_late, regret=False)
 
     def own(self, index):
         return self.world["employers"][self.ids[index]]
