@@ -82,7 +82,7 @@ MOVED: dict[str, list[str]] = {
     "discounts.registration": ["discounts.plugin.declaration", "discounts.plugin.kinds"],
     "discounts.results": ["discounts.selectors.results"],
     "discounts.services.industry": ["discounts.jobs.derivation"],
-    "discounts.services.run_approval": ["discounts.jobs.decision_sheets"],
+    "discounts.services.run_approval": ["discounts.jobs.decision_sheets", "discounts.services.run_decisions"],
     "discounts.services.runs": ["discounts.jobs.runs"],
     "policyholders.columns": ["policyholders.imports.columns"],
     "policyholders.demo": ["policyholders.plugin.demo"],

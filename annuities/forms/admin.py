@@ -21,7 +21,7 @@ class SeriesForm(forms.ModelForm):
     )
     confirmed = forms.BooleanField(label=_("Rates far from their neighbours are checked"), required=False)
     #: The rates that the page showed: saving an older list would undo somebody's correction.
-    rates_seen = forms.CharField(widget=forms.HiddenInput, required=False)
+    rates_seen = forms.CharField(label="", widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -57,7 +57,7 @@ def approve_and_read(approver, url, folder):
     approver.get_by_role("button", name="Approve and sign").click()
     with approver.expect_download() as download:
         approver.get_by_role("link", name="Download the signed PDF").click()
-    assert re.fullmatch(r"[DQTA]-\d{4}-\d{6}\.pdf", download.value.suggested_filename)
+    assert re.fullmatch(r"(DC|Q|T|A)-\d{4}-\d{6}\.pdf", download.value.suggested_filename)
     sheet = folder / download.value.suggested_filename
     download.value.save_as(sheet)
     signature = subprocess.run(["pdfsig", sheet], capture_output=True, text=True).stdout

@@ -16,77 +16,17 @@ from django.utils import timezone, translation
 from django.utils.html import strip_tags
 
 from accounts import tokens
-from accounts.models import Token
-from annuities.models import Agreement, RateSeries
-from annuities.models import Entry as PaymentEntry
 from calculations.imports import uploads
 from calculations.jobs.running import work_through
 from calculations.log.reading import changes
-from calculations.models import Calculation, Entry, Job
+from calculations.models import Calculation, Entry
 from calculations.operations import demo
 from discounts.jobs import derivation
-from discounts.models import Application, Case, IndustryDraft, IndustryValue, Payment, Report, Run
-from policyholders.models import Policyholder
-from tariffs.models import Book, BookVersion, Claim, Contract, Factor, Limit, Risk
+from tariffs.models import Book, Factor, Risk
 from tests.register import SAMPLES
+from tests.trust.routes import ALL, PUBLIC, annuities, books, claims, contracts, discounts, imports, shared, studies
 
-ALL = "underwriter approver actuary auditor admin"
-PREPARERS = "underwriter approver actuary"
-CLERKS = "underwriter approver"
-WRITERS = f"{PREPARERS} admin"
-KEEPERS = "actuary admin"
-PUBLIC = "public"
-
-#: Who may open each route, and where it differs, after a bar, who may post to it.
-ACCESS = {
-    PUBLIC: "login set_language health verify verify-file",
-    ALL: """
-        logout password code tokens desk search calculations calculation calculation-sheet calculation-signature
-        calculation-workbook jobs job job-progress imports import import-template import-findings
-        policyholders policyholder policyholder-lookup okved-lookup
-        reports cases case case-payments figure-rows industry-values industry-draft runs run run-results run-review
-        run-differences run-register run-sheets decisions applications application
-        tariff-books tariff-version tariff-version-compare tariff-version-workbook tariff-version-preview
-        tariff-experience tariff-experience-file tariff-contracts tariff-contract tariff-impact tariff-renewals
-        tariff-claims tariff-limits tariff-variants
-        annuity-agreements annuity-agreement annuity-compare annuity-waiting annuity-register annuity-differences
-        annuity-statements annuity-rates""",
-    f"{ALL}|{PREPARERS}": "assessment run-result",
-    f"{ALL}|{CLERKS}": "annuity-due annuity-payment annuity-difference",
-    f"{ALL}|{WRITERS}": "annuity-series",
-    PREPARERS: """
-        calculation-new calculation-preview calculation-copy calculation-correct quote-line quote-factor job-act
-        run-resubmit run-compare
-        industry-derive run-new run-recalculate application-new application-edit application-answer application-cancel
-        tariff-bind tariff-contract-annul tariff-claim-new tariff-claim tariff-renewal-new
-        annuity-new annuity-edit annuity-choose annuity-remainder annuity-payment-sign annuity-statement
-        annuity-statements-run""",
-    WRITERS: """
-        import-choose import-new import-layout import-confirm policyholder-new policyholder-edit
-        report-new report-edit case-new case-edit case-payment-new case-payment-edit
-        annuity-rate-correct annuity-rates-fetch""",
-    CLERKS: "annuity-reverse annuity-fix",
-    KEEPERS: """
-        industry-value-new industry-value-edit tariff-book-new tariff-book-name tariff-version-copy tariff-version-edit
-        tariff-version-delete tariff-risk-new tariff-risk tariff-factor-new tariff-factor tariff-experience-draft""",
-    "approver actuary": "tariff-version-approve tariff-version-justify",
-    "approver actuary admin": "tariff-impact-new",
-    "underwriter": "calculation-edit",  # Its author.
-    "underwriter admin": "token-revoke",  # Its owner.
-    "approver": "calculation-act run-approve run-return run-discard",
-    "actuary": "industry-draft-approve",
-    "auditor admin": "journal journal-entry",
-    "admin": "signing signing-install signing-rotate tariff-limit-new tariff-limit",
-}
-API_ACCESS = {
-    PUBLIC: "openapi-json openapi-view api-root",
-    ALL: "calculate read_calculation sheet read_workbook read_import read_run list_results",
-    f"{ALL}|{PREPARERS}": "list_calculations create_calculation list_runs start_run",
-    f"{ALL}|{WRITERS}": "list_policyholders create_policyholder read_policyholder replace_policyholder",
-    PREPARERS: "cancel_run resume_run",
-    WRITERS: "start_import confirm_import",
-    "underwriter": "submit_calculation",
-}
+SUBJECTS = (shared, imports, discounts, books, contracts, claims, studies, annuities)
 #: Words that the Russian interface rightly has in Latin letters: formats, standards, and names of things to type.
 LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "pfx", "min", "paid", "exposure", "product"}
 
@@ -99,8 +39,11 @@ def routes(patterns=None, namespace=""):
             yield namespace, pattern
 
 
-def by_route(table):
-    return {name: who for who, names in table.items() for name in names.split()}
+def by_route(tables):
+    return {name: who for table in tables for who, names in table.items() for name in names.split()}
+
+
+ACCESS, API_ACCESS = by_route(each.PAGES for each in SUBJECTS), by_route(each.API for each in SUBJECTS)
 
 
 @pytest.fixture(scope="module")
@@ -121,62 +64,7 @@ def users(django_db_setup, django_db_blocker):
 
 
 def arguments():
-    """Real records, so that a permitted request gets past its 404."""
-    run, draft = Run.objects.earliest("id"), BookVersion.objects.filter(approved_at=None).earliest("id")
-    review, entry = (
-        run.results.filter(outcome="review").first(),
-        PaymentEntry.objects.exclude(payment=None).latest("id"),
-    )
-    own = Calculation.objects.filter(author__username="underwriter", kind="quote")
-    first = {
-        "calculation": own.filter(status="submitted"),
-        "tariff-bind": own.filter(status="approved"),
-        "job": Job.objects.filter(kind="annual_run"),
-        "tariff-impact": Job.objects.filter(kind__contains="impact"),
-        "journal": Entry.objects,
-        "import": uploads.Upload.objects,
-        "token": Token.objects,
-        "policyholder": Policyholder.objects,
-        "assessment": Policyholder.objects,
-        "report": Report.objects,
-        "case": Case.objects,
-        "case-payment": Payment.objects,
-        "industry-value": IndustryValue.objects,
-        "industry-draft": IndustryDraft.objects,
-        "run": Run.objects,
-        "application": Application.objects.filter(answer=None),
-        "tariff-contract": Contract.objects,
-        "tariff-claim": Claim.objects,
-        "tariff-limit": Limit.objects,
-        "annuity": Agreement.objects,
-    }
-    found = {prefix: [rows.earliest("id").pk] for prefix, rows in first.items()}
-    found |= {
-        name: [draft.pk]
-        for name in ("tariff-version", "tariff-risk-new", "tariff-factor-new", "tariff-experience", "tariff-impact-new")
-    }
-    found |= {name: [RateSeries.objects.earliest("id").pk] for name in ("annuity-series", "annuity-rate")}
-    return found | {
-        "calculation-new": ["quote"],
-        "calculation-preview": ["tariff"],
-        "calculation-act": [*found["calculation"], "return"],
-        "job-act": [*found["job"], "resume"],
-        "import-new": ["cases"],
-        "import-template": ["cases"],
-        "verify": [Calculation.objects.filter(status="approved").earliest("id").token],
-        "case-payment-new": found["case"],
-        "figure-rows": [*found["policyholder"], run.as_of.isoformat(), "cases"],
-        "run-result": [run.pk, review.employer_id],
-        "run-recalculate": [run.pk, review.employer_id],
-        "run-differences": [run.pk, run.pk],
-        "tariff-book": [draft.book_id],
-        "tariff-version-compare": [draft.pk, draft.pk],
-        "tariff-risk": [draft.pk, draft.risks.earliest("id").pk],
-        "tariff-factor": [draft.pk, draft.factors.earliest("id").pk],
-        "tariff-claim-new": found["tariff-contract"],
-        "annuity-payment": [entry.agreement_id, entry.payment.number],
-        "annuity-reverse": [entry.pk],
-    }
+    return {prefix: values for each in SUBJECTS for prefix, values in each.arguments().items()}
 
 
 def address_of(pattern, known):
@@ -204,13 +92,13 @@ def test_no_route_is_unknown():
     for namespace, pattern in routes():
         found[namespace].add(pattern.name)
     assert set(found) == {"", "api", "admin"}
-    assert (found[""], found["api"]) == (set(by_route(ACCESS)), set(by_route(API_ACCESS)))
+    assert (found[""], found["api"]) == (set(ACCESS), set(API_ACCESS))
 
 
 @pytest.mark.postgresql  # Slow, and no different on SQLite.
 @pytest.mark.parametrize("role", [*ALL.split(), "stranger"])
 def test_pages_admit_the_roles_that_they_should_and_no_others(db, users, role):
-    known, access, wrong = arguments(), by_route(ACCESS), []
+    known, access, wrong = arguments(), ACCESS, []
     for pattern in (pattern for namespace, pattern in routes() if not namespace):
         readers, _, writers = access[pattern.name].partition("|")
         for method, who in (("get", readers), ("post", writers or readers)):
@@ -236,22 +124,10 @@ def test_a_stranger_is_sent_to_sign_in_from_all_of_admin_and_gets_no_stored_file
 @pytest.mark.parametrize("role", [*ALL.split(), "stranger"])
 def test_the_api_admits_the_roles_that_it_should_and_no_others(db, users, role):
     secret = tokens.create(users[role], "test") if role in users else "none"
-    client, known, access = client_of(None, authorization=f"Bearer {secret}"), arguments(), by_route(API_ACCESS)
-    ids = {
-        "calculations": known["calculation"],
-        "policyholders": known["policyholder"],
-        "imports": known["import"],
-        "runs": known["run"],
-    }
-    bodies = {
-        "create_calculation": {"request": {"kind": "annuity", "payout": "lump_sum", "sum": "1"}},
-        "submit_calculation": {"revision": 0},
-        "create_policyholder": {"name": "А"},
-        "replace_policyholder": {"name": "А", "version": ""},
-        "start_run": {"year": 2027},
-    }
+    client, known, access = client_of(None, authorization=f"Bearer {secret}"), arguments(), API_ACCESS
+    bodies = {name: body for each in SUBJECTS for name, body in each.BODIES.items()}
     for path, operations in client.get("/api/v1/openapi.json").json()["paths"].items():
-        address = path.format(id=ids.get(path.split("/")[3], [0])[0])
+        address = path.format(id=known.get(path.split("/")[3], [0])[0])
         for method, operation in operations.items():
             name = operation["operationId"].split("_", 2)[2]
             request = {"data": bodies.get(name, {}), "content_type": "application/json"}
