@@ -12,6 +12,7 @@ from calculations.plugins.procedure import Fact
 from calculations.rules.text import Formula, Joined, Name, Shown, Text
 
 MOST_NAMED = 10
+_DETAILS = (Text("name"), Text("INN or UNP"), Text("number in the Social Fund"), Text("address"))
 _RENAMED = Text("A party's details have changed since this was submitted. Return it, to be submitted again.")
 
 
@@ -28,8 +29,8 @@ def pin_parties(calculation: Calculation) -> None:
 def party_facts(calculation: Calculation) -> Iterator[Fact]:
     for role, party in current_parties(calculation).items():
         label = Text("Policyholder") if role == "policyholder" else Text("Beneficiary")
-        for pinned, current in zip(calculation.named(role) or party, party, strict=True):
-            yield Fact(label, pinned, current, _RENAMED)
+        for detail, pinned, current in zip(_DETAILS, calculation.named(role) or party, party, strict=True):
+            yield Fact(Joined(", ", (label, detail)), pinned, current, _RENAMED)
 
 
 def changes(facts: Iterable[Fact]) -> list[Shown]:

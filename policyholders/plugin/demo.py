@@ -31,6 +31,7 @@ def load(cast: Cast) -> None:
             name=name,
             inn=made_up_inn(1_000_000 + serial),
             address=f"г. Примерск, ул. Вымышленная, д. {serial + 1}",
+            reg_number=f"{serial:010}",
             okved=okved,
             risk_class=risk_class,
             registered_on=date(2008 + serial, 3, 10),

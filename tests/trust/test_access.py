@@ -21,6 +21,7 @@ from calculations.jobs.running import work_through
 from calculations.log.reading import changes
 from calculations.models import Calculation, Entry
 from calculations.operations import demo
+from calculations.services import vetting
 from discounts.jobs import derivation
 from tariffs.models import Book, Factor, Risk
 from tests.register import SAMPLES
@@ -161,6 +162,12 @@ def test_no_page_links_where_its_reader_may_not_go(db, users, role):
     pages = dict(crawl(client_of(users[role]), each=1))
     assert len(pages) > 60
     assert {address: page.status_code for address, page in pages.items() if page.status_code != 200} == {}
+
+
+def test_nothing_that_waits_in_the_demo_has_changed_under_its_approver(db, users):
+    waiting = Calculation.objects.filter(status="submitted")
+    assert len(waiting) >= 3
+    assert [reason for each in waiting for reason in vetting.objections(None, each)] == []
 
 
 def test_every_event_of_the_demo_reads_in_russian(db, users):
