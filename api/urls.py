@@ -12,7 +12,7 @@ from ninja.parser import Parser
 from ninja.security import HttpBearer
 
 from accounts import tokens
-from api import batches, calculations, policyholders
+from api import batches, calculations, claims, contracts, policyholders
 from calculations.rules.request import Refusal
 from calculations.services import answers
 from calculations.services.common import Conflict
@@ -42,7 +42,7 @@ api = NinjaAPI(
     docs=Swagger(settings={"validatorUrl": None}),
     docs_decorator=csp_update({"style-src": ["'self'", "'unsafe-inline'"]}),  # Swagger UI styles its own elements.
 )
-for module in (calculations, policyholders, batches):
+for module in (calculations, policyholders, contracts, claims, batches):
     api.add_router("", module.router)
 
 

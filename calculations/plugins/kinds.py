@@ -33,6 +33,10 @@ class Definition:
     formulas: "Callable[[Calculation], Formulas | None] | None"
     #: A condition on the log's entries that changed the reference data behind a calculation. None if it has none.
     rule_history: "Callable[[Calculation], Q] | None"
+    #: Draws the PDF. A paper for an outsider extends `sheets/letter.html`.
+    template: str = "sheets/calculation.html"
+    #: Whether the PDF carries its inputs and result as a file. Not where they hold what its reader must not see.
+    attaches_inputs: bool = True
     panels: "Callable[[HttpRequest, Calculation], list[Panel]] | None" = None
     #: Narrows the submitted calculations to those that belong on this approver's desk.
     queue: "Callable[[User, QuerySet[Calculation]], QuerySet[Calculation]] | None" = None

@@ -78,6 +78,8 @@ class Worksheet:
     readings: list[Shown] = field(default_factory=list)
     #: Conditions of use, and what has not been checked against its source.
     caveats: list[Shown] = field(default_factory=list)
+    #: On a paper for an outsider, the paragraphs that say what its reader gets or must do.
+    letter: list[Shown] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,8 @@ def draw(html: str, attachments: Sequence[Attachment] = ()) -> bytes:
 
 def render_sheet(calculation: Calculation, stamp: Stamp | None = None) -> bytes:
     """Without a stamp, the sheet is a watermarked draft."""
-    facts = {name: getattr(calculation, name) for name in ("number", "kind", "inputs", "reference", "result")}
+    names = ("number", "kind", *(("inputs", "reference", "result") if calculation.definition.attaches_inputs else ()))
+    facts = {name: getattr(calculation, name) for name in names}
     content = json.dumps(facts, ensure_ascii=False, indent=1).encode()
     attached = Attachment(file_obj=BytesIO(content), name="calculation.json", relationship="Source")
     return draw(sheet_html(calculation, stamp), [attached])
@@ -84,7 +85,7 @@ def sheet_html(calculation: Calculation, stamp: Stamp | None) -> str:
         "qr_code": segno.make(verify_url, error="m").svg_data_uri(border=0) if stamp else "",
     }
     with translation.override(calculation.language):
-        return render_to_string("sheets/calculation.html", context)
+        return render_to_string(calculation.definition.template, context)
 
 
 def _logo(organisation: Organisation | None) -> str:

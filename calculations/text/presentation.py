@@ -32,6 +32,7 @@ def present(worksheet: Worksheet) -> ShownWorksheet:
         "warnings": [say(warning) for warning in worksheet.warnings],
         "readings": [say(reading) for reading in worksheet.readings],
         "caveats": [say(caveat) for caveat in worksheet.caveats],
+        "letter": [say(paragraph) for paragraph in worksheet.letter],
     }
 
 

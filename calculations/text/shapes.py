@@ -90,6 +90,7 @@ class ShownWorksheet(TypedDict):
     warnings: list[str]
     readings: list[str]
     caveats: list[str]
+    letter: NotRequired[list[str]]
 
 
 class Summary(TypedDict):
