@@ -7,8 +7,19 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.text.language import say
 from calculations.web.admin_tools import TYPED_FIELDS, FoldedSearch
-from discounts.models import CalendarDay, Campaign, Case, Edition, IndustryValue, Payment, Report, RiskClass
-from discounts.selectors import calendar
+from discounts.models import (
+    CalendarDay,
+    Campaign,
+    Case,
+    Edition,
+    IndustryValue,
+    Payment,
+    Report,
+    RiskClass,
+    Signer,
+    Wording,
+)
+from discounts.selectors import calendar, wording
 
 
 @admin.register(Edition)
@@ -34,6 +45,22 @@ class CampaignAdmin(admin.ModelAdmin):
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         return model_to_dict(Campaign.usual(calendar.next_year()))
+
+
+@admin.register(Wording)
+class WordingAdmin(admin.ModelAdmin):
+    formfield_overrides = TYPED_FIELDS
+    list_display = ("__str__", "post_ru")
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        year = calendar.next_year()
+        return model_to_dict(wording.for_year(year)) | {"year": year}
+
+
+@admin.register(Signer)
+class SignerAdmin(admin.ModelAdmin):
+    list_display = ("__str__", "post_ru")
+    list_select_related = ("user",)
 
 
 @admin.register(CalendarDay)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from discounts.views import applications, employer, industry, register, results, runs
+from discounts.views import applications, disputes, employer, industry, notices, register, results, runs
 
 urlpatterns = [
     path("reports/", register.report_list, name="reports"),
@@ -11,6 +11,8 @@ urlpatterns = [
     path("cases/<int:pk>/", register.case_detail, name="case"),
     path("cases/<int:pk>/edit/", register.case_form, name="case-edit"),
     path("cases/<int:case>/payments/new/", register.payment_form, name="case-payment-new"),
+    path("cases/<int:pk>/leave-out/", disputes.leave_out, name="case-leave-out"),
+    path("cases/left-out/", disputes.exclusion_list, name="exclusions"),
     path("payments/", register.payment_list, name="case-payments"),
     path("payments/<int:pk>/edit/", register.payment_form, name="case-payment-edit"),
     path("employers/<int:pk>/", employer.assessment, name="assessment"),
@@ -36,6 +38,14 @@ urlpatterns = [
     path("runs/<int:pk>/differences/<int:other>/", results.differences, name="run-differences"),
     path("runs/<int:pk>/register.csv", runs.register_file, name="run-register"),
     path("runs/<int:pk>/sheets.zip", runs.sheets_archive, name="run-sheets"),
+    path("runs/<int:pk>/not-applied/", results.not_applied, name="run-not-applied"),
+    path("runs/<int:pk>/dispatch/", notices.record_run, name="run-send"),
+    path("notices/", notices.notice_list, name="notices"),
+    path("notices.zip", notices.archive, name="notices-archive"),
+    path("notices/<int:pk>/dispatch/", notices.record, name="notice-send"),
+    path("notices/<int:pk>/dispatch/undo/", notices.take_back, name="notice-unsend"),
+    path("notices/<int:pk>/told/", notices.record_told, name="notice-told"),
+    path("notices/<int:pk>/ruling/", disputes.record_ruling, name="notice-ruling"),
     path("decisions/", applications.decision_list, name="decisions"),
     path("applications/", applications.application_list, name="applications"),
     path("applications/new/", applications.application_form, name="application-new"),

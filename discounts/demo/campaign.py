@@ -9,7 +9,7 @@ from calculations.services import records
 from discounts.demo import register
 from discounts.jobs import runs
 from discounts.models import Application
-from discounts.services import decisions, review, run_approval
+from discounts.services import decisions, dispatch, exclusions, review, run_approval
 
 
 def load(cast: Cast) -> None:
@@ -55,6 +55,11 @@ def _campaign(cast: Cast) -> None:
     run = run_approval.approve(cast.users["approver"], run, 1)
     assert run.sheets_job is not None
     work_through(run.sheets_job)
+    dispatch.record_run(underwriter, run, {"sent_on": today, "method": "post", "reference": "Реестр № 1"})
+    road_accident = employers[6].cases.get()
+    road_accident.third_party_fault = True
+    records.save(underwriter, road_accident)
+    exclusions.propose(underwriter, road_accident, "ДТП по вине водителя другой организации (вымышленный пример).")
 
     corrected = employers[register.UNSAFE[1]].cases.earliest("id")
     corrected.incapacity_days -= 30

@@ -41,8 +41,14 @@ class DecisionSheets(Work):
         for decision in decisions:
             ruling = rulings.get(decision.employer_id)
             facts = results[decision.employer_id].facts
+            inputs = inputs_for(facts, run.rules, ruling.as_inputs() if ruling else None, run=run.summary.number)
+            if wording := run.summary.inputs.get("wording"):
+                inputs["wording"] = wording
+                inputs["excluded"] = run.summary.inputs["excluded"].get(str(decision.employer_id), [])
+            if decision.replaces:
+                inputs["replaces"] = decision.replaces.number
             sheet = issuing.compose(
-                inputs_for(facts, run.rules, ruling.as_inputs() if ruling else None, run=run.summary.number),
+                inputs,
                 policyholder=decision.employer,
                 parties=decision.party and {"policyholder": decision.party},
                 corrects_id=decision.replaces and decision.replaces.calculation_id,

@@ -1,5 +1,7 @@
 from discounts.models.decisions import Application, Decision
+from discounts.models.disputes import CourtRuling, Exclusion
 from discounts.models.industry import IndustryDraft, IndustryValue
+from discounts.models.notices import Dispatch, Signer, Wording
 from discounts.models.reference import CalendarDay, Campaign, Edition, RiskClass, stored_editions
 from discounts.models.register import Case, Payment, Report
 from discounts.models.runs import Result, Ruling, Run, RunStatus
@@ -9,8 +11,11 @@ __all__ = [
     "CalendarDay",
     "Campaign",
     "Case",
+    "CourtRuling",
     "Decision",
+    "Dispatch",
     "Edition",
+    "Exclusion",
     "IndustryDraft",
     "IndustryValue",
     "Payment",
@@ -20,5 +25,7 @@ __all__ = [
     "Ruling",
     "Run",
     "RunStatus",
+    "Signer",
+    "Wording",
     "stored_editions",
 ]

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from datetime import date
 from typing import Any
 
@@ -7,10 +8,11 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from calculations.models.fields import ExactField
+from calculations.rules.dates import ONE_DAY
 from calculations.rules.request import Bounds
 from calculations.rules.text import Name
 from discounts.rules import editions
-from discounts.rules.register import YEARS
+from discounts.rules.register import YEARS, usual_last_day_to_apply
 
 
 def year_field(**options: Any) -> Any:
@@ -102,12 +104,20 @@ class Campaign(models.Model):
 
     @classmethod
     def usual(cls, year: int) -> "Campaign":
+        """A date that falls on a day off moves to the next working day."""
+        is_working = CalendarDay.working_days()
+
+        def moved(day: date) -> date:
+            while not is_working(day):
+                day += ONE_DAY
+            return day
+
         return cls(
             year=year,
-            industry_values_by=date(year - 1, 6, 1),
-            surcharges_by=date(year - 1, 9, 1),
-            applications_until=date(year - 1, 11, 1),
-            discounts_by=date(year - 1, 12, 1),
+            industry_values_by=moved(date(year - 1, 6, 1)),
+            surcharges_by=moved(date(year - 1, 9, 1)),
+            applications_until=moved(usual_last_day_to_apply(year)),
+            discounts_by=moved(date(year - 1, 12, 1)),
         )
 
     def clean(self) -> None:
@@ -128,6 +138,14 @@ class CalendarDay(models.Model):
 
     def __str__(self) -> str:
         return self.day.strftime("%d.%m.%Y")
+
+    @classmethod
+    def working_days(cls) -> Callable[[date], bool]:
+        import holidays  # Late: slow to load.
+
+        published = holidays.country_holidays("RU")
+        exceptions = dict(cls.objects.values_list("day", "is_working"))
+        return lambda day: exceptions[day] if day in exceptions else published.is_working_day(day)
 
 
 def stored_editions() -> editions.Editions:

@@ -10,10 +10,10 @@ from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connection
 
-from discounts.models import Case, Edition, IndustryValue, Payment, Report, RiskClass
+from discounts.models import Case, Edition, Exclusion, IndustryValue, Payment, Report, RiskClass
 from policyholders.models import Policyholder
 
-SOURCES = (Policyholder, Report, Case, Payment, IndustryValue, RiskClass, Edition)
+SOURCES = (Policyholder, Report, Case, Payment, IndustryValue, RiskClass, Edition, Exclusion)
 _COUNTER = "register_writes"
 _COUNT = f"UPDATE {_COUNTER} SET writes = writes + 1"
 _EVENTS = ("INSERT", "UPDATE", "DELETE")

@@ -13,7 +13,7 @@ from discounts.jobs import comparison, decision_sheets, derivation, runs
 from discounts.plugin import auditing, desk, history, reference
 from discounts.plugin.kinds import KINDS
 from discounts.selectors import results
-from discounts.services import decisions, industry, review, staleness
+from discounts.services import decisions, dispatch, industry, review, staleness
 from discounts.views import employer
 
 _OF_APPROVED_RUN = "EXISTS (SELECT 1 FROM discounts_run WHERE id = OLD.run_id AND summary_id IS NOT NULL)"
@@ -25,7 +25,7 @@ PLUGIN = Plugin(
     importers=[register.ReportImporter, register.CaseImporter, register.PaymentImporter, register.IndustryImporter],
     exports={"results": Export("the year's latest finished run, as CSV", results.latest_result_pieces)},
     grants=[
-        Grant([Role.ADMINISTRATOR], models=[models.Edition, models.RiskClass]),
+        Grant([Role.ADMINISTRATOR], models=[models.Edition, models.RiskClass, models.Wording, models.Signer]),
         Grant(roles.DATA_KEEPERS, models=[models.Campaign, models.CalendarDay, models.IndustryValue]),
         Grant([*roles.PREPARERS, Role.ADMINISTRATOR], models=[models.Report, models.Case, models.Payment]),
         Grant(roles.PREPARERS, [runs.AnnualRun.permission, derivation.Derivation.permission], [models.Application]),
@@ -39,16 +39,19 @@ PLUGIN = Plugin(
             models.Decision,
             columns=("employer_id", "year", "outcome", "percent", "number", "run_id", "basis", "replaces_id", "party"),
         ),
+        Frozen(models.Exclusion, columns=("record_id", "case_id", "employer_id", "occurred_on", "ground")),
+        Frozen(models.CourtRuling, columns=("record_id", "sheet_id", "year", "ruled_on", "finding")),
     ],
     sources={
         **dict.fromkeys(staleness.WATCHED, staleness.register_changed),
         models.Application: decisions.application_changed,
-        models.Campaign: nothing,
+        **dict.fromkeys((models.Campaign, models.CalendarDay, models.Wording, models.Signer), nothing),
     },
     log_readers={
         industry.APPROVED: history.industry_values,
         review.RECALCULATED: history.recalculated_row,
         review.RULED: history.ruling,
+        **dict.fromkeys((dispatch.SENT, dispatch.RUN_SENT, dispatch.TOLD, dispatch.UNDONE), history.dispatch),
     },
     audits=[auditing.altered_runs],
     load_reference=reference.load,
@@ -61,9 +64,11 @@ PLUGIN = Plugin(
             for title, route in (
                 (_("Annual runs"), "runs"),
                 (_("Decisions"), "decisions"),
+                (_("Notices"), "notices"),
                 (_("Applications"), "applications"),
                 (_("Yearly reports"), "reports"),
                 (_("Accidents and diseases"), "cases"),
+                (_("Cases left out"), "exclusions"),
                 (_("Payments on cases"), "case-payments"),
                 (_("Industry values"), "industry-values"),
             )

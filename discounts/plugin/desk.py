@@ -10,7 +10,8 @@ from calculations.plugins.parts import Found, Notice
 from calculations.rules.text import Joined, Plural, Text
 from calculations.views.desk import first_rows
 from discounts.models import Decision, IndustryValue, RunStatus
-from discounts.selectors import calendar, gathering, results
+from discounts.selectors import calendar, disputes, gathering, results
+from discounts.selectors.notices import Mailing, counts
 from discounts.services.run_approval import took_part
 from discounts.tables.decisions import UNANSWERED, ApplicationTable, listed_applications
 
@@ -36,6 +37,7 @@ def notices(user: User) -> list[Notice]:
             stale,
         )
         found.append(Notice(text, f"{reverse('decisions')}?state=stale", Text("Open the list"), roles.VIEW))
+    found += _to_send_or_settle()
     run = results.finished_runs().defer("pinned", "totals").last()
     if run and run.status == RunStatus.SUBMITTED and user.has_perm(roles.APPROVE) and not took_part(user, run):
         text = Text("The annual run for {year} has finished and awaits approval.", year=str(run.year))
@@ -55,6 +57,31 @@ def notices(user: User) -> list[Notice]:
         deadlines=ahead if ahead.parts else Text("all its deadlines have passed"),
     )
     return [*found, Notice(text, reverse("runs"), Text("Annual runs"), roles.VIEW, urgent=False)]
+
+
+def _to_send_or_settle() -> list[Notice]:
+    mailing, lapsed = counts(), disputes.lapsed().count()
+    unsent, to_tell = mailing[Mailing.UNSENT], mailing[Mailing.TO_TELL]
+    chores = (
+        (unsent, Text("Signed notices not yet sent: {count}.", count=unsent), "notices", Mailing.UNSENT),
+        (
+            to_tell,
+            Text("Notices that lost their force after dispatch, whose employers are not told: {count}.", count=to_tell),
+            "notices",
+            Mailing.TO_TELL,
+        ),
+        (
+            lapsed,
+            Text("Cases that were left out and count again, with another employer or date: {count}.", count=lapsed),
+            "exclusions",
+            "lapsed",
+        ),
+    )
+    return [
+        Notice(text, f"{reverse(route)}?state={state}", Text("Open the list"), roles.PREPARE)
+        for count, text, route, state in chores
+        if count
+    ]
 
 
 def groups(user: User) -> list[Found]:

@@ -8,7 +8,7 @@ from calculations.models import Calculation
 from calculations.models.selectors import about_imports, about_rows
 from calculations.rules.exact import from_units
 from calculations.rules.text import Joined
-from discounts.models import Edition, IndustryDraft, IndustryValue, RiskClass
+from discounts.models import Dispatch, Edition, IndustryDraft, IndustryValue, RiskClass
 from discounts.rules.reasons import VERDICT_LABELS, hundredths
 from discounts.rules.request import LABELS
 from policyholders.models import Policyholder
@@ -28,6 +28,10 @@ def recalculated_row(facts: Facts) -> Facts:
 
 def ruling(facts: Facts) -> Facts:
     return labelled(facts, percent=_("Surcharge, %"), reason=_("Reason"))
+
+
+def dispatch(facts: Facts) -> Facts:
+    return fields_of(Dispatch, facts) | labelled(facts, count=_("Notices"))
 
 
 def of_edition(calculation: Calculation) -> Q:

@@ -8,11 +8,14 @@ from calculations.rules.worksheet import Outcome
 from discounts.forms import DiscountForm
 from discounts.models import stored_editions
 from discounts.plugin import auditing, history
-from discounts.rules import application, assessment_explanation, run_summary
+from discounts.rules import application, assessment_explanation, disputes, run_summary
 from discounts.rules.explanation import calculate_discount
 from discounts.rules.request import read_discount
 from discounts.services import procedures, run_decisions
 from discounts.views import employer
+from discounts.views.disputes import panels as dispute_panels
+
+NOTICE = "discounts/sheets/decision.html"
 
 
 def calculate(reader: Reader) -> Outcome:
@@ -40,6 +43,7 @@ KINDS: list[Kind | Document] = [
         prefix=run_decisions.DECISION_PREFIX,
         procedure=procedures.DECISION,
         build=application.explain_decision,
+        template=NOTICE,
         formulas=auditing.decision_formulas,
         rule_history=history.of_register_rules,
         panels=employer.calculation_panels,
@@ -50,6 +54,7 @@ KINDS: list[Kind | Document] = [
         prefix="DR",
         procedure=procedures.REFUSAL,
         build=application.explain_refusal,
+        template=NOTICE,
         formulas=auditing.decision_formulas,
         rule_history=history.of_register_rules,
         panels=employer.calculation_panels,
@@ -63,5 +68,25 @@ KINDS: list[Kind | Document] = [
         formulas=None,
         rule_history=history.of_register_rules,
         panels=employer.calculation_panels,
+    ),
+    Document(
+        code=disputes.EXCLUSION,
+        name=_("Leaving a case out"),
+        prefix="DX",
+        procedure=procedures.EXCLUSION,
+        build=disputes.explain_exclusion,
+        formulas=None,
+        rule_history=None,
+        panels=dispute_panels,
+    ),
+    Document(
+        code=disputes.COURT_RULING,
+        name=_("Record of a court's ruling"),
+        prefix="DJ",
+        procedure=procedures.COURT_RULING,
+        build=disputes.explain_court_ruling,
+        formulas=None,
+        rule_history=None,
+        panels=dispute_panels,
     ),
 ]

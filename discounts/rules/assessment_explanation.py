@@ -1,6 +1,7 @@
 """The worksheet of an employer's assessment, made from its pinned facts and rules alone."""
 
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, cast
@@ -8,7 +9,7 @@ from typing import Any, cast
 from calculations.rules.exact import from_units, plain
 from calculations.rules.request import Fault, Reader, Refusal
 from calculations.rules.text import Joined, Shown, Text
-from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step, Worksheet
+from calculations.rules.worksheet import PERCENT, Column, Given, Headline, Outcome, Row, Step, Table, Worksheet
 from discounts.rules.assessment import Facts, YearRules, effect_of, figures_of, is_young, obstacles, window
 from discounts.rules.decision import Verdict, decide
 from discounts.rules.explanation import (
@@ -20,7 +21,7 @@ from discounts.rules.explanation import (
     rate_after,
     rate_step,
 )
-from discounts.rules.pinned import DecisionInputs, RulingInputs
+from discounts.rules.pinned import DecisionInputs, LeftOutCase, RulingInputs
 from discounts.rules.reasons import VERDICT_LABELS, reason_for
 from discounts.rules.request import DiscountRequest, Ruling, read_ruling
 
@@ -60,6 +61,8 @@ def explain(inputs: DecisionInputs) -> Outcome:
     worksheet = outcome.worksheet
     worksheet.givens[1:1] = _employer(facts)
     worksheet.caveats += _unchecked(facts, rules)
+    if excluded := inputs.get("excluded"):
+        worksheet.tables.append(_left_out(excluded))
     if inputs.get("run"):
         worksheet.givens.append(Given(Text("Annual run, by its summary sheet"), inputs["run"]))
     if (percent := outcome.figures.get("percent")) and facts.last_contributions:
@@ -127,6 +130,15 @@ def _employer(facts: Facts) -> list[Given]:
         Given(Text("Risk class"), facts.risk_class or "—"),
         Given(Text("Date of registration"), facts.registered_on or "—"),
     ]
+
+
+def _left_out(cases: list[LeftOutCase]) -> Table:
+    headings = (Text("Insured case"), Text("Date"), Text("Ground for leaving out"), Text("Approved by sheet"))
+    rows = [
+        Row((each["case_number"], date.fromisoformat(each["occurred_on"]), each["ground"], each["sheet"]))
+        for each in cases
+    ]
+    return Table(Text("Cases left out"), tuple(Column(heading, numeric=False) for heading in headings), rows)
 
 
 def _readings(facts: Facts) -> list[Shown]:

@@ -47,6 +47,22 @@ class Filing(TypedDict):
     has_fines: bool
 
 
+class PinnedWording(TypedDict):
+    ground: PinnedName
+    contest: PinnedName
+    #: Of a signer who is not among `posts`, which go by the user's id.
+    post: PinnedName
+    posts: dict[str, PinnedName]
+
+
+class LeftOutCase(TypedDict):
+    case_number: str
+    occurred_on: str
+    ground: str
+    #: The number of the sheet that left it out.
+    sheet: str
+
+
 class DecisionInputs(TypedDict):
     """Of a decision or a refusal."""
 
@@ -57,6 +73,46 @@ class DecisionInputs(TypedDict):
     application: NotRequired[Filing]
     #: The number of the summary whose approval made it.
     run: NotRequired[str]
+    #: Without it, the sheet is a bare calculation and no notice.
+    wording: NotRequired[PinnedWording]
+    excluded: NotRequired[list[LeftOutCase]]
+    #: The number of the decision that it supersedes.
+    replaces: NotRequired[str]
+    #: The application is in time only because the usual last day was a day off.
+    deadline_moved: NotRequired[bool]
+
+
+class PinnedCase(TypedDict):
+    id: int
+    employer: int
+    case_number: str
+    occurred_on: str
+    is_accident: bool
+    fatal: bool
+    third_party_fault: bool
+    incapacity_days: int
+    #: In kopecks.
+    paid: int
+
+
+class ExclusionInputs(TypedDict):
+    kind: str
+    case: PinnedCase
+    ground: str
+
+
+class CourtInputs(TypedDict):
+    kind: str
+    #: The id and the number of the contested decision or refusal.
+    sheet: int
+    number: str
+    year: int
+    court: str
+    case_number: str
+    ruled_on: str
+    finding: str
+    summary: str
+    ends_force: bool
 
 
 class Cell(TypedDict):
@@ -84,3 +140,8 @@ class SummaryInputs(TypedDict):
     left_stale: NotRequired[int]
     #: Surcharges decided by a person for employers whose contributions are not reported.
     without_effect: NotRequired[int]
+    #: Surcharges not made, because a court annulled the employer's decision for the year.
+    annulled: NotRequired[int]
+    #: What the run's notices, signed later, will say; the cases go by the employer's id.
+    wording: NotRequired[PinnedWording]
+    excluded: NotRequired[dict[str, list[LeftOutCase]]]

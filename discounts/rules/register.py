@@ -29,3 +29,8 @@ def report_faults(report: Mapping[str, Any]) -> Iterator[tuple[str, Text]]:
 
 def payment_fault(paid_on: date, occurred_on: date) -> Text | None:
     return Text("a payment cannot precede its case, of {day}", day=occurred_on) if paid_on < occurred_on else None
+
+
+def usual_last_day_to_apply(year: int) -> date:
+    """For the tariff of `year`, before any move off a day off."""
+    return date(year - 1, 11, 1)

@@ -139,6 +139,7 @@ def explain_summary(inputs: SummaryInputs) -> Outcome:
             Given(Text("Date of the calculation"), as_of),
             Given(Text("Rows decided by a person"), inputs["rulings"]),
             *_earlier_decisions(inputs),
+            *_disputes(inputs),
             Given(Text("Register of results"), Formula("{hash}", hash=sha256), symbol="SHA-256"),
         ],
         charts=[outcome_chart(outcomes)],
@@ -157,3 +158,11 @@ def explain_summary(inputs: SummaryInputs) -> Outcome:
     )
     figures = {"employers": employers, "effect": plain(effect), "sha256": sha256}
     return Outcome(dict(inputs), figures, worksheet, {"edition": inputs["edition"]})
+
+
+def _disputes(inputs: SummaryInputs) -> list[Given]:
+    counts = (
+        (Text("Cases left out"), sum(map(len, inputs.get("excluded", {}).values()))),
+        (Text("Surcharges left to a person, after a court annulled the decision"), inputs.get("annulled", 0)),
+    )
+    return [Given(label, count) for label, count in counts if count]

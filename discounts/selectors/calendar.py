@@ -22,8 +22,4 @@ def calculation_date(year: int) -> date:
 
 
 def working_days() -> Callable[[date], bool]:
-    import holidays  # Late: slow to load.
-
-    published = holidays.country_holidays("RU")
-    exceptions = dict(CalendarDay.objects.values_list("day", "is_working"))
-    return lambda day: exceptions[day] if day in exceptions else published.is_working_day(day)
+    return CalendarDay.working_days()

@@ -16,7 +16,7 @@ from django.db.models.lookups import GreaterThanOrEqual, LessThanOrEqual
 
 from calculations.db import bulk
 from calculations.rules.request import Fault, Refusal
-from discounts.models import Case, IndustryValue, Payment, Report, RiskClass, stored_editions
+from discounts.models import Case, Exclusion, IndustryValue, Payment, Report, RiskClass, stored_editions
 from discounts.rules.assessment import Facts, YearRules, window
 from discounts.rules.decision import Industry, new_tuple
 from discounts.rules.request import no_edition
@@ -59,12 +59,23 @@ def industries(year: int, codes: Collection[str] | None = None) -> dict[str, Ind
     }
 
 
+def not_left_out(prefix: str = "") -> Q:
+    """Of a case. The set of ids is read once, so that only a case which is in it costs a look-up."""
+    in_force = Exclusion.objects.filter(in_force=True)
+    own = in_force.filter(
+        case=OuterRef(f"{prefix}pk"), **{name: OuterRef(prefix + name) for name in ("employer", "occurred_on")}
+    )
+    return ~Q(**{f"{prefix}pk__in": in_force.values("case")}) | ~Exists(own)
+
+
 @dataclass(frozen=True)
 class Scope:
     """The register as it counts for one year's tariff."""
 
     year: int
     excludes_hostile_acts: bool
+    #: The ids of cases to do without, for asking what if.
+    without: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, rules: YearRules) -> "Scope":
@@ -78,10 +89,18 @@ class Scope:
     def _kept(self, prefix: str = "") -> Q:
         return Q(**{f"{prefix}hostile_act": False}) if self.excludes_hostile_acts else Q()
 
+    def _register(self) -> QuerySet[Case]:
+        return Case.objects.filter(not_left_out()).exclude(pk__in=self.without)
+
+    def touching_cases(self) -> QuerySet[Case]:
+        """Those that count towards some figure, or would if a specialist had not left them out."""
+        paid = self._payments(Q()).filter(case=OuterRef("pk"))
+        return Case.objects.filter(Q(occurred_on__range=self._days) | Exists(paid), self._kept())
+
     def case_conditions(self) -> dict[str, Q]:
         counted, accident = Q(occurred_on__range=self._days) & self._kept(), Q(kind=Case.Kind.ACCIDENT.value)
         death = Q(fatal=True, third_party_fault=False, occurred_on__gte=date(self._days[1].year, 1, 1)) & counted
-        others = Case.objects.filter(self._kept(), accident, employer=OuterRef("employer"), event=OuterRef("event"))
+        others = self._register().filter(self._kept(), accident, employer=OuterRef("employer"), event=OuterRef("event"))
         return {
             "cases": counted,
             "incapacity_days": counted & accident,
@@ -91,7 +110,7 @@ class Scope:
         }
 
     def cases(self, figure: str) -> QuerySet[Case]:
-        return Case.objects.filter(self.case_conditions()[figure])
+        return self._register().filter(self.case_conditions()[figure])
 
     def _payments(self, case_is_in_window: Any) -> QuerySet[Payment]:
         return Payment.objects.filter(
@@ -99,7 +118,8 @@ class Scope:
         )
 
     def payments(self) -> QuerySet[Payment]:
-        return self._payments(Q(case__occurred_on__range=self._days)).filter(self._kept("case__"))
+        counted = self._payments(Q(case__occurred_on__range=self._days))
+        return counted.filter(self._kept("case__"), not_left_out("case__"))
 
     def gather(self, lookup: str, value: Any) -> list[Facts]:
         """The facts of the employers whose ids match, as in `gather("range", (1, 9))`."""
@@ -154,7 +174,7 @@ class Scope:
         hostile = ~self._kept() if self.excludes_hostile_acts else Q(pk=0)
         itself = models.Case(When(occurred_on__range=self._days, then=1), default=0)
         sums["sum_left_out"] = _whole(Sum(per_case("COUNT") + itself, filter=hostile))
-        return Case.objects.values(party=F("employer_id")).annotate(**sums)
+        return self._register().values(party=F("employer_id")).annotate(**sums)
 
 
 def _whole(total: Sum) -> Cast:

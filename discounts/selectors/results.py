@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext
 
 from calculations.files.exports import csv_pieces, inert
@@ -14,9 +14,10 @@ from calculations.rules.exact import from_units, plain
 from calculations.rules.text import Joined, Shown, Text
 from calculations.services.common import Conflict
 from calculations.text.language import say
-from discounts.models import Run, RunStatus
+from discounts.models import Application, Result, Run, RunStatus
 from discounts.rules.assessment import Assessment, Facts
 from discounts.rules.assessment_explanation import reason_of
+from discounts.rules.decision import Verdict
 
 #: The decimal places of each figure that is stored as a whole number.
 PLACES = {"percent": 0, "rate": 3, "a": 2, "b": 2, "c": 2, "q1": 1, "q2": 1}
@@ -52,6 +53,14 @@ def with_status(runs: QuerySet[Run]) -> QuerySet[Run]:
     """For lists: all that `Run.status` reads, and none of the bulky columns."""
     rows = runs.select_related("job__author", "summary__withdrawal")
     return rows.defer("pinned", "summary__inputs", "summary__worksheets", "summary__reference")
+
+
+def not_applied(rows: QuerySet[Result], year: int) -> QuerySet[Result]:
+    """Those who would get a discount. A refused application was still made; a cancelled one was not."""
+    made = Application.objects.filter(
+        employer=OuterRef("employer"), year=year, cancellation="", answer__withdrawal=None
+    )
+    return rows.filter(~Exists(made), outcome=Verdict.DISCOUNT.value)
 
 
 def latest_result_pieces(year: int) -> Iterator[str]:

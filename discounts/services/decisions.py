@@ -16,21 +16,30 @@ from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import approval, drafts, records
 from calculations.services.common import Conflict
-from discounts.models import Application, Decision
+from calculations.text.language import sentence
+from discounts.models import Application, Campaign, Decision
+from discounts.rules import notice
 from discounts.rules.application import REFUSAL, answer_kind
 from discounts.rules.assessment import Facts, YearRules
 from discounts.rules.assessment_explanation import KIND, explain, inputs_for
 from discounts.rules.changes import figure_changes
 from discounts.rules.decision import Verdict
 from discounts.rules.pinned import DecisionInputs, Filing, RulingInputs
-from discounts.rules.register import YEARS
-from discounts.selectors import calendar, gathering
+from discounts.rules.register import YEARS, usual_last_day_to_apply
+from discounts.selectors import calendar, disputes, gathering, wording
 from discounts.services import staleness
 from policyholders.models import Policyholder
 
 CANCELLED = journal.event("application.cancelled", gettext_lazy("Application cancelled"))
 _REGISTER_CHANGED = Text("The register or the rules have changed since this was prepared. Return it to its author.")
 _APPLICATION_CHANGED = Text("The application has changed since this was prepared. Return it to its author.")
+_WORDING_CHANGED = Text("The wording of notices has changed since this was prepared. Return it to its author.")
+
+
+def hold_employer(employer_id: int | None) -> None:
+    """An approval that leaves a case out changes a source under the shared lock, so approvals queue by employer."""
+    if transaction.get_connection().in_atomic_block:
+        list(Policyholder.objects.select_for_update(no_key=True).filter(pk=employer_id).values("pk"))
 
 
 def in_force(employer_id: int | None, year: int) -> Decision | None:
@@ -47,14 +56,48 @@ def _superseded(employer: Policyholder, year: int) -> Calculation | None:
 @transaction.atomic
 def propose(user: User, employer: Policyholder, as_of: date, ruling: RulingInputs | None = None) -> Calculation:
     """If the employer has a decision for that year, the new one will supersede it."""
-    inputs = inputs_for(*gathering.assessed(employer, as_of), ruling)
+    inputs = _inputs_now(employer, as_of, ruling)
     earlier = _superseded(employer, as_of.year + 1)
     if explain(inputs).figures["outcome"] == Verdict.DISCOUNT:
         application = Application.objects.filter(answer=earlier, cancellation="").first() if earlier else None
         if not (earlier and application and _is_as_answered(application, earlier)):
             raise Conflict(_("A discount is granted only on an application. Record the application first."))
         inputs["application"] = earlier.inputs["application"]
-    return drafts.propose(user, inputs, {"policyholder": employer}, earlier)
+        if earlier.inputs.get("deadline_moved"):
+            inputs["deadline_moved"] = True
+    return _submit(user, inputs, employer, earlier)
+
+
+def _inputs_now(employer: Policyholder, as_of: date, ruling: RulingInputs | None = None) -> DecisionInputs:
+    facts, rules = gathering.assessed(employer, as_of)
+    return inputs_for(
+        facts, rules, ruling, wording=wording.pinned(rules.year), excluded=disputes.left_out_of(facts, rules)
+    )
+
+
+def _submit(user: User, inputs: DecisionInputs, employer: Policyholder, earlier: Calculation | None) -> Calculation:
+    if earlier:
+        inputs["replaces"] = str(earlier.number)
+    sheet = drafts.propose(user, inputs, {"policyholder": employer}, earlier)
+    if repeated := _repeats_annulled(sheet):
+        raise Conflict(sentence(repeated))
+    return sheet
+
+
+def _repeats_annulled(sheet: Calculation) -> Text | None:
+    def substance(each: Calculation) -> tuple[object, ...]:
+        filing = {**each.inputs.get("application", {}), "id": None}
+        return each.kind, pinned_in(each)[0][2:], filing, {**each.result, "edition": None}
+
+    for ruling in disputes.annulments(pinned_in(sheet)[1].year).filter(sheet__policyholder=sheet.policyholder_id):
+        if substance(ruling.sheet) == substance(sheet):
+            return Text(
+                "This repeats {number}, which a court annulled in case {case}. Leave out the case that the court "
+                "ruled on, or correct the register, first.",
+                number=str(ruling.sheet),
+                case=ruling.record.inputs["case_number"],
+            )
+    return None
 
 
 def _filing(application: Application) -> Filing:
@@ -81,8 +124,13 @@ def _is_as_answered(application: Application, answer: Calculation) -> bool:
 def answer_inputs(application: Application) -> DecisionInputs:
     if not application.employer.reg_number:
         raise Conflict(_("This policyholder no longer has a number in the Social Fund."))
-    facts, rules = gathering.assessed(application.employer, calendar.calculation_date(application.year))
-    return inputs_for(facts, rules, application=_filing(application))
+    inputs = _inputs_now(application.employer, calendar.calculation_date(application.year))
+    inputs["application"] = _filing(application)
+    last_day = date.fromisoformat(inputs["application"]["deadline"])
+    is_usual = not Campaign.objects.filter(year=application.year).exists()
+    if is_usual and usual_last_day_to_apply(application.year) < application.filed_on <= last_day:
+        inputs["deadline_moved"] = True
+    return inputs
 
 
 @transaction.atomic
@@ -97,7 +145,7 @@ def answer(user: User, application: Application) -> Calculation:
     if (old := application.answer) and old.status in EDITABLE and old.author_id == user.pk:
         drafts.discard(user, old, old.revision)
     earlier = _superseded(application.employer, application.year) if kind == KIND else None
-    application.answer = drafts.propose(user, {**inputs, "kind": kind}, {"policyholder": application.employer}, earlier)
+    application.answer = _submit(user, {**inputs, "kind": kind}, application.employer, earlier)
     application.save()
     return application.answer
 
@@ -144,17 +192,47 @@ def pinned_in(calculation: Calculation) -> tuple[Facts, YearRules]:
 def basis(calculation: Calculation) -> Iterator[Fact]:
     """Of a decision or a refusal."""
     facts, rules = pinned_in(calculation)
+    hold_employer(facts.employer_id)
     now = gathering.reread(facts, rules)
     if now and (changes := figure_changes((facts, rules), now)):
         yield from (Fact(*change, _REGISTER_CHANGED) for change in changes)
     else:
         current = now and (now[0], now[1].narrowed_to(facts).pin())
         yield Fact(Text("Inputs"), (facts, rules.pin()), current, _REGISTER_CHANGED)
+    excluded = calculation.inputs.get("excluded", [])
+    yield Fact(Text("Cases left out"), excluded, disputes.left_out_of(facts, rules), _REGISTER_CHANGED)
+    if then := calculation.inputs.get("wording"):
+        today = wording.pinned(rules.year)
+        yield Fact(Text("legal ground"), then["ground"], today["ground"], _WORDING_CHANGED)
+        yield Fact(Text("how to contest"), then["contest"], today["contest"], _WORDING_CHANGED)
     if filing := calculation.inputs.get("application"):
         application = Application.objects.filter(pk=filing["id"], cancellation="").first()
-        yield Fact(
-            Text("Application"), filing, application and _as_it_stands(application, calculation), _APPLICATION_CHANGED
-        )
+        stands = application and _as_it_stands(application, calculation)
+        if stands and stands["deadline"] != filing["deadline"]:
+            if not _only_moved_off_a_day_off(calculation):
+                days = (date.fromisoformat(each["deadline"]) for each in (filing, stands))
+                yield Fact(Text("Last day for applications"), next(days), next(days), _APPLICATION_CHANGED)
+        else:
+            yield Fact(Text("Application"), filing, stands, _APPLICATION_CHANGED)
+
+
+def timeliness_changed(sheet: Calculation) -> bool:
+    """Whether today's deadline puts its application on the other side."""
+    if not (filing := sheet.inputs.get("application")):
+        return False
+    today = calendar.campaign(pinned_in(sheet)[1].year).applications_until.isoformat()
+    return bool((filing["filed_on"] <= filing["deadline"]) != (filing["filed_on"] <= today))
+
+
+def _only_moved_off_a_day_off(sheet: Calculation) -> bool:
+    """Earlier releases pinned 1 November even on a day off. Their answers stand unless the move alters them."""
+    year = pinned_in(sheet)[1].year
+    return (
+        "wording" not in sheet.inputs
+        and sheet.inputs["application"]["deadline"] == usual_last_day_to_apply(year).isoformat()
+        and not Campaign.objects.filter(year=year).exists()
+        and not timeliness_changed(sheet)
+    )
 
 
 def _as_it_stands(application: Application, calculation: Calculation) -> Filing | None:
@@ -172,6 +250,16 @@ def objections(user: User, calculation: Calculation) -> Iterator[Text]:
     standing = in_force(facts.employer_id, rules.year)
     if standing and (not standing.calculation_id or standing.calculation_id != calculation.corrects_id):
         yield Text("The employer has meanwhile received decision {number} for this year.", number=standing.number)
+    yield from notice_objections(user, calculation)
+
+
+def notice_objections(user: User, calculation: Calculation) -> Iterator[Text]:
+    """Against a decision or a refusal alike."""
+    if repeated := _repeats_annulled(calculation):
+        yield repeated
+    then, year = calculation.inputs.get("wording"), pinned_in(calculation)[1].year
+    if then and notice.post_of(then, user.pk) != notice.post_of(wording.pinned(year, user.pk), user.pk):
+        yield Text("Your post has changed since this was prepared. Return it to its author, to be prepared again.")
 
 
 def objection(user: User, calculation: Calculation) -> Text | None:

@@ -9,8 +9,8 @@ from calculations.rules.text import Text
 from discounts.models import Decision, Run, stored_editions
 from discounts.rules.changes import decide_alike
 from discounts.rules.editions import Edition
-from discounts.selectors import gathering
-from discounts.services import decisions, run_approval, run_decisions
+from discounts.selectors import disputes, gathering
+from discounts.services import courts, decisions, exclusions, run_approval, run_decisions
 
 _EDITION_CHANGED = Text("The edition of the order has changed since this was submitted. Return it to its author.")
 
@@ -23,9 +23,14 @@ def _edition(calculation: Calculation) -> Iterator[Fact]:
 def _figures_changed(sheet: Calculation) -> Text | None:
     facts, rules = decisions.pinned_in(sheet)
     now = gathering.reread(facts, rules)
-    if now and now[0]._replace(reg_number=facts.reg_number) == facts and decide_alike(facts, rules, now[1]):
-        return None
-    return Text("The figures or the rules that it rests on have changed since it was signed.")
+    if not (now and now[0]._replace(reg_number=facts.reg_number) == facts and decide_alike(facts, rules, now[1])):
+        return Text("The figures or the rules that it rests on have changed since it was signed.")
+    if decisions.timeliness_changed(sheet):
+        return Text("The last day for applications has moved since it was signed, past the day of this one.")
+    listed = {each["sheet"] for each in sheet.inputs.get("excluded", [])}
+    if listed and not listed <= {each["sheet"] for each in disputes.left_out_of(facts, rules)}:
+        return Text("A case is no longer left out on the ground that it gives.")
+    return None
 
 
 def _decision_overtaken(sheet: Calculation) -> Text | None:
@@ -60,7 +65,7 @@ DECISION = Procedure(
 REFUSAL = Procedure(
     basis=decisions.basis,
     subject=lambda sheet: f"refusal:{sheet.inputs['application']['id']}",
-    objections=none,
+    objections=decisions.notice_objections,
     on_approval=nothing,
     on_withdrawal=nothing,
     overtaken=_figures_changed,
@@ -72,4 +77,20 @@ SUMMARY = Procedure(
     on_approval=run_decisions.put_into_force,
     on_withdrawal=run_decisions.end_force,
     overtaken=_summary_overtaken,
+)
+EXCLUSION = Procedure(
+    basis=exclusions.basis,
+    subject=exclusions.subject,
+    objections=none,
+    on_approval=exclusions.put_into_force,
+    on_withdrawal=exclusions.end_force,
+    overtaken=exclusions.overtaken,
+)
+COURT_RULING = Procedure(
+    basis=courts.basis,
+    subject=courts.subject,
+    objections=none,
+    on_approval=courts.put_into_force,
+    on_withdrawal=courts.end_force,
+    overtaken=courts.overtaken,
 )

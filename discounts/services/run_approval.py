@@ -20,7 +20,7 @@ from discounts.models import Decision, Run, RunStatus, writes
 from discounts.rules import run_summary
 from discounts.rules.decision import Verdict
 from discounts.rules.pinned import SummaryInputs
-from discounts.selectors import comparison, gathering
+from discounts.selectors import comparison, disputes, gathering, wording
 from discounts.selectors.results import finished_runs, register_pieces
 from discounts.services import run_decisions
 from discounts.services.review import lock_open
@@ -86,7 +86,8 @@ def _lock_as_seen(run: Run, revision: int) -> Run:
 
 
 @deciding()
-def approve(user: User, run: Run, revision: int) -> Run:
+def approve(user: User, run: Run, revision: int, seen_wording: str | None = None) -> Run:
+    """`seen_wording` is the version of the notices' wording that the approver's page showed."""
     roles.require(user, roles.APPROVE)
     writes.stamp(hold=True)
     if took_part(user, lock_open(run)):
@@ -94,7 +95,10 @@ def approve(user: User, run: Run, revision: int) -> Run:
     run = _lock_as_seen(run, revision)
     if reasons := reasons_against(user, run):  # Before hashing what may be a million rows.
         raise Conflict(" ".join(reasons))
-    issuing.issue(_summary_inputs(run), run.job.author, user)
+    standing = wording.pinned(run.year, user.pk)
+    if seen_wording not in (None, wording.version(standing)):
+        raise Conflict(gettext("The wording of notices has changed since you opened this page. Read it again first."))
+    issuing.issue({**_summary_inputs(run), "wording": standing}, run.job.author, user)
     run.refresh_from_db()
     return run
 
@@ -103,8 +107,9 @@ def _summary_inputs(run: Run) -> SummaryInputs:
     plan, outcomes, due = (
         run_decisions.succession(run),
         run_summary.by_outcome(run.totals),
-        run_decisions.surcharges(run),
+        run_decisions.surcharges_to_make(run),
     )
+    annulled = disputes.employers_with_annulled_decision(run.year)
     return {
         "kind": run_summary.KIND,
         "run": run.pk,
@@ -119,6 +124,8 @@ def _summary_inputs(run: Run) -> SummaryInputs:
         "withdrawn": len(plan.withdrawn),
         "left_stale": plan.left_stale,
         "without_effect": due.filter(last_contributions=None).count(),
+        "annulled": run_decisions.surcharges(run).filter(employer__in=annulled).count(),
+        "excluded": disputes.left_out(run.rules),
         "sha256": register_hash(run),
     }
 

@@ -19,6 +19,7 @@ from discounts.jobs import decision_sheets
 from discounts.models import Application, Decision, Result, Run
 from discounts.rules.assessment import Facts
 from discounts.rules.decision import Verdict
+from discounts.selectors import disputes
 from discounts.services import staleness
 
 DECISION_PREFIX = "D"
@@ -52,7 +53,13 @@ def surcharges(run: Run) -> QuerySet[Result]:
     return run.results.filter(Q(outcome=Verdict.SURCHARGE) | Q(employer__in=ruled))
 
 
+def surcharges_to_make(run: Run) -> QuerySet[Result]:
+    """A run never decides for an employer whose decision a court has annulled: a person does."""
+    return surcharges(run).exclude(employer__in=disputes.employers_with_annulled_decision(run.year))
+
+
 def succession(run: Run) -> Succession:
+    annulled = disputes.employers_with_annulled_decision(run.year)
     plan, ruled = Succession(), dict(run.rulings.values_list("employer", "percent"))
     for batch in bulk.batches(staleness.examine(_standing(run)), BATCH):
         rows = run.results.filter(employer__in=[each.employer_id for each in batch])
@@ -65,7 +72,7 @@ def succession(run: Run) -> Succession:
                 outcome = Verdict.SURCHARGE if percent else Verdict.NONE
             # A later date may bring another edition, and a person may rule otherwise, with nothing gone stale.
             contradicted = (old.outcome, old.percent) != (outcome, percent) and each.as_of <= run.as_of
-            if outcome == Verdict.REVIEW or outcome == old.outcome == Verdict.DISCOUNT:
+            if each.employer_id in annulled or outcome == Verdict.REVIEW or outcome == old.outcome == Verdict.DISCOUNT:
                 plan.left_stale += each.is_stale
             elif not (each.is_stale or contradicted):
                 plan.already_decided += outcome == Verdict.SURCHARGE
@@ -100,7 +107,7 @@ def put_into_force(user: User | None, summary: Calculation) -> None:
 def _to_decide(run: Run, plan: Succession) -> Iterator[tuple[int | None, Party, Facts]]:
     names = ("percent", *(f"employer__{name}" for name in Party._fields), *Facts._fields)
     decided = Exists(_standing(run).filter(employer=OuterRef("employer")))
-    due = surcharges(run)
+    due = surcharges_to_make(run)
     lifted = (
         run.results.filter(employer__in=batch).exclude(employer__in=due.filter(employer__in=batch).values("employer"))
         for batch in bulk.batches(sorted(plan.superseded), BATCH)

@@ -1,5 +1,6 @@
 """What the lists of this app share."""
 
+from decimal import Decimal
 from typing import Any
 
 import django_filters as filters
@@ -8,7 +9,8 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from calculations.web.tables import WholeNumberFilter, search_filter
+from calculations.text.language import say
+from calculations.web.tables import FigureColumn, WholeNumberFilter, search_filter
 from policyholders.web.tables import of_parties
 
 
@@ -22,6 +24,14 @@ def employer_column(accessor: str = "employer") -> tables.Column:
 def number_column(accessor: str = "employer") -> tables.Column:
     """For files, where a name alone does not identify an employer."""
     return tables.Column(_("Number in the fund"), f"{accessor}__reg_number", visible=False, orderable=False)
+
+
+def inn_column(accessor: str = "employer", *, visible: bool = False) -> tables.Column:
+    return tables.Column(_("INN"), f"{accessor}__inn", visible=visible, orderable=False)
+
+
+def address_column(accessor: str = "employer", *, visible: bool = False) -> tables.Column:
+    return tables.Column(_("Address"), f"{accessor}__address", visible=visible, orderable=False)
 
 
 def year_filter() -> WholeNumberFilter:
@@ -42,3 +52,16 @@ class EmployerSearch(filters.FilterSet):
 
     def of_employer(self, rows: QuerySet[Any], name: str, pk: int) -> QuerySet[Any]:
         return rows.filter(**{self.party: pk})
+
+
+class RateColumn(FigureColumn):
+    """The final rate, from the text that a sheet's result holds."""
+
+    def __init__(self, accessor: str) -> None:
+        super().__init__(_("Final rate, %"), accessor, orderable=False)
+
+    def value(self, value: str) -> Decimal:
+        return Decimal(value)
+
+    def render(self, value: str) -> str:
+        return say(Decimal(value))

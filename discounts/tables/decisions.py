@@ -17,7 +17,15 @@ from discounts.models import Application, Decision
 from discounts.models.runs import outcome_choices
 from discounts.rules.application import answer_due
 from discounts.selectors import calendar
-from discounts.tables.common import EmployerSearch, employer_column, number_column, year_filter
+from discounts.tables.common import (
+    EmployerSearch,
+    RateColumn,
+    address_column,
+    employer_column,
+    inn_column,
+    number_column,
+    year_filter,
+)
 
 APPLICATION_STATES = {
     "open": ("warn", _("To be answered")),
@@ -36,6 +44,9 @@ class DecisionTable(ListTable):
     outcome = StatusColumn()
     percent = FigureColumn(_("Size, %"))
     state = tables.Column(_("Status"), empty_values=(), orderable=False)
+    inn, address = inn_column(), address_column()
+    rate = RateColumn("calculation__result__rate")
+    sent_on = DayColumn(_("Sent on"), "calculation__dispatch__sent_on")
 
     class Meta(ListTable.Meta):
         pass
@@ -101,6 +112,11 @@ class ApplicationFilter(EmployerSearch):
 
     def unanswered(self, rows: QuerySet[Application], name: str, state: str) -> QuerySet[Application]:
         return rows.filter(UNANSWERED)
+
+
+def listed_decisions() -> QuerySet[Decision]:
+    rows = Decision.objects.select_related("employer", "calculation__dispatch").order_by("-id")
+    return rows.defer(*(f"calculation__{name}" for name in ("inputs", "worksheets", "reference", "summaries")))
 
 
 def listed_applications() -> QuerySet[Application]:

@@ -26,7 +26,7 @@ from discounts.rules.assessment_explanation import reason_of
 from discounts.rules.decision import Verdict
 from discounts.rules.run_summary import by_outcome, ruled_row
 from discounts.selectors.results import PLACES, figure, with_ruling
-from discounts.tables.common import EmployerSearch, year_filter
+from discounts.tables.common import EmployerSearch, address_column, inn_column, year_filter
 
 
 def status_badge(run: Run) -> str:
@@ -132,6 +132,14 @@ class ReviewTable(ResultTable):
 
     class Meta(ListTable.Meta):
         exclude = ("outcome", "percent", "rate", "a", "b", "c", "q1", "q2", "effect")
+
+
+class NotAppliedTable(ResultTable):
+    inn, address = inn_column(visible=True), address_column(visible=True)
+
+    class Meta(ListTable.Meta):
+        exclude = ("outcome", "a", "b", "c", "q1", "q2", "reason")
+        sequence = ("reg_number", "employer", "inn", "address", "...")
 
 
 class DifferenceTable(ResultTable):

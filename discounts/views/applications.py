@@ -18,10 +18,10 @@ from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import attempt, edit_record, form_page, needs, posted
 from discounts.forms.records import ApplicationForm, ReasonForm
-from discounts.models import Application, Decision
+from discounts.models import Application
 from discounts.rules.application import answer_due, answer_kind, conditions
 from discounts.rules.assessment import Facts, YearRules
-from discounts.selectors import calendar
+from discounts.selectors import calendar, results
 from discounts.services import decisions
 from discounts.tables.decisions import (
     APPLICATION_STATES,
@@ -30,6 +30,7 @@ from discounts.tables.decisions import (
     DecisionFilter,
     DecisionTable,
     listed_applications,
+    listed_decisions,
 )
 from discounts.views.employer import explained
 from discounts.views.register import back_to, started_for
@@ -37,7 +38,7 @@ from discounts.views.register import back_to, started_for
 
 @needs(roles.VIEW)
 def decision_list(request: HttpRequest) -> HttpResponseBase:
-    filters = DecisionFilter(request.GET, Decision.objects.select_related("employer").order_by("-id"))
+    filters = DecisionFilter(request.GET, listed_decisions())
     empty = _("No decisions yet. They come from an approved run, an application, or “Calculate” on an employer's page.")
     return list_page(request, _("Decisions"), filters, DecisionTable, empty=empty)
 
@@ -46,6 +47,8 @@ def decision_list(request: HttpRequest) -> HttpResponseBase:
 def application_list(request: HttpRequest) -> HttpResponseBase:
     filters = ApplicationFilter(request.GET, listed_applications())
     links = [Link(_("Record an application"), reverse("application-new"), "discounts.add_application")]
+    if run := results.finished_runs().order_by("year", "id").only("pk").last():
+        links.append(Link(_("Would get a discount, and have not applied"), reverse("run-not-applied", args=[run.pk])))
     empty = _("No applications yet. An underwriter records each one as it is filed.")
     return list_page(request, _("Applications"), filters, ApplicationTable, empty=empty, links=links)
 
@@ -67,11 +70,13 @@ def application_form(request: HttpRequest, pk: int | None = None) -> HttpRespons
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     application = get_object_or_404(Application, pk=pk)
     answer, state = application.answer, application.state
+    is_working, last_day = calendar.working_days(), calendar.campaign(application.year).applications_until
     context: dict[str, object] = {
         "title": str(application),
         "application": application,
         "state": APPLICATION_STATES[state],
-        "due": answer_due(application.filed_on, calendar.working_days()),
+        "due": answer_due(application.filed_on, is_working),
+        "day_off": last_day if last_day < application.filed_on and not is_working(last_day) else None,
         "may_cancel": state != "cancelled"
         and request.user.has_perm(roles.APPROVE if state in ("granted", "refused") else "discounts.change_application"),
     }

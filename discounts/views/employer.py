@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations.models import Calculation, roles
+from calculations.models import Calculation, Status, roles
 from calculations.plugins.parts import Link, Panel
 from calculations.rules.charts import Bars
 from calculations.rules.request import Refusal
@@ -23,8 +23,8 @@ from calculations.web.lists import list_page
 from calculations.web.pages import attempt, needs, posted
 from calculations.web.tables import NoFilter
 from discounts.forms.records import DateForm, RulingForm
-from discounts.models import Decision
-from discounts.rules import run_summary
+from discounts.models import Decision, Dispatch
+from discounts.rules import notice, run_summary
 from discounts.rules.advice import comparison_chart
 from discounts.rules.application import REFUSAL
 from discounts.rules.assessment import Facts, YearRules, assess, window
@@ -33,9 +33,10 @@ from discounts.rules.changes import FIGURE_LABELS, Change, figure_changes, shown
 from discounts.rules.decision import Verdict
 from discounts.rules.pinned import DecisionInputs, RulingInputs
 from discounts.rules.request import SYMBOLS
-from discounts.selectors import gathering
+from discounts.selectors import disputes, gathering, notices
 from discounts.services import decisions
-from discounts.tables.decisions import ApplicationTable, DecisionTable, listed_applications
+from discounts.tables.decisions import ApplicationTable, DecisionTable, listed_applications, listed_decisions
+from discounts.tables.notices import MAILING_STATES
 from discounts.tables.register import CaseTable, PaymentTable, ReportTable
 from policyholders.models import Policyholder
 
@@ -49,7 +50,14 @@ class LinkedFigure(TypedDict):
     url: str
 
 
-class Explained(TypedDict):
+class Disputed(TypedDict):
+    """The context of `discounts/disputes.html`."""
+
+    blocked: disputes.Blocked | None
+    court_rulings: list[Calculation]
+
+
+class Explained(Disputed):
     """The context of `discounts/assessed.html`."""
 
     outcome: str
@@ -79,9 +87,17 @@ def chart_of(facts: Facts, rules: YearRules) -> Bars | None:
     return None if result.a is None else comparison_chart((result.a, result.b, result.c), rules.industries[facts.okved])
 
 
-def explained(facts: Facts, rules: YearRules, inputs: DecisionInputs | None = None) -> Explained:
-    outcome = explain(inputs or inputs_for(facts, rules))
+def _disputed(facts: Facts, rules: YearRules) -> Disputed:
     return {
+        "blocked": disputes.blocked_by_third_parties(facts, rules),
+        "court_rulings": list(disputes.rulings_about(facts.employer_id, rules.year)),
+    }
+
+
+def explained(facts: Facts, rules: YearRules, inputs: DecisionInputs | None = None) -> Explained:
+    outcome = explain(inputs or inputs_for(facts, rules, excluded=disputes.left_out_of(facts, rules)))
+    return {
+        **_disputed(facts, rules),
         "outcome": outcome.figures["outcome"],
         "worksheet": present(outcome.worksheet),
         "advice": outcome.advice,
@@ -105,7 +121,7 @@ def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
         "reports": ReportTable(list(party.reports.order_by("-year")[:ROWS_SHOWN]), **hidden),
         "cases": CaseTable(list(party.cases.order_by("-occurred_on")[:ROWS_SHOWN]), **hidden),
         "case_count": party.cases.count(),
-        "decisions": DecisionTable(list(party.decisions.order_by("-id")), **hidden),
+        "decisions": DecisionTable(list(listed_decisions().filter(employer=party)), **hidden),
         "applications": ApplicationTable(list(listed_applications().filter(employer=party)), **hidden),
         "links": [
             Link(_("Calculate"), reverse("assessment", args=[party.pk])),
@@ -140,8 +156,20 @@ def calculation_panels(request: HttpRequest, calculation: Calculation) -> list[P
         "stale": bool(decision and decision.stale and decision.in_force),
         "changes": changes_since(facts, rules),
         "again": f"{reverse('assessment', args=[facts.employer_id])}?as_of={rules.as_of}",
+        **_disputed(facts, rules),
     }
-    return [Panel("discounts/origin.html", context, aside=True)]
+    user, wording = user_of(request), calculation.inputs.get("wording")
+    if wording and calculation.status == Status.SUBMITTED and user.has_perm(roles.APPROVE):
+        context["post"] = notice.post_of(wording, user.pk)
+    return [*_dispatch_panels(calculation), Panel("discounts/origin.html", context, aside=True)]
+
+
+def _dispatch_panels(sheet: Calculation) -> list[Panel]:
+    if (state := notices.state_of(sheet)) is None:
+        return []
+    dispatch = Dispatch.objects.filter(sheet=sheet).first()
+    context = {"mailing": state.value, "badge": MAILING_STATES[state], "dispatch": dispatch}
+    return [Panel("discounts/dispatch.html", context, aside=True)]
 
 
 @needs(roles.VIEW)

@@ -15,7 +15,9 @@ from calculations.web.lists import list_page, paged
 from calculations.web.pages import edit_record, needs
 from discounts.forms.records import CaseForm, PaymentForm, ReportForm
 from discounts.models import Case, Payment, Report
-from discounts.selectors import gathering
+from discounts.selectors import disputes, gathering
+from discounts.services import exclusions
+from discounts.tables.disputes import ExclusionTable, listed_exclusions
 from discounts.tables.register import CaseFilter, CaseTable, PaymentFilter, PaymentTable, ReportFilter, ReportTable
 
 
@@ -67,7 +69,12 @@ def case_list(request: HttpRequest) -> HttpResponseBase:
 def case_detail(request: HttpRequest, pk: int) -> HttpResponse:
     case = get_object_or_404(Case, pk=pk)
     payments = case.payments.order_by("paid_on", "id")
+    left_out, waiting = disputes.applying().filter(case=case).first(), exclusions.waiting(case).first()
+    leave_out = Link(_("Leave out of the calculation"), reverse("case-leave-out", args=[pk]), roles.PREPARE)
     context = {
+        "left_out": left_out,
+        "waiting": waiting,
+        "exclusions": ExclusionTable(list(listed_exclusions().filter(case=case)), exclude=("case",), orderable=False),
         "title": f"{case.get_kind_display()} {case}",
         "case": case,
         "table": paged(request, PaymentTable(payments, exclude=("case", "employer"))),
@@ -76,6 +83,7 @@ def case_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "links": [
             Link(_("Add a payment"), reverse("case-payment-new", args=[pk]), "discounts.add_payment"),
             Link(_("Edit"), reverse("case-edit", args=[pk]), "discounts.change_case"),
+            *([] if left_out or waiting else [leave_out]),
         ],
     }
     return render(request, "discounts/case.html", context)

@@ -21,10 +21,11 @@ from discounts.jobs import runs
 from discounts.models import Result, Ruling, Run
 from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
-from discounts.selectors import readiness
+from discounts.selectors import disputes, readiness, results
 from discounts.services import review
 from discounts.tables.runs import (
     DifferenceTable,
+    NotAppliedTable,
     ResultFilter,
     ResultTable,
     ReviewFilter,
@@ -67,6 +68,14 @@ def review_queue(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 @needs(roles.VIEW)
+def not_applied(request: HttpRequest, pk: int) -> HttpResponseBase:
+    run = get_object_or_404(Run, pk=pk)
+    rows, empty = results.not_applied(_rows(run), run.year), _("Everyone who would get a discount has applied.")
+    title = _("Would get a discount, and have not applied")
+    return _result_list(request, run, title, rows, NotAppliedTable, empty, ReviewFilter)
+
+
+@needs(roles.VIEW)
 def differences(request: HttpRequest, pk: int, other: int) -> HttpResponseBase:
     run, earlier = get_object_or_404(Run, pk=pk), get_object_or_404(Run, pk=other)
     before = Result.objects.filter(run=earlier, employer=OuterRef("employer"))
@@ -99,6 +108,7 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
         done = _("The decision on “%(name)s” is recorded.") % {"name": result.employer.name}
         if attempt(request, lambda: review.rule(user_of(request), run, result.employer, percent, reason), done):
             return redirect(following or reverse("run-review", args=[pk]))
+    changes = changes_since(result.facts, run.rules)
     context = {
         "title": result.employer.name,
         "run": run,
@@ -107,10 +117,14 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
         "following": following,
         "may_edit": is_open and request.user.has_perm(runs.AnnualRun.permission),
         "lacking": readiness.for_employer(result.facts, run.rules, request.path) if in_review else [],
-        "changes": changes_since(result.facts, run.rules),
+        "changes": changes,
         "decision": run.decisions.filter(employer=employer).first(),
     }
     inputs = inputs_for(result.facts, run.rules, ruling.as_inputs() if ruling else None)
+    if run.summary:
+        inputs["excluded"] = run.summary.inputs.get("excluded", {}).get(str(employer), [])
+    elif not changes:
+        inputs["excluded"] = disputes.left_out_of(result.facts, run.rules)
     return render(request, "discounts/result.html", {**context, **explained(result.facts, run.rules, inputs)})
 
 

@@ -16,18 +16,20 @@ from calculations.files import exports
 from calculations.models import Sheet, roles
 from calculations.plugins.parts import Link
 from calculations.rules.exact import from_units
+from calculations.rules.text import Name
 from calculations.web.context import user_of
 from calculations.web.lists import exported, list_page, paged
 from calculations.web.pages import attempt, form_page, needs, posted, revision_of
 from discounts.forms.records import IN_THE_FUTURE, CommentForm, YearForm
 from discounts.jobs import comparison, runs
 from discounts.models import Campaign, IndustryValue, Run
-from discounts.rules import run_summary
+from discounts.rules import notice, run_summary
 from discounts.rules.decision import Verdict
 from discounts.rules.reasons import VERDICT_LABELS
-from discounts.selectors import calendar, drift, readiness, results
+from discounts.selectors import calendar, drift, notices, readiness, results, wording
 from discounts.selectors.comparison import latest_job
 from discounts.services import run_approval
+from discounts.tables.notices import MAILING_STATES
 from discounts.tables.runs import (
     RunFilter,
     RunIndustryTable,
@@ -112,6 +114,20 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         "objections": run_approval.reasons_against(user, run) if reviews else [],
         "comment_form": CommentForm(),
     }
+    if reviews:
+        standing = wording.pinned(run.year, user.pk)
+        context["wording"] = {
+            "ground": Name(**standing["ground"]),
+            "contest": Name(**standing["contest"]),
+            "post": notice.post_of(standing, user.pk),
+            "version": wording.version(standing),
+        }
+    if run.sheets_job and run.sheets_job.is_done:
+        counts = notices.counts(run)
+        context["has_unsent"] = bool(counts[notices.Mailing.UNSENT])
+        context["mailing"] = [
+            (state.value, label, counts[state]) for state, (_tone, label) in MAILING_STATES.items() if counts[state]
+        ]
     return render(request, "discounts/run.html", context)
 
 
@@ -120,7 +136,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
 def approve(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     done = _("The run is approved, and its summary is signed.")
-    attempt(request, lambda: run_approval.approve(user_of(request), run, revision_of(request)), done)
+    seen = request.POST.get("wording")
+    attempt(request, lambda: run_approval.approve(user_of(request), run, revision_of(request), seen), done)
     return redirect(run)
 
 

@@ -218,7 +218,7 @@ def test_a_discount_needs_an_application_and_can_be_cancelled(underwriter, appro
 
 @pytest.mark.parametrize(
     ("filing", "reason"),
-    [({"filed_on": date(2026, 11, 2)}, "Filed in time"), ({"has_fines": True}, "No unpaid fines")],
+    [({"filed_on": date(2026, 11, 3)}, "Filed in time"), ({"has_fines": True}, "No unpaid fines")],
 )
 def test_a_refusal_gives_its_reason_and_sets_no_tariff(underwriter, approver, filing, reason):
     refusal = approve(approver, decisions.answer(underwriter, application_of(employer(), **filing)))
@@ -229,9 +229,9 @@ def test_a_refusal_gives_its_reason_and_sets_no_tariff(underwriter, approver, fi
 
 def test_a_moved_deadline_is_data(underwriter):
     campaign = Campaign.usual(2027)
-    campaign.applications_until = date(2026, 11, 2)
+    campaign.applications_until = date(2026, 11, 9)
     campaign.save()
-    assert decisions.answer(underwriter, application_of(employer(), date(2026, 11, 2))).kind == "decision"
+    assert decisions.answer(underwriter, application_of(employer(), date(2026, 11, 9))).kind == "decision"
 
 
 def test_an_incomplete_register_neither_grants_nor_refuses(underwriter):
