@@ -36,6 +36,7 @@ def load(named: list[Policyholder], year: int) -> list[Policyholder]:
     ]
     for position, employer in enumerate(employers):
         employer.reg_number, employer.inn = f"00{position + 1:08}", employer.inn or made_up_inn(2_000_000 + position)
+        employer.address = employer.address or f"г. Примерск, ул. Вымышленная, д. {position + 101}"
         first = year - 3 if position == YOUNG else year - 4
         employer.registered_on = date(first, 4, 1) if position == YOUNG else date(year - 8 - position % 9, 3, 10)
         employer.save()

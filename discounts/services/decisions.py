@@ -33,6 +33,7 @@ from policyholders.models import Policyholder
 CANCELLED = journal.event("application.cancelled", gettext_lazy("Application cancelled"))
 _REGISTER_CHANGED = Text("The register or the rules have changed since this was prepared. Return it to its author.")
 _APPLICATION_CHANGED = Text("The application has changed since this was prepared. Return it to its author.")
+_DEADLINE_MOVED = Text("The last day for applications has moved since this was prepared. Return it to its author.")
 _WORDING_CHANGED = Text("The wording of notices has changed since this was prepared. Return it to its author.")
 
 
@@ -210,8 +211,8 @@ def basis(calculation: Calculation) -> Iterator[Fact]:
         stands = application and _as_it_stands(application, calculation)
         if stands and stands["deadline"] != filing["deadline"]:
             if not _only_moved_off_a_day_off(calculation):
-                days = (date.fromisoformat(each["deadline"]) for each in (filing, stands))
-                yield Fact(Text("Last day for applications"), next(days), next(days), _APPLICATION_CHANGED)
+                then_due, now_due = (date.fromisoformat(each["deadline"]) for each in (filing, stands))
+                yield Fact(Text("Last day for applications"), then_due, now_due, _DEADLINE_MOVED)
         else:
             yield Fact(Text("Application"), filing, stands, _APPLICATION_CHANGED)
 

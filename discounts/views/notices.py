@@ -60,8 +60,9 @@ def _archived(rows: QuerySet[Calculation]) -> Iterator[tuple[str, bytes]]:
     lines = []
     for notice in rows.iterator(500):
         numbered, content = notice.sheet.for_archive()
-        assert notice.policyholder is not None
-        name = " ".join(filter(None, [_file_name(notice.policyholder.name), notice.policyholder.inn, numbered]))
+        employer = notice.policyholder
+        assert employer is not None
+        name = " ".join(filter(None, [_file_name(employer.name), _file_name(employer.inn), numbered]))
         row = BoundRow(notice, table)
         lines.append([*(row.get_cell_value(column.name) for column in columns), name])
         yield name, content

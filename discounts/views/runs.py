@@ -26,7 +26,7 @@ from discounts.models import Campaign, IndustryValue, Run
 from discounts.rules import notice, run_summary
 from discounts.rules.decision import Verdict
 from discounts.rules.reasons import VERDICT_LABELS
-from discounts.selectors import calendar, drift, notices, readiness, results, wording
+from discounts.selectors import calendar, disputes, drift, gathering, notices, readiness, results, wording
 from discounts.selectors.comparison import latest_job
 from discounts.services import run_approval
 from discounts.tables.notices import MAILING_STATES
@@ -110,6 +110,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         "in_the_future": run.as_of > timezone.localdate() and IN_THE_FUTURE,
         "drift": drift.of_run(run) if run.is_open else None,
         "comparison_job": run.is_open and latest_job(run),
+        "annulled": gathering.employers().filter(pk__in=disputes.employers_with_annulled_decision(run.year)),
         "reviews": reviews,
         "objections": run_approval.reasons_against(user, run) if reviews else [],
         "comment_form": CommentForm(),

@@ -1,8 +1,9 @@
-"""From the register to a signed decision, with the worker that `./run` starts."""
+"""From the register to dispatched notices, with the worker that `./run` starts."""
 
 import zipfile
 
 from playwright.sync_api import expect
+from python_calamine import CalamineWorkbook
 
 from tests.browser.test_main_job import fill
 from tests.support import is_wholly_signed, pages_of
@@ -23,7 +24,7 @@ def load(page):
     expect(page.locator("h1 .status")).to_have_text("Loaded")
 
 
-def test_from_files_through_a_run_to_a_signed_decision(sign_in, tmp_path):
+def test_from_files_through_a_run_to_dispatched_notices(sign_in, tmp_path):
     page, approver = sign_in("actuary"), sign_in("approver")
     heading = "Рег. номер;ИНН;Кто;ОКВЭД;Класс риска;Дата регистрации;Примечание"
     upload(
@@ -73,9 +74,24 @@ def test_from_files_through_a_run_to_a_signed_decision(sign_in, tmp_path):
     approver.on("dialog", lambda dialog: dialog.accept())
     approver.goto(run)
     approver.get_by_role("button", name="Approve and sign").click()
-    with approver.expect_download() as download:
-        approver.get_by_role("link", name="All sheets, ZIP").click()
+    approver.get_by_role("link", name="Not sent: 1").click()
+    expect(approver.locator("tbody")).to_contain_text("The employer has no address.")
+
+    page.goto(run)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Notices and mailing list, ZIP").click()
     zipfile.ZipFile(download.value.path()).extractall(tmp_path)
-    (decision,) = tmp_path.glob("D-*.pdf")
+    (decision,) = tmp_path.glob("ООО Кузница 5460837781 D-*.pdf")
     assert is_wholly_signed(decision)
-    assert all(text in pages_of(decision)[0] for text in ("ООО «Кузница»", "Надбавка", "0,936"))
+    assert all(text in pages_of(decision)[0] for text in ("ООО «Кузница»", "установлена надбавка 4 %", "0,936"))
+    headings, line = CalamineWorkbook.from_path(tmp_path / "Mailing list.xlsx").get_sheet_by_index(0).to_python()
+    listed = dict(zip(headings, line, strict=True))
+    assert (listed["INN"], listed["Final rate, %"], listed["File"]) == ("5460837781", 0.936, decision.name)
+
+    page.get_by_role("link", name="Record the dispatch").click()
+    fill(page, reference="Реестр № 7")
+    page.get_by_role("button", name="Record the dispatch").click()
+    expect(page.get_by_role("link", name="Not sent")).to_have_count(0)
+    page.get_by_role("link", name="Sent: 1").click()
+    page.locator("tbody a").first.click()
+    expect(page.locator("aside")).to_contain_text("Registered letter, Реестр № 7")

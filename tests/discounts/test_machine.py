@@ -10,6 +10,7 @@ from html import escape
 from math import floor
 from pathlib import Path
 
+from django.utils import timezone
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, invariant, precondition, rule
 
@@ -17,8 +18,9 @@ from calculations.jobs.running import work_through
 from calculations.models import Calculation
 from calculations.services import approval, drafts, records
 from discounts.jobs import runs
-from discounts.models import Application, Case, Decision, Edition, IndustryValue, Report, RiskClass, Run
-from discounts.services import decisions, review, run_approval
+from discounts.models import Application, Case, Decision, Edition, IndustryValue, Report, RiskClass, Run, Wording
+from discounts.selectors import notices
+from discounts.services import courts, decisions, dispatch, exclusions, review, run_approval
 from policyholders.models import Policyholder
 from tests.machine import OfficeMachine, search
 from tests.register import AS_OF, case, employer
@@ -43,11 +45,13 @@ def due(world, pk, ruling=None):
             return "review", None, None
         size = ruling
     else:
-        count = len(own["days"])
+        # Only an employer's first case has a payment, and only that one is ever left out.
+        days, paid = (own["days"][1:], 0) if own.get("left_out") else (own["days"], own["paid"])
+        count = len(days)
         indicators = (
-            half_up(Fraction(own["paid"], 600_000), 2),
+            half_up(Fraction(paid, 600_000), 2),
             half_up(Fraction(count * 1000, 1500), 2),
-            half_up(Fraction(sum(own["days"]), count), 2),
+            half_up(Fraction(sum(days), count), 2) if count else 0,
         )
         ratios = [mine / theirs for mine, theirs in zip(indicators, world["industry"], strict=True)]
         mean, size = sum(ratios) / 3, 0
@@ -85,6 +89,10 @@ class Discounts(OfficeMachine):
         self.applications, self.rulings = {}, {}
         #: By the number of a sheet, the world at its approval, and the rulings that went with it.
         self.at_approval = {}
+        #: By the id of a notice that went out, whether its employer has been told that it ended.
+        self.sent = {}
+        #: By the id of a court's record in force, the sheet that it annulled on the merits.
+        self.annulled = {}
 
     @initialize(campaign_is_under_way=st.sampled_from([True, True, False]), too_late=st.booleans())
     def begin(self, campaign_is_under_way, too_late):
@@ -195,7 +203,16 @@ class Discounts(OfficeMachine):
         if signed := self.attempt(approval.approve, user, sheet, sheet.revision):
             assert user != signed.author
             self.at_approval[signed.number] = deepcopy((self.world, self.rulings.get(("sheet", sheet.pk), {})))
-            reached[signed.result["outcome"]] += 1
+            reached[signed.result.get("outcome", signed.kind)] += 1
+            if signed.kind == "case_exclusion":
+                self.world["employers"][signed.policyholder_id]["left_out"] = signed.number
+            elif signed.kind == "court_ruling" and signed.result["finding"] != "upheld":
+                contested = Calculation.objects.get(pk=signed.inputs["sheet"])
+                assert not contested.is_in_force
+                if signed.result["finding"] == "annulled":
+                    self.annulled[signed.pk] = contested
+            elif signed.kind in ("decision", "refusal"):
+                assert self.substance(signed) not in map(self.substance, self.annulled.values())
             reached["corrections"] += bool(signed.corrects_id)
 
     @precondition(lambda self: Calculation.objects.filter(status__in=["submitted", "returned"]).exists())
@@ -213,6 +230,59 @@ class Discounts(OfficeMachine):
         sheets = Calculation.objects.filter(status="approved", **({"kind": "run_summary"} if summary else {}))
         if (sheet := pick(sheets, back)) and self.attempt(approval.withdraw, self.staff[name], sheet, "Ошибка"):
             reached[f"withdrawn {sheet.kind}"] += 1
+            self.annulled.pop(sheet.pk, None)
+            if sheet.kind == "case_exclusion":
+                self.world["employers"][sheet.policyholder_id]["left_out"] = None
+
+    def substance(self, sheet):
+        return sheet.inputs["facts"], sheet.inputs.get("application"), sheet.result
+
+    def signed_notices(self):
+        return Calculation.objects.filter(status="approved", kind__in=["decision", "refusal"])
+
+    @rule(name=preparers, index=who, approver=st.none() | approvers)
+    def leave_a_case_out(self, name, index, approver):
+        first = self.party(index).cases.earliest("id")
+        if self.attempt(exclusions.propose, self.staff[name], first, "ДТП") and approver:
+            self.approve_a_sheet(approver, 0)
+
+    @precondition(lambda self: self.signed_notices().exists())
+    @rule(back=recent, finding=st.sampled_from(["annulled", "annulled", "procedure", "upheld"]), again=st.booleans())
+    def go_to_court(self, back, finding, again):
+        sheet = pick(self.signed_notices(), back)
+        ruled = {"court": "АС", "case_number": "А1", "ruled_on": timezone.localdate(), "summary": ""}
+        assert self.attempt(courts.propose, self.staff["anna"], sheet, {**ruled, "finding": finding})
+        self.approve_a_sheet("vera", 0)
+        if again:
+            self.propose("anna", self.ids.index(sheet.policyholder_id), 10, "vera")
+
+    @rule(year=st.sampled_from([2026, 2027]), court=st.sampled_from(["Северный", "Южный"]))
+    def edit_the_wording(self, year, court):
+        wording = Wording.objects.filter(year=year).first() or Wording.usual(year)
+        assert self.save("dina", wording, contest_ru=f"Жалобы принимает {court} суд.")
+        self.world.setdefault("contest", {})[year] = wording.contest_ru
+
+    @precondition(lambda self: self.signed_notices().exists())
+    @rule(back=recent, action=st.sampled_from(["run", "run", "one", "one", "tell", "take back"]))
+    def work_in_the_post_room(self, back, action):
+        anna, sheet, today = self.staff["anna"], pick(self.signed_notices(), back), timezone.localdate()
+        sending = {"sent_on": today, "method": "post", "reference": ""}
+        if action == "run":
+            run = pick(Run.objects.exclude(summary=None), back)
+            if run and self.attempt(dispatch.record_run, anna, run, sending):
+                for decision in run.decisions.filter(in_force=True):
+                    self.sent.setdefault(decision.calculation_id, False)
+        elif action == "one" and self.attempt(dispatch.record, anna, sheet, sending):
+            assert sheet.pk not in self.sent
+            self.sent[sheet.pk] = False
+        elif action == "tell" and self.attempt(dispatch.record_told, anna, sheet, today):
+            assert self.sent[sheet.pk] is False
+            self.sent[sheet.pk] = True
+        elif action == "take back" and self.attempt(dispatch.take_back, anna, sheet, "Вернулось"):
+            was_told = self.sent.pop(sheet.pk)
+            if was_told:
+                self.sent[sheet.pk] = False
+        reached["sent"] += bool(self.sent)
 
     @rule(name=preparers, ruling=st.none() | st.integers(0, 15), approver=st.none() | approvers, sign=st.booleans())
     def run(self, name, ruling, approver, sign):
@@ -268,7 +338,9 @@ class Discounts(OfficeMachine):
         rulings = self.rulings["run", run.pk]
         for number in (run.summary.number, *run.decisions.values_list("number", flat=True)):
             self.at_approval[number] = deepcopy((self.world, rulings))
-        for pk in self.ids:
+        in_court = {sheet.policyholder_id for sheet in self.annulled.values() if sheet.kind == "decision"}
+        assert not run.decisions.filter(employer__in=in_court).exists()
+        for pk in set(self.ids) - in_court:
             outcome, size, _rate = due(self.world, pk, rulings.get(pk))
             standing = Decision.objects.filter(employer=pk, in_force=True).values_list("outcome", "percent").first()
             if outcome == "surcharge" or (outcome == "none" and standing):
@@ -288,7 +360,9 @@ class Discounts(OfficeMachine):
         return list(Decision.objects.filter(calculation=None).values_list("number", flat=True))
 
     def subject_of(self, calculation):
-        return calculation.kind == "decision" and calculation.policyholder_id
+        if calculation.kind == "court_ruling":
+            return calculation.kind, calculation.inputs["sheet"]
+        return calculation.kind in ("decision", "case_exclusion") and (calculation.kind, calculation.policyholder_id)
 
     @invariant()
     def each_sheet_in_force_was_true_at_its_approval(self):
@@ -304,6 +378,12 @@ class Discounts(OfficeMachine):
                 continue
             pk = sheet.policyholder_id
             assert escape(world["employers"][pk]["name"]) in self.printed(sheet)
+            if sheet.kind in ("case_exclusion", "court_ruling"):
+                continue
+            wordings = world.get("contest", {})
+            assert (wordings[max(wordings)] if wordings else "в арбитражный суд") in self.printed(sheet)
+            left_out = world["employers"][pk].get("left_out")
+            assert left_out in self.printed(sheet) if left_out else "Исключённые случаи" not in self.printed(sheet)
             expected = due(world, pk, rulings.get(pk))
             if sheet.kind == "refusal":
                 applicant, _year, debts = self.applications[sheet.inputs["application"]["id"]]
@@ -326,9 +406,23 @@ class Discounts(OfficeMachine):
         discounted = Decision.objects.filter(in_force=True, outcome="discount").values_list("employer", flat=True)
         assert sorted(granted) == sorted(discounted)
 
+    @invariant()
+    def no_employer_is_left_with_a_wrong_paper_unnoticed(self):
+        for sheet in notices.listed():
+            decision = getattr(sheet, "decision", None)
+            if sheet.is_in_force and (not decision or decision.in_force):
+                assert sheet.mailing == ("sent" if sheet.pk in self.sent else "unsent")
+                continue
+            replaced = Decision.objects.filter(calculation__corrects=sheet).first()
+            if decision and not replaced:
+                replaced = decision.replacements.filter(in_force=True).first()
+            will_learn = replaced and (replaced.in_force or replaced.calculation_id in self.sent)
+            assert sheet.mailing == ("to_tell" if self.sent.get(sheet.pk) is False and not will_learn else "ended")
+
 
 def test_no_sequence_of_actions_leaves_a_wrong_sheet_in_force(db):
     reached.clear()
     search(Discounts, examples=9, steps=20)
     print(dict(reached))
     assert min(reached["runs"], reached["runs refused"], reached["surcharge"] + reached["discount"]) > 0
+    assert min(reached["sent"], reached["case_exclusion"], reached["court_ruling"]) > 0
