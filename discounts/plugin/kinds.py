@@ -15,7 +15,7 @@ from discounts.services import procedures, run_decisions
 from discounts.views import employer
 from discounts.views.disputes import panels as dispute_panels
 
-NOTICE = "discounts/sheets/decision.html"
+NOTICE, RECORD = "discounts/sheets/decision.html", "discounts/sheets/record.html"
 
 
 def calculate(reader: Reader) -> Outcome:
@@ -75,6 +75,7 @@ KINDS: list[Kind | Document] = [
         prefix="DX",
         procedure=procedures.EXCLUSION,
         build=disputes.explain_exclusion,
+        template=RECORD,
         formulas=None,
         rule_history=None,
         panels=dispute_panels,
@@ -85,6 +86,7 @@ KINDS: list[Kind | Document] = [
         prefix="DJ",
         procedure=procedures.COURT_RULING,
         build=disputes.explain_court_ruling,
+        template=RECORD,
         formulas=None,
         rule_history=None,
         panels=dispute_panels,

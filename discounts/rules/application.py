@@ -121,14 +121,12 @@ def _with_conditions(inputs: DecisionInputs) -> Outcome:
 def explain_refusal(inputs: DecisionInputs) -> Outcome:
     outcome = _with_conditions(inputs)
     unmet = [(label, lack) for label, _facts, holds, lack in _checked(inputs) if holds is False]
-    by_the_order: list[Shown] = []
+    reasons: list[Shown] = [Text("Condition not met: “{condition}”.", condition=label) for label, _lack in unmet]
     if outcome.figures["outcome"] in (Verdict.NONE, Verdict.SURCHARGE):
-        by_the_order = [Text("The order gives no discount."), outcome.figures["reason"]]
-    reasons = [*(Text("Condition not met: “{condition}”.", condition=label) for label, _lack in unmet), *by_the_order]
+        reasons += [Text("The order gives no discount."), outcome.figures["reason"]]
     worksheet = outcome.worksheet
     if "wording" in inputs:
-        plainly = by_the_order and [Text("Your figures give no right to a discount."), outcome.figures["reason"]]
-        worksheet.letter = notice.refusal_letter(inputs, [*(lack for _label, lack in unmet), *plainly])
+        worksheet.letter = notice.refusal_letter(inputs, outcome, [lack for _label, lack in unmet])
     worksheet.headline = Headline(Text("The discount is refused"), remark=Joined(" ", tuple(reasons)))
     # A refusal sets no tariff, so it must not print one.
     dropped = {"mean_ratio", "size", "percent", "rate", *(["outcome"] if unmet else [])}

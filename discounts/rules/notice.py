@@ -19,7 +19,7 @@ def post_of(wording: PinnedWording, user_id: int) -> Name:
 
 def decision_letter(inputs: DecisionInputs, outcome: Outcome) -> list[Shown]:
     facts, rules, figures = Facts.unpin(inputs["facts"]), YearRules.unpin(inputs["rules"]), outcome.figures
-    year, years = str(rules.year), window(rules.year)
+    year = str(rules.year)
     rate = Text(
         "Your rate for {year} is {rate}%. Apply it to the contributions from 1 January to 31 December. "
         "The rate of your risk class, {risk_class}, is {class_rate}%.",
@@ -28,18 +28,19 @@ def decision_letter(inputs: DecisionInputs, outcome: Outcome) -> list[Shown]:
         risk_class=facts.risk_class or "—",
         class_rate=from_units(rules.class_rates[facts.risk_class or 0], RATE_PLACES),
     )
-    why = [Text("We considered your figures for {first}–{last}.", first=str(years[0]), last=str(years[-1]))]
+    why = _why(outcome, rules)
     if application := inputs.get("application"):
         why.insert(0, Text("Your application of {day} is granted.", day=date.fromisoformat(application["filed_on"])))
     return [
         _decided(Verdict(figures["outcome"]), figures["percent"], year),
         rate,
-        Joined(" ", (*why, figures["reason"])),
+        Joined(" ", tuple(why)),
         *_closing(inputs, rules),
     ]
 
 
-def refusal_letter(inputs: DecisionInputs, reasons: Sequence[Shown]) -> list[Shown]:
+def refusal_letter(inputs: DecisionInputs, outcome: Outcome, lacking: Sequence[Shown]) -> list[Shown]:
+    """`lacking` is a sentence for each condition that the application did not meet."""
     rules = YearRules.unpin(inputs["rules"])
     refused = Text(
         "Your application of {day} for a discount on the rate of compulsory insurance against accidents at work and "
@@ -47,7 +48,24 @@ def refusal_letter(inputs: DecisionInputs, reasons: Sequence[Shown]) -> list[Sho
         day=date.fromisoformat(inputs["application"]["filed_on"]),
         year=str(rules.year),
     )
-    return [refused, Joined(" ", tuple(reasons)), *_closing(inputs, rules)]
+    reasons = [Joined(" ", tuple(lacking))] if lacking else []
+    if outcome.figures["outcome"] in (Verdict.NONE, Verdict.SURCHARGE):
+        reasons.append(Joined(" ", (Text("Your figures give no right to a discount."), *_why(outcome, rules))))
+    return [refused, *reasons, *_closing(inputs, rules)]
+
+
+def _why(outcome: Outcome, rules: YearRules) -> list[Shown]:
+    if "a" not in outcome.figures:
+        return [outcome.figures["reason"]]
+    years = window(rules.year)
+    compared = Text(
+        "Three of your indicators for {first}–{last} were compared with your industry's: benefits per rouble of "
+        "contributions (a), insured cases per thousand employees (b) and days of incapacity per accident (c). "
+        "A discount needs all three to be lower.",
+        first=str(years[0]),
+        last=str(years[-1]),
+    )
+    return [compared, outcome.figures["reason"]]
 
 
 def _decided(verdict: Verdict, percent: int, year: str) -> Text:

@@ -32,7 +32,7 @@ class NoticeTable(ListTable):
     number = tables.Column(_("Number"), linkify=True, attrs=NO_WRAP)
     employer, inn = employer_column("policyholder"), inn_column("policyholder")
     reg_number, address = number_column("policyholder"), address_column("policyholder")
-    subject = tables.Column(_("Subject"), "summary__subject", orderable=False)
+    subject = tables.Column(_("Subject"), "summary__subject", orderable=False, attrs=NO_WRAP)
     outcome = tables.Column(_("Outcome"), "summary__label", orderable=False)
     percent = FigureColumn(_("Size, %"), "result__percent", orderable=False)
     rate = RateColumn("result__rate")
