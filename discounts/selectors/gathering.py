@@ -65,7 +65,7 @@ def not_left_out(prefix: str = "") -> Q:
     own = in_force.filter(
         case=OuterRef(f"{prefix}pk"), **{name: OuterRef(prefix + name) for name in ("employer", "occurred_on")}
     )
-    return ~Q(**{f"{prefix}pk__in": in_force.values("case")}) | ~Exists(own)
+    return ~Q(**{f"{prefix}pk__in": in_force.values("case")}) | Q(~Exists(own))
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from datetime import date
 from enum import StrEnum
 
 from django.db import models
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Count, Q, QuerySet, Value, When
 
 from calculations.models import Calculation, Status
-from calculations.models.selectors import is_superseded
 from discounts.models import Decision, Run
 from discounts.rules.application import REFUSAL
 from discounts.rules.assessment_explanation import KIND
@@ -22,20 +21,25 @@ class Mailing(StrEnum):
     ENDED = "ended"
 
 
-def _in_force() -> Q:
-    """A run ends a decision at once, though the sheet that supersedes it is signed later."""
-    return Q(~is_superseded(), Q(decision=None) | Q(decision__in_force=True), withdrawal=None)
+#: By the decision and not its sheet: a run ends one at once, and signs the sheet that supersedes it later.
+_IN_FORCE = Q(decision__in_force=True) | Q(kind=REFUSAL, withdrawal=None)
+
+
+def _superseded_by(condition: Q) -> Q:
+    """As a set that is read once. Asked row by row, SQLite searches all sheets for each, as few correct another."""
+    successors = Calculation.objects.filter(condition, corrects__isnull=False, status=Status.APPROVED)
+    return Q(pk__in=successors.values("corrects"))
 
 
 def listed() -> QuerySet[Calculation]:
     """Each with its `mailing`."""
-    successors = Calculation.objects.filter(corrects=OuterRef("pk"), status=Status.APPROVED)
-    announced = Exists(successors.filter(Q(decision__in_force=True) | Q(dispatch__isnull=False))) | Exists(
-        Decision.objects.filter(replaces=OuterRef("decision"), in_force=True)
+    replaced = Decision.objects.filter(in_force=True, replaces__calculation__isnull=False)
+    announced = _superseded_by(Q(decision__in_force=True) | Q(dispatch__isnull=False)) | Q(
+        pk__in=replaced.values("replaces__calculation")
     )
     mailing = models.Case(
-        When(_in_force() & Q(dispatch=None), then=Value(Mailing.UNSENT.value)),
-        When(_in_force(), then=Value(Mailing.SENT.value)),
+        When(_IN_FORCE & Q(dispatch=None), then=Value(Mailing.UNSENT.value)),
+        When(_IN_FORCE, then=Value(Mailing.SENT.value)),
         When(Q(dispatch__isnull=False, dispatch__told_on=None) & ~announced, then=Value(Mailing.TO_TELL.value)),
         default=Value(Mailing.ENDED.value),
     )
@@ -61,5 +65,4 @@ def state_of(sheet: Calculation) -> Mailing | None:
 
 
 def ended_after(day: date) -> Q:
-    successors = Calculation.objects.filter(corrects=OuterRef("pk"), status=Status.APPROVED)
-    return Q(withdrawal__at__date__gt=day) | Exists(successors.filter(approved_at__date__gt=day))
+    return Q(withdrawal__at__date__gt=day) | _superseded_by(Q(approved_at__date__gt=day))

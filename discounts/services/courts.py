@@ -59,7 +59,7 @@ def propose(user: User, sheet: Calculation, ruled: Ruled) -> Calculation:
 def _ends_force(sheet_id: int, finding: str, ruled_on: str) -> bool:
     """Not if a later ruling, recorded first, has upheld the sheet."""
     sheet = Calculation.objects.get(pk=sheet_id)
-    later = sheet.court_rulings.filter(in_force=True, ruled_on__gt=ruled_on)
+    later = CourtRuling.objects.filter(sheet=sheet, in_force=True, ruled_on__gt=ruled_on)
     return finding != Finding.UPHELD and sheet.is_in_force and not later.exists()
 
 
@@ -67,6 +67,7 @@ def basis(record: Calculation) -> Iterator[Fact]:
     inputs = record.inputs
     if transaction.get_connection().in_atomic_block:  # In the order that a correction takes them.
         Calculation.objects.select_for_update().only("pk").get(pk=inputs["sheet"])
+    assert record.policyholder_id is not None
     decisions.hold_employer(record.policyholder_id)
     ends_force = _ends_force(inputs["sheet"], inputs["finding"], inputs["ruled_on"])
     yield Fact(Text("The ruling ends the sheet's force"), inputs["ends_force"], ends_force)

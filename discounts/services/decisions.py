@@ -37,7 +37,7 @@ _DEADLINE_MOVED = Text("The last day for applications has moved since this was p
 _WORDING_CHANGED = Text("The wording of notices has changed since this was prepared. Return it to its author.")
 
 
-def hold_employer(employer_id: int | None) -> None:
+def hold_employer(employer_id: int) -> None:
     """An approval that leaves a case out changes a source under the shared lock, so approvals queue by employer."""
     if transaction.get_connection().in_atomic_block:
         list(Policyholder.objects.select_for_update(no_key=True).filter(pk=employer_id).values("pk"))

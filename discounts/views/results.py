@@ -18,7 +18,7 @@ from calculations.web.lists import list_page
 from calculations.web.pages import attempt, needs, posted
 from discounts.forms.records import RulingForm
 from discounts.jobs import runs
-from discounts.models import Result, Ruling, Run
+from discounts.models import Result, Ruling, Run, RunStatus
 from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
 from discounts.selectors import disputes, readiness, results
@@ -51,6 +51,8 @@ def _result_list(
     filters: Any = ResultFilter,
 ) -> HttpResponseBase:
     links = [Link(str(run), run.get_absolute_url())]
+    if not run.job.is_done:
+        empty = _("The run has not finished.")
     return list_page(request, title, filters(request.GET, rows), table, empty=empty, links=links)
 
 
@@ -63,7 +65,11 @@ def result_list(request: HttpRequest, pk: int) -> HttpResponseBase:
 @needs(roles.VIEW)
 def review_queue(request: HttpRequest, pk: int) -> HttpResponseBase:
     run = get_object_or_404(Run, pk=pk)
-    empty = _("Nothing is left to review. An approver can now approve the run.")
+    empty = (
+        _("Nothing is left to review. An approver can now approve the run.")
+        if run.status == RunStatus.SUBMITTED
+        else _("Nothing is left to review.")
+    )
     return _result_list(request, run, _("Review queue"), undecided(_rows(run)), ReviewTable, empty, ReviewFilter)
 
 

@@ -10,7 +10,7 @@ from pytest_django.asserts import assertContains
 from calculations.jobs import running
 from calculations.services import approval
 from calculations.services.common import Conflict
-from discounts.jobs import comparison, derivation
+from discounts.jobs import comparison, derivation, runs
 from discounts.models import Application, Decision, Payment, Run, writes
 from discounts.selectors.comparison import latest_job
 from discounts.selectors.results import latest_result_pieces
@@ -142,3 +142,13 @@ def test_a_large_registers_industry_values_must_be_derived_since_its_last_write(
     industry.approve(actuary, new)
     new.refresh_from_db()
     assert new.approver == actuary
+
+
+def test_an_unfinished_runs_empty_lists_do_not_say_that_all_is_well(client, actuary):
+    employer()
+    earlier = finished_run(actuary)
+    run = runs.start(actuary, 2027, AS_OF)
+    client.force_login(actuary)
+    for route, *others in (["run-review"], ["run-not-applied"], ["run-differences", earlier.pk]):
+        assert client.get(reverse(route, args=[run.pk, *others])).context["empty"] == "The run has not finished."
+    assert "can now approve" in client.get(reverse("run-review", args=[earlier.pk])).context["empty"]
