@@ -1,6 +1,6 @@
 from django.urls import path
 
-from annuities.views import agreements, decisions, payments, rates, statements, worklists
+from annuities.views import agreements, decisions, payees, payments, rates, registers, statements, worklists
 
 urlpatterns = [
     path("", agreements.agreement_list, name="annuity-agreements"),
@@ -14,6 +14,16 @@ urlpatterns = [
     path("<int:pk>/payments/<int:number>/sign/", payments.sign, name="annuity-payment-sign"),
     path("<int:pk>/difference/", payments.difference, name="annuity-difference"),
     path("<int:pk>/statement/", statements.issue, name="annuity-statement"),
+    path("<int:pk>/payee/", payees.propose, name="annuity-payee"),
+    path("<int:pk>/hold/", payees.hold, name="annuity-hold"),
+    path("<int:pk>/hold/lift/", payees.lift, name="annuity-hold-lift"),
+    path("<int:pk>/death/", payees.record_death, name="annuity-death"),
+    path("<int:pk>/death/<int:person>/cancel/", payees.cancel_death, name="annuity-death-cancel"),
+    path("payees/", payees.payee_list, name="annuity-payees"),
+    path("payment-registers/", registers.register_list, name="annuity-bank-registers"),
+    path("payment-registers/new/", registers.create, name="annuity-bank-register-new"),
+    path("payment-registers/<int:pk>/", registers.detail, name="annuity-bank-register"),
+    path("entries/<int:pk>/send-back/", payments.send_back, name="annuity-send-back"),
     path("entries/<int:pk>/reverse/", payments.reverse_entry, name="annuity-reverse"),
     path("due/", worklists.due, name="annuity-due"),
     path("due/fix/", worklists.fix, name="annuity-fix"),

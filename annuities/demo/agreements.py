@@ -5,13 +5,15 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils import timezone
+from stdnum import iban
 
 from annuities.jobs.payments import start_fixing
 from annuities.models import REFINANCING, Agreement, Rate, RateSeries
+from annuities.rules.accounts import Account
 from annuities.rules.request import ANNUITY, LUMP_SUM
 from annuities.rules.schedule import Basis, Timing
 from annuities.selectors.payments import payable
-from annuities.services import agreements, amending, paying, rates, sheets
+from annuities.services import agreements, amending, mandates, paying, rates, registers, sheets
 from calculations.models import Calculation, Status
 from calculations.operations.demo import Cast
 from calculations.rules.dates import ONE_DAY, add_months
@@ -58,30 +60,47 @@ class _Office:
     def month(self, offset: int) -> date:
         return add_months(timezone.localdate().replace(day=1), offset)
 
-    def agreement(self, limit: str, start: date, currency: str = "BYN") -> Agreement:
+    def agreement(self, limit: str, start: date, currency: str = "BYN", born_on: date | None = None) -> Agreement:
+        """For survival to 18, unless the child's date of birth is given."""
         family, event_on = FAMILIES[self.count], min(start, timezone.localdate()) - timedelta(days=20)
         self.count += 1
         parent, child = (
             Policyholder.objects.create(kind=Policyholder.Kind.PERSON, name=f"{name} (вымышленное лицо)", born_on=born)
             for name, born in (
                 (f"{family}а Ольга Петровна", add_months(event_on, -45 * 12)),
-                (f"{family} Илья Сергеевич", add_months(event_on, -18 * 12)),
+                (f"{family} Илья Сергеевич", born_on or add_months(event_on, -18 * 12 - 1)),
             )
         )
         agreement = Agreement(policyholder=parent, insured=child, beneficiary=child, sum=Decimal(limit))
         agreement.policy_number, agreement.currency = f"ДС-{100 + self.count:04}", currency
-        agreement.event, agreement.event_on = "дожитие до 18 лет", event_on
+        agreement.event, agreement.event_on = (
+            "окончание срока страхования" if born_on else "дожитие до 18 лет",
+            event_on,
+        )
         return records.save(self.clerk, agreement)
 
     def choose(self, agreement: Agreement, start: date, series: RateSeries, **terms: Any) -> Calculation:
         usual = {"payments_per_year": 12, "share": Decimal("0.6"), "first_payment": Timing.ARREARS.value}
         return agreements.choose(self.clerk, agreement, ANNUITY, start, usual | terms | {"series": series})
 
-    def annuity(self, limit: str, start: date, series: RateSeries, paid: int, **terms: Any) -> Agreement:
-        agreement = self.agreement(limit, start, "BYN" if series == self.refinancing else "USD")
+    def annuity(
+        self, limit: str, start: date, series: RateSeries, paid: int, born_on: date | None = None, **terms: Any
+    ) -> Agreement:
+        agreement = self.agreement(limit, start, "BYN" if series == self.refinancing else "USD", born_on)
+        if born_on:
+            self.name_account(agreement, guardian=agreement.policyholder)
         self.cast.approve(self.choose(agreement, start, series, **terms))
         self.pay(agreement, paid)
         return agreement
+
+    def name_account(self, agreement: Agreement, guardian: Policyholder | None = None) -> None:
+        own = f"DEMO3014{agreement.pk:016}"
+        number = f"BY{iban.calc_check_digits(f'BY00{own}')}{own}"
+        account = Account(
+            iban=number, bank="ОАО «Примербанк» (вымышленный)", bic="DEMOBY2X", currency=agreement.currency
+        )
+        grounds = "Заявление и свидетельство о рождении" if guardian else "Заявление получателя"
+        self.cast.approve(mandates.propose(self.clerk, agreement, agreement.beneficiary, guardian, account, grounds))
 
     def pay(self, agreement: Agreement, count: int) -> None:
         due = payable().filter(agreement=agreement)[:count]
@@ -100,7 +119,7 @@ def _on_the_shipped_series(office: _Office) -> None:
 
 
 def _on_a_made_up_series(office: _Office) -> None:
-    """Payments due and overdue, a reversal, and an underpayment after a corrected rate."""
+    """Payments due and overdue, a minor, a register whose payment came back, and an underpayment."""
     series = RateSeries.objects.create(
         code="demo-deposit",
         basis=Basis.DEPOSIT,
@@ -113,7 +132,12 @@ def _on_a_made_up_series(office: _Office) -> None:
         Rate(series=series, starts_on=office.month(3 * quarter - 24), percent=Decimal(percent))
         for quarter, percent in enumerate(DEPOSIT_PERCENTS)
     )
-    office.annuity("15000", office.month(-14), series, 13, years=3, share=Decimal("0.8"))
-    mistaken = office.annuity("6000", office.month(-4), series, 3, years=2)
-    amending.reverse(office.clerk, mistaken.entries.latest("id"), "Банк вернул перевод: счёт получателя закрыт")
+    office.name_account(office.annuity("15000", office.month(-14), series, 13, years=3, share=Decimal("0.8")))
+    almost_of_age = add_months(timezone.localdate(), 1 - 18 * 12)
+    ward = office.annuity("6000", office.month(-4), series, 2, almost_of_age, years=2)
+    today, third = timezone.localdate(), ward.payments.get(number=3)
+    register = registers.prepare(office.clerk, {third.pk: third.amount}, today)
+    office.cast.approve(register.sheet)
+    registers.mark_paid(office.clerk, register, today, "демо")
+    amending.send_back(office.clerk, ward.entries.latest("id"), "Банк вернул перевод: сбой при зачислении")
     rates.correct(office.cast.users["approver"], series, office.month(-15), Decimal("2.75"), "Опечатка при вводе")

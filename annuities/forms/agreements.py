@@ -23,7 +23,7 @@ PARTIES = ("policyholder", "insured", "beneficiary")
 _FREQUENCIES = [(count, said(label)) for count, label in FREQUENCIES.items()]
 
 
-def _party_lookup() -> Lookup:
+def party_lookup() -> Lookup:
     return Lookup(reverse_lazy("policyholder-lookup"))
 
 
@@ -31,7 +31,7 @@ class AgreementForm(forms.ModelForm):
     class Meta:
         model = Agreement
         fields = ("policy_number", *PARTIES, "event", "event_on", "sum", "currency")
-        widgets = {name: _party_lookup() for name in PARTIES}
+        widgets = {name: party_lookup() for name in PARTIES}
         help_texts = {"event": _("In the policy's words, such as survival to the age of 18.")}
         formfield_callback = typed_formfield
 
@@ -123,7 +123,7 @@ class RemainderForm(forms.Form):
         Policyholder.objects.all(),
         label=_("Successor"),
         help_text=_("Only if the remainder goes to the person named to succeed the beneficiary."),
-        widget=_party_lookup(),
+        widget=party_lookup(),
         required=False,
     )
     grounds = forms.CharField(

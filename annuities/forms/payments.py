@@ -10,7 +10,7 @@ from calculations.text.form_fields import DayField, NumberField
 from calculations.web.request_forms import columns, embedded_helper
 
 
-def _reference() -> forms.CharField:
+def reference_field() -> forms.CharField:
     return forms.CharField(label=_("Payment document"), max_length=100, required=False)
 
 
@@ -26,14 +26,14 @@ class Paid(TypedDict):
 
 class PaymentForm(forms.Form):
     paid_on = DayField(label=_("Date of payment"))
-    reference = _reference()
+    reference = reference_field()
     #: The amount that the page showed.
     seen = NumberField(widget=forms.HiddenInput)
 
 
 class PaymentListForm(forms.Form):
     paid_on = DayField(label=_("Date of payment"), required=False)
-    reference = _reference()
+    reference = reference_field()
     on_due_dates = forms.BooleanField(label=_("Each was paid on its own due date"), required=False)
 
     def clean(self) -> None:
@@ -47,9 +47,13 @@ class PaymentListForm(forms.Form):
         return self.cleaned_data["paid_on"]
 
     def ticked(self) -> dict[int, Decimal]:
-        """Each tick carries a payment's id and the amount that the page showed."""
-        ticks = (tick.partition(":") for tick in self.data.getlist("ticked"))  # type: ignore[attr-defined]
-        return {int(pk): Decimal(amount) for pk, _colon, amount in ticks if _is_tick(pk, amount)}
+        return read_ticks(self.data.getlist("ticked"))  # type: ignore[attr-defined]
+
+
+def read_ticks(ticked: list[str]) -> dict[int, Decimal]:
+    """Each tick carries a payment's id and the amount that the page showed."""
+    ticks = (tick.partition(":") for tick in ticked)
+    return {int(pk): Decimal(amount) for pk, _colon, amount in ticks if _is_tick(pk, amount)}
 
 
 def _is_tick(pk: str, amount: str) -> bool:
@@ -63,7 +67,7 @@ class ReversalForm(forms.Form):
 class SettlementForm(forms.Form):
     write_off = forms.TypedChoiceField(label=_("How it is settled"), coerce=lambda value: value == "write_off")
     day = DayField(label=_("Date"))
-    reference = _reference()
+    reference = reference_field()
     reason = _reason()
     #: The difference that the page showed.
     seen = NumberField(widget=forms.HiddenInput)

@@ -54,7 +54,7 @@ class Agreement(models.Model):
     series = models.ForeignKey(RateSeries, models.PROTECT, "agreements", null=True, verbose_name=_("Series of rates"))
 
     stage = models.CharField(_("status"), max_length=10, choices=Stage, default=Stage.DRAFT)
-    #: Payments are made in order, so these are the numbers from 1. A remainder is not among them.
+    #: The number of the latest payment made; an earlier one may have come back from the bank. A remainder has none.
     paid = models.PositiveSmallIntegerField(default=0)
     #: The latest sheets proposed for the payout and for the remainder.
     option = models.OneToOneField(Calculation, models.PROTECT, related_name="+", null=True)

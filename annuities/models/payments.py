@@ -11,8 +11,10 @@ from django.utils.translation import gettext_lazy as _
 from annuities.models.agreements import Agreement, Stage
 from annuities.rules.corrections import REMAINDER_NUMBER
 from annuities.rules.entries import Operation, describe_entry
+from annuities.rules.payees import DOUBTS, Doubt
 from calculations.models.fields import ExactField, HundredthsField
 from calculations.models.party import Party
+from calculations.rules.text import Text
 from calculations.text.language import say
 from policyholders.models import Policyholder
 
@@ -25,7 +27,7 @@ class State(models.TextChoices):
 
 
 class Payment(models.Model):
-    """What has fallen due. Later payments of an annuity are not stored: they are a forecast."""
+    """What has fallen due, or was fixed ahead for a register. Later payments of an annuity are not stored."""
 
     agreement = models.ForeignKey(Agreement, models.PROTECT, "payments", db_index=False)
     number = models.PositiveSmallIntegerField()
@@ -74,6 +76,19 @@ class Payment(models.Model):
         return self.state == State.FIXED and self.due_on <= timezone.localdate()
 
     @property
+    def why_not_payable(self) -> Text | None:
+        if self.state == State.PAID:
+            return Text("it is already recorded")
+        if self.state == State.CANCELLED:
+            return Text("it is no longer to be paid")
+        return Text("its rates are not known yet, so it is only a forecast") if self.amount is None else None
+
+    def why_not_at(self, seen: Decimal | None) -> Text | None:
+        if self.money is None or self.amount == seen:
+            return None
+        return Text("a rate was corrected, and its amount is now {amount}", amount=self.money)
+
+    @property
     def tick(self) -> str:
         """Names it in a form, with the amount that the page shows."""
         return f"{self.pk}:{self.amount}"
@@ -100,6 +115,11 @@ class Entry(models.Model):
     payee_inn = models.CharField(max_length=12, default="")
     payee_reg_number = models.CharField(max_length=12, default="")
     payee_address = models.CharField(max_length=500, default="")
+    guardian_name = models.CharField(max_length=500, default="", db_default="")
+    #: Empty if the account is not known.
+    iban = models.CharField(max_length=34, default="", db_default="")
+    #: A `Doubt` about the payee's age on that day.
+    doubt = models.CharField(max_length=12, default="", db_default="")
     #: A reversal takes the day of the entry that it reverses, so that no day or year counts a payment twice.
     day = models.DateField(db_index=True)
     #: To the payee; negative if it comes back.
@@ -134,6 +154,18 @@ class Entry(models.Model):
     @property
     def named_payee(self) -> Party:
         return Party(self.payee_name, self.payee_inn, self.payee_reg_number or None, self.payee_address)
+
+    @property
+    def is_to_successor(self) -> bool:
+        return self.payee_id != self.agreement.beneficiary_id
+
+    @property
+    def payee_doubt(self) -> Text | None:
+        return DOUBTS[Doubt(self.doubt)] if self.doubt else None
+
+    @property
+    def can_come_back(self) -> bool:
+        return bool(self.payment_id and not self.reverses_id and not hasattr(self, "reversal"))
 
     @property
     def is_write_off(self) -> bool:

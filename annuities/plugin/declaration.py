@@ -6,14 +6,27 @@ from annuities.imports.rates import RateImporter
 from annuities.jobs.fetching import FetchWork, fetch_daily
 from annuities.jobs.payments import FixingWork, fix_if_needed, on_rates_changed
 from annuities.jobs.statements import StatementsWork
-from annuities.models import Agreement, Entry, Paper, Payment, Rate, RateSeries, permissions
+from annuities.models import (
+    Agreement,
+    Death,
+    Entry,
+    Mandate,
+    Paper,
+    Payment,
+    Rate,
+    RateSeries,
+    Register,
+    RegisterLine,
+    permissions,
+)
 from annuities.plugin import desk, history, reference
 from annuities.plugin.kinds import KINDS
-from annuities.services import agreements, amending, fixing, paying, rates
+from annuities.services import agreements, amending, fixing, paying, rates, registers, stops
 from calculations.models import roles
 from calculations.models.roles import Role
 from calculations.plugins.parts import Link, Menu
 from calculations.plugins.plugin import Frozen, Grant, Plugin
+from calculations.plugins.procedure import nothing
 
 PLUGIN = Plugin(
     label="annuities",
@@ -29,6 +42,17 @@ PLUGIN = Plugin(
     frozen=[
         Frozen(Entry),
         Frozen(Paper),
+        Frozen(
+            Mandate,
+            columns=[
+                *("agreement_id", "sheet_id", "beneficiary_id", "payee_id", "succeeds_id", "guardian_id"),
+                *("iban", "bank", "bic", "currency", "grounds"),
+            ],
+        ),
+        Frozen(Register, columns=["sheet_id", "pay_on"]),
+        Frozen(Register, "OLD.paid_on IS NOT NULL"),
+        Frozen(RegisterLine, columns=["register_id", "position", "payment_id", "mandate_id", "working"]),
+        Frozen(RegisterLine, "OLD.state IN ('paid', 'released')"),
         Frozen(Payment, "OLD.state = 'paid'", ["agreement_id", "number", "payee_id", "due_on", "amount", "working"]),
         Frozen(
             Agreement,
@@ -39,12 +63,15 @@ PLUGIN = Plugin(
             ],
         ),
     ],
-    sources=dict.fromkeys((Rate, RateSeries), on_rates_changed),
+    sources={Rate: on_rates_changed, RateSeries: on_rates_changed, Death: nothing},
     log_readers={
         agreements.STAGE_CHANGED: history.stage,
         fixing.FIXED: history.fixed,
         paying.RECORDED: history.paid,
-        **dict.fromkeys((amending.REVERSED, amending.SETTLED), history.operation),
+        **dict.fromkeys((amending.REVERSED, amending.SENT_BACK, amending.SETTLED), history.operation),
+        **dict.fromkeys((stops.HELD, stops.RESUMED), history.hold),
+        **dict.fromkeys((stops.DIED, stops.DEATH_CANCELLED), history.death),
+        registers.PAID: history.register_paid,
         **dict.fromkeys((rates.UPDATED, rates.CORRECTED), history.rates),
     },
     load_reference=reference.load,
@@ -55,6 +82,8 @@ PLUGIN = Plugin(
         [
             Link(_("Payout agreements"), reverse_lazy("annuity-agreements"), permissions.VIEW),
             Link(_("Payments due"), reverse_lazy("annuity-due"), permissions.VIEW),
+            Link(_("Payment registers"), reverse_lazy("annuity-bank-registers"), permissions.VIEW),
+            Link(_("Recipients"), reverse_lazy("annuity-payees"), permissions.VIEW),
             Link(_("Payments waiting for a rate"), reverse_lazy("annuity-waiting"), permissions.VIEW),
             Link(_("Register of payments"), reverse_lazy("annuity-register"), permissions.VIEW),
             Link(_("Over- and underpayments"), reverse_lazy("annuity-differences"), permissions.VIEW),
@@ -62,7 +91,7 @@ PLUGIN = Plugin(
             Link(_("Rates for annuities"), reverse_lazy("annuity-rates"), permissions.VIEW_RATES),
         ],
     ),
-    notices=[desk.stale_series_notices, desk.premature_series_notices, desk.payment_notices],
+    notices=[desk.stale_series_notices, desk.premature_series_notices, desk.payment_notices, desk.payee_notices],
     desk_groups=[desk.groups],
     searches=[desk.found],
     party_panels=[desk.party_panels],

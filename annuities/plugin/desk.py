@@ -11,14 +11,19 @@ from django.utils.translation import gettext as _
 
 from annuities.jobs.fetching import FetchWork
 from annuities.jobs.payments import FixingWork
-from annuities.models import Agreement, RateSeries, permissions
+from annuities.models import Agreement, RateSeries, Register, permissions
 from annuities.rules.schedule import Basis
 from annuities.selectors.agreements import about, agreements, involving, with_differences
+from annuities.selectors.cautions import cautions, look_alikes
 from annuities.selectors.jobs import latest
+from annuities.selectors.payees import being_paid, concerns, current_payee
 from annuities.selectors.payments import payable, waiting
+from annuities.selectors.registers import lines_of, open_register_of, open_registers
 from annuities.tables.agreements import AgreementTable, DifferenceTable
+from annuities.tables.payees import PayeeTable
 from annuities.tables.payments import DueTable
-from calculations.models import Calculation, JobStatus
+from annuities.tables.registers import RegisterTable
+from calculations.models import Calculation, JobStatus, Status
 from calculations.plugins.parts import Found, Notice, Panel
 from calculations.rules.text import Plural, Text
 from calculations.views.desk import first_rows
@@ -78,11 +83,42 @@ def payment_notices(user: User) -> list[Notice]:
     return notices
 
 
+def payee_notices(user: User) -> list[Notice]:
+    if not user.has_perm(permissions.PAY):
+        return []
+    conditions = concerns()
+    counts = {name: being_paid().filter(conditions[name]).count() for name in ("guardian", "stopped", "birth")}
+    texts = {
+        "guardian": Text(
+            "Annuities of minors who have no guardian, and are not paid: {count}.", count=counts["guardian"]
+        ),
+        "stopped": Text("Annuities stopped by a hold or a death: {count}.", count=counts["stopped"]),
+        "birth": Text(
+            "Annuities whose recipient has no date of birth, and may be a minor: {count}.", count=counts["birth"]
+        ),
+    }
+    url, today = reverse("annuity-payees"), timezone.localdate()
+    notices = [
+        Notice(text, f"{url}?concern={name}", Text("Open the list"), permissions.VIEW, urgent=name == "guardian")
+        for name, text in texts.items()
+        if counts[name]
+    ]
+    for register in open_registers():
+        if any(each.trouble for each in lines_of(register, register.day_of_payment(today))):
+            text = Text("Register {number} has payments that must no longer be made as listed.", number=str(register))
+            notices.append(Notice(text, register.get_absolute_url(), Text("Open the register"), permissions.VIEW))
+    return notices
+
+
 def groups(user: User) -> list[Found]:
     if not user.has_perm(permissions.PAY):
         return []
     differences = with_differences()
+    coming_of_age = being_paid().filter(concerns()["age"]).order_by("born_on", "id")
+    registers = f"{reverse('annuity-bank-registers')}?state=open"
     return [
+        first_rows(_("Payment registers to mark as paid"), open_registers(), RegisterTable, registers),
+        first_rows(_("Coming of age"), coming_of_age, PayeeTable, f"{reverse('annuity-payees')}?concern=age"),
         first_rows(_("Annuity payments due and overdue"), payable(), DueTable, reverse("annuity-due")),
         first_rows(_("Over- and underpayments"), differences, DifferenceTable, reverse("annuity-differences")),
     ]
@@ -104,4 +140,14 @@ def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
 
 def calculation_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
     agreement = Agreement.objects.filter(papers__calculation=calculation).first()
-    return [Panel("annuities/sheet_panel.html", {"agreement": agreement}, aside=True)] if agreement else []
+    if not agreement:
+        return []
+    context: dict[str, object] = {"agreement": agreement}
+    if calculation.status == Status.SUBMITTED:
+        context |= {"cautions": cautions(agreement), "look_alikes": look_alikes(agreement)[:5]}
+        context |= {"payee": current_payee(agreement), "open_register": open_register_of(agreement)}
+    return [Panel("annuities/sheet_panel.html", context, aside=True)]
+
+
+def register_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
+    return [Panel("annuities/register_panel.html", {"register": Register.objects.get(sheet=calculation)}, aside=True)]

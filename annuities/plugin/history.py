@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from annuities.models import Agreement, Rate, RateSeries
+from annuities.models import Agreement, Death, Hold, Rate, RateSeries
 from annuities.rules.corrections import describe_payment
 from calculations.log.reading import Facts, fields_of, labelled
 from calculations.models import Calculation
@@ -45,6 +45,19 @@ def operation(facts: Facts) -> Facts:
         _("Difference settled"): Decimal(facts["settles"]) or None,
     }
     return figures | labelled(facts, reference=_("Payment document"))
+
+
+def hold(facts: Facts) -> Facts:
+    return fields_of(Hold, facts)
+
+
+def death(facts: Facts) -> Facts:
+    return fields_of(Death, facts)
+
+
+def register_paid(facts: Facts) -> Facts:
+    day = {_("Date of payment"): date.fromisoformat(facts["paid_on"])} if facts else {}
+    return day | labelled(facts, recorded=_("Payments made"), left_out=_("Not paid"))
 
 
 def stage(facts: Facts) -> Facts:

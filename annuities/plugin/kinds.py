@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities.forms import AnnuityForm
 from annuities.plugin import auditing, desk, history
-from annuities.rules.documents import comparison, option, payment, remainder, statement
+from annuities.rules.documents import comparison, mandate, option, payment, register, remainder, statement
 from annuities.rules.explanation import calculate_payout
 from annuities.selectors.rates import stored_series
 from annuities.services import procedures
@@ -43,6 +43,7 @@ KINDS: list[Kind | Document] = [
         prefix="AG",
         procedure=procedures.OPTION,
         build=option.build,
+        template="annuities/sheets/agreement.html",
         formulas=auditing.of_agreement,
         rule_history=history.of_rates,
         panels=desk.calculation_panels,
@@ -53,6 +54,7 @@ KINDS: list[Kind | Document] = [
         prefix="AP",
         procedure=procedures.PAYMENT,
         build=payment.build,
+        template="annuities/sheets/calculation.html",
         formulas=auditing.of_payment,
         rule_history=history.of_rates,
         panels=desk.calculation_panels,
@@ -63,6 +65,7 @@ KINDS: list[Kind | Document] = [
         prefix="AR",
         procedure=procedures.REMAINDER,
         build=remainder.build,
+        template="annuities/sheets/calculation.html",
         formulas=auditing.of_remainder,
         rule_history=history.of_rates,
         panels=desk.calculation_panels,
@@ -73,8 +76,33 @@ KINDS: list[Kind | Document] = [
         prefix="AS",
         procedure=procedures.STATEMENT,
         build=statement.build,
+        template="annuities/sheets/calculation.html",
         formulas=None,
         rule_history=None,
         panels=desk.calculation_panels,
+    ),
+    Document(
+        code=mandate.CODE,
+        name=_("Payee's details"),
+        prefix="AN",
+        procedure=procedures.MANDATE,
+        build=mandate.build,
+        template="annuities/sheets/mandate.html",
+        attaches_inputs=False,
+        formulas=None,
+        rule_history=None,
+        panels=desk.calculation_panels,
+    ),
+    Document(
+        code=register.CODE,
+        name=_("Payment register"),
+        prefix="AL",
+        procedure=procedures.REGISTER,
+        build=register.build,
+        template="annuities/sheets/register.html",
+        attaches_inputs=False,
+        formulas=None,
+        rule_history=None,
+        panels=desk.register_panels,
     ),
 ]

@@ -30,10 +30,15 @@ class Difference(NamedTuple):
         return self.right - self.paid
 
 
-def differences(terms: Terms, payments: Sequence[Payment], paid: Mapping[int, Decimal]) -> list[Difference]:
-    """`payments` start at the first and reach the last one made. A remainder follows the payment that it multiplied."""
+def differences(
+    terms: Terms, payments: Sequence[Payment], paid: Mapping[int, Decimal], multiplied: int = 0
+) -> list[Difference]:
+    """`payments` start at the first and reach the last one made.
+
+    A remainder follows the payment that it `multiplied`, which is not among those `paid` if the bank sent it back.
+    """
     right = {payment.number: payment.amount for payment in payments if payment.number in paid}
     if REMAINDER_NUMBER in paid:
-        last = max(paid)
-        right[REMAINDER_NUMBER] = remainder(terms, last, right.get(last))
+        last = max(multiplied, *paid)
+        right[REMAINDER_NUMBER] = remainder(terms, last, payments[last - 1].amount if last else None)
     return [Difference(number, paid[number], amount) for number, amount in right.items() if amount != paid[number]]

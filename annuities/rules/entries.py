@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from calculations.rules.text import Text
+from calculations.rules.text import Shown, Text
 
 
 class Operation(StrEnum):
@@ -26,3 +26,8 @@ _NAMES = {
 def describe_entry(kind: str, number: int | None, is_reversal: bool = False) -> Text:
     name = _NAMES.get(Operation(kind)) or Text("Payment {number}", number=number or "")
     return Text("Reversal: {operation}", operation=name) if is_reversal else name
+
+
+def describe_payee(name: str, is_successor: bool, guardian: str) -> Shown:
+    payee: Shown = Text("{name} (successor)", name=name) if is_successor else name
+    return Text("{payee}, through the guardian {guardian}", payee=payee, guardian=guardian) if guardian else payee

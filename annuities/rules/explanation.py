@@ -9,6 +9,7 @@ from typing import TypedDict
 from annuities.rules.request import (
     ANNUITY,
     BASES,
+    DEFAULT_CURRENCY,
     LUMP_SUM,
     TIMINGS,
     AnnuityRequest,
@@ -17,7 +18,7 @@ from annuities.rules.request import (
     read_annuity,
     read_sum,
 )
-from annuities.rules.schedule import Indexation, Payment, Terms, Timing, remainder, schedule, total
+from annuities.rules.schedule import Basis, Indexation, Payment, Terms, Timing, remainder, schedule, total
 from annuities.rules.series import Rate
 from calculations.rules.exact import plain, round_half_up
 from calculations.rules.request import Fault, Reader, Refusal
@@ -122,7 +123,7 @@ def _annuity(request: AnnuityRequest, inputs: Mapping[str, object]) -> Outcome:
         givens=annuity_givens(request),
         steps=steps,
         tables=[schedule_table(terms, payments)],
-        warnings=list(forecast_warnings(request, payments)),
+        warnings=[*forecast_warnings(request, payments), *currency_warnings(terms)],
         readings=list(annuity_readings(request)),
     )
     reference = {
@@ -323,6 +324,15 @@ def forecast_warnings(request: AnnuityRequest, payments: list[Payment]) -> Itera
         )
     if rates_used and rates_used[-1].starts_on > known_through:
         yield Text("Rates dated after {day} count from their own dates, as part of the forecast.", day=known_through)
+
+
+def currency_warnings(terms: Terms) -> Iterator[Text]:
+    if terms.basis is Basis.REFINANCING and terms.currency != DEFAULT_CURRENCY:
+        yield Text(
+            "This annuity is in {currency}, but follows the refinancing rate, which is a rate for Belarusian roubles. "
+            "Check whether it should follow the deposit rate.",
+            currency=terms.currency,
+        )
 
 
 def annuity_readings(request: AnnuityRequest) -> Iterator[Text]:

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from annuities.models import Agreement, RateSeries, Stage
+from annuities.models import Agreement, Death, RateSeries, Stage
 from annuities.rules.documents.inputs import series_of, terms_of
 from annuities.rules.request import read_annuity
 from annuities.rules.schedule import Terms
 from annuities.rules.series import Series, corrections_between
 from annuities.selectors import gathering
+from annuities.selectors.payees import current_payee
 from annuities.selectors.rates import as_calculated
+from annuities.selectors.registers import open_register_of
 from annuities.selectors.schedules import current_schedule
 from calculations.models import Calculation
 from calculations.plugins.procedure import Fact
@@ -23,6 +25,10 @@ EDITED = Text("the agreement was edited after this sheet was made. Return it, to
 INSURED_CHANGED = Text("the insured child's name is no longer the one on this sheet. Return it, to be made again.")
 PAYMENTS_CHANGED = Text("payments have changed since the remainder was worked out. Return it, to be worked out again.")
 RATE_CORRECTED = Text("a rate was corrected after this sheet was made. Return it, to be made again.")
+RECIPIENT_CHANGED = Text("the recipient is no longer as this sheet says. Return it, to be made again.")
+IN_REGISTER = Text(
+    "a payment that the remainder replaces is in an open register, which must be paid or withdrawn first."
+)
 NO_LONGER_KNOWN = Text("rates that this sheet takes as known no longer are. Return it, to be made again.")
 
 
@@ -36,6 +42,12 @@ def of_option(agreement: Agreement, sheet: Calculation) -> Iterator[Fact]:
     yield Fact(Text("Beneficiary"), (sheet.beneficiary_id,), (agreement.beneficiary_id,), EDITED)
     yield Fact(Text("Policy"), {**then["policy"], "insured": ""}, {**now["policy"], "insured": ""}, EDITED)
     yield Fact(Text("Terms of the payout"), then["terms"], now["terms"], EDITED)
+    yield _alive(current_payee(agreement).party.pk)
+    yield Fact(Text("Successor"), then.get("successor"), now.get("successor"), RECIPIENT_CHANGED)
+    if "age" in then:
+        yield Fact(Text("The recipient's age"), then["age"], now["age"], RECIPIENT_CHANGED)
+    if "guardian" in then:
+        yield Fact(Text("Guardian"), then["guardian"], now.get("guardian"), RECIPIENT_CHANGED)
     yield _insured(agreement, sheet)
     yield from rates_of_agreement(agreement, sheet)
 
@@ -47,6 +59,12 @@ def of_remainder(agreement: Agreement, sheet: Calculation) -> Iterator[Fact]:
     then, now = sheet.inputs, gathering.payments_made(agreement)
     yield Fact(Text("Being paid"), True, agreement.stage == Stage.ACTIVE, PAYMENTS_CHANGED)
     yield Fact(Text("Payments made"), then["paid"], now["paid"], PAYMENTS_CHANGED)
+    yield Fact(Text("Payment register"), None, open_register_of(agreement), IN_REGISTER)
+    yield _alive(sheet.beneficiary_id)
+    if (payee := current_payee(agreement)).is_successor or then.get("is_payee_already"):
+        yield Fact(Text("Successor"), (sheet.beneficiary_id,), (payee.party.pk,), RECIPIENT_CHANGED)
+    if "succeeds" in then:
+        yield Fact(Text("Beneficiary"), then["succeeds"], agreement.beneficiary.name, RECIPIENT_CHANGED)
     yield _insured(agreement, sheet)
     yield from rates_of_agreement(agreement, sheet)
     if then["paid"] == now["paid"] and (last := now["last_amount"]):
@@ -54,6 +72,11 @@ def of_remainder(agreement: Agreement, sheet: Calculation) -> Iterator[Fact]:
         yield Fact(label, Decimal(then["last_amount"]), Decimal(last), RATE_CORRECTED)
         made = (Decimal(then.get("really_paid", then["last_amount"])), Decimal(now.get("really_paid", last)))
         yield Fact(Text("The last payment, as it was made"), *made, PAYMENTS_CHANGED)
+
+
+def _alive(person: int | None) -> Fact:
+    died_on = Death.objects.filter(person=person).values_list("died_on", flat=True).first()
+    return Fact(Text("Date of death"), None, died_on, RECIPIENT_CHANGED)
 
 
 def _insured(agreement: Agreement, sheet: Calculation) -> Fact:

@@ -5,11 +5,22 @@ from decimal import Decimal
 from typing import TypedDict
 
 from django.db.models import Sum
+from django.utils import timezone
 
-from annuities.models import Agreement, Payment, RateSeries, Stage, State
+from annuities.models import Agreement, Entry, Payment, RateSeries, Stage, State
 from annuities.rules.documents import comparison, option, payment, remainder, statement
-from annuities.rules.documents.inputs import Inputs, Limit, PayoutInputs, StoredSeries, StoredTerms, spell_rates
+from annuities.rules.documents.inputs import (
+    Inputs,
+    Limit,
+    PayoutInputs,
+    Recipient,
+    StoredParty,
+    StoredSeries,
+    StoredTerms,
+    spell_rates,
+)
 from annuities.rules.request import LUMP_SUM
+from annuities.selectors.payees import current_payee
 from annuities.selectors.payments import entries, standing_entries
 from annuities.selectors.schedules import current_schedule
 from calculations.log.journal import storable
@@ -34,11 +45,40 @@ def details(agreement: Agreement) -> Details:
 
 def paid_to(made: Payment | None) -> Party | None:
     """The payee as the payment's entry names them. None until it is made."""
-    entry = standing_entries().filter(payment=made).first() if made else None
+    entry = _entry_of(made)
     return entry.named_payee if entry else None
 
 
-def _common(kind: str, agreement: Agreement) -> Inputs:
+def _entry_of(made: Payment | None) -> Entry | None:
+    return standing_entries().filter(payment=made).first() if made else None
+
+
+def stored_party(party: Party) -> StoredParty:
+    return {"name": party.name, "inn": party.inn, "reg_number": party.reg_number, "address": party.address}
+
+
+def recipient(agreement: Agreement, entry: Entry | None = None) -> Recipient:
+    """As an entry names them, or else as they are today."""
+    if entry:
+        party, is_successor, guardian = entry.named_payee, entry.is_to_successor, entry.guardian_name
+    else:
+        payee = current_payee(agreement)
+        party, is_successor = payee.party.as_party(), payee.is_successor
+        is_ward = payee.circumstances.payee.is_known_minor(timezone.localdate())
+        guardian = payee.guardian.name if payee.guardian and is_ward else ""
+    found: Recipient = {"successor": stored_party(party)} if is_successor else {}
+    if guardian:
+        found["guardian"] = guardian
+    return found
+
+
+def _age(agreement: Agreement) -> option.Age:
+    person = current_payee(agreement).circumstances.payee
+    until = person.adult_from if person.is_known_minor(timezone.localdate()) else None
+    return {"is_unknown": person.lacks_birth_date, "minor_until": storable(until)}
+
+
+def common(kind: str, agreement: Agreement) -> Inputs:
     inputs: Inputs = {
         "kind": kind,
         "policy": {
@@ -69,22 +109,24 @@ def _terms(agreement: Agreement, **terms: object) -> StoredTerms:
 def _annuity(kind: str, agreement: Agreement) -> PayoutInputs:
     series = agreement.agreed_series
     terms = _terms(agreement, **{name: getattr(agreement, name) for name in TERMS}, basis=series.basis)
-    return {**_common(kind, agreement), "terms": terms, "series": _series(series)}
+    return {**common(kind, agreement), "terms": terms, "series": _series(series)}
 
 
-def for_option(agreement: Agreement) -> PayoutInputs:
+def for_option(agreement: Agreement) -> option.OptionInputs:
+    inputs: PayoutInputs
     if agreement.payout == LUMP_SUM:
-        return {**_common(option.CODE, agreement), "terms": _terms(agreement, start=agreement.start, payout=LUMP_SUM)}
-    inputs = _annuity(option.CODE, agreement)
+        inputs = {**common(option.CODE, agreement), "terms": _terms(agreement, start=agreement.start)}
+    else:
+        inputs = _annuity(option.CODE, agreement)
     inputs["terms"]["payout"] = agreement.payout
-    return inputs
+    return {**inputs, **recipient(agreement), "age": _age(agreement)}
 
 
 def for_comparison(
     agreement: Agreement, series: RateSeries, assumed: Decimal, options: list[tuple[int, int]], **terms: object
 ) -> comparison.ComparisonInputs:
     return {
-        **_common(comparison.CODE, agreement),
+        **common(comparison.CODE, agreement),
         "terms": _terms(agreement, **terms, basis=series.basis),
         "series": _series(series),
         "assumed_percent": storable(assumed),
@@ -100,6 +142,7 @@ def for_payment(agreement: Agreement, number: int, stored: Payment | None) -> pa
         return None
     inputs: payment.PaymentInputs = {
         **_annuity(payment.CODE, agreement),
+        **recipient(agreement, _entry_of(stored)),
         "number": number,
         "previous_index": working["previous_index"],
     }
@@ -136,22 +179,29 @@ def for_remainder(agreement: Agreement, requested_on: date, claimant: str, groun
 def for_statement(agreement: Agreement, year: int) -> statement.StatementInputs:
     own = entries().filter(agreement=agreement)
     before = own.filter(day__year__lt=year).aggregate(total=Sum("amount"))["total"] or 0
-    rows: list[statement.StatedEntry] = [
-        {
-            "day": entry.day.isoformat(),
-            "kind": entry.kind,
-            "number": entry.number,
-            "is_reversal": entry.reverses_id is not None,
-            "payee": entry.payee_name,
-            "reference": entry.reference,
-            "amount": plain(entry.money),
-        }
-        for entry in own.filter(day__year=year).order_by("day", "id")
-    ]
+    rows = [_stated(entry) for entry in own.filter(day__year=year).order_by("day", "id")]
     return {
-        **_common(statement.CODE, agreement),
+        **common(statement.CODE, agreement),
+        **recipient(agreement),
         **_limit(agreement),
         "year": year,
         "paid_before": plain(agreement.money(before)),
         "entries": rows,
     }
+
+
+def _stated(entry: Entry) -> statement.StatedEntry:
+    stated: statement.StatedEntry = {
+        "day": entry.day.isoformat(),
+        "kind": entry.kind,
+        "number": entry.number,
+        "is_reversal": entry.reverses_id is not None,
+        "payee": entry.payee_name,
+        "reference": entry.reference,
+        "amount": plain(entry.money),
+    }
+    if entry.is_to_successor:
+        stated["is_successor"] = True
+    if entry.guardian_name:
+        stated["guardian"] = entry.guardian_name
+    return stated

@@ -19,7 +19,9 @@ class Total(TypedDict):
 
 def _payments(state: State) -> QuerySet[Payment]:
     rows = Payment.objects.filter(state=state, due_on__lte=timezone.localdate()).defer("working")
-    return rows.select_related("agreement__series", "payee").order_by("due_on", "agreement_id", "number")
+    return rows.select_related("agreement__series", "agreement__mandate__guardian", "payee").order_by(
+        "due_on", "agreement_id", "number"
+    )
 
 
 def payable() -> QuerySet[Payment]:

@@ -11,6 +11,7 @@ from annuities.models import Agreement, Entry, Payment, State
 from annuities.rules import corrections, schedule, settlements
 from annuities.rules.request import missing_history
 from annuities.selectors.payments import standing_entries
+from calculations.rules.text import Text
 
 
 @dataclass
@@ -67,7 +68,7 @@ def actual_schedule(agreement: Agreement, stored: Iterable[Payment]) -> list[sch
 def differences(agreement: Agreement) -> list[corrections.Difference]:
     payments = current_schedule(agreement)
     paid = {number: agreement.money(amount) for number, amount in paid_amounts(agreement.payments.all()).items()}
-    return corrections.differences(agreement.terms(), payments, paid) if payments else []
+    return corrections.differences(agreement.terms(), payments, paid, agreement.paid) if payments else []
 
 
 def balance(agreement: Agreement) -> settlements.Balance:
@@ -82,3 +83,12 @@ def right_remainder(agreement: Agreement) -> Decimal | None:
     return (
         schedule.remainder(agreement.terms(), agreement.paid, payments[agreement.paid - 1].amount) if payments else None
     )
+
+
+def remainder_obstacle(payment: Payment) -> Text | None:
+    if payment.number == corrections.REMAINDER_NUMBER and right_remainder(payment.agreement) != payment.amount:
+        return Text(
+            "a corrected rate has changed the remainder: an approver must withdraw its sheet, and it is then "
+            "requested again"
+        )
+    return None

@@ -8,9 +8,10 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from annuities.models import Agreement, Entry, Payment, Stage, State, permissions
+from annuities.models import Agreement, Entry, Payment, State, permissions
 from annuities.rules.entries import Operation
 from annuities.selectors.agreements import unsettled
+from annuities.selectors.payees import current_payee
 from annuities.selectors.schedules import balance
 from annuities.services import fixing, paying, sheets
 from annuities.services.authorship import OwnWord
@@ -23,6 +24,7 @@ from calculations.services.common import Conflict, deciding
 from calculations.text.language import say
 
 REVERSED = journal.event("annuity.reversed", _("Annuity operation reversed"))
+SENT_BACK = journal.event("annuity.sent_back", _("Annuity payment sent back by the bank"))
 SETTLED = journal.event("annuity.settled", _("Annuity difference settled"))
 
 
@@ -34,14 +36,28 @@ def reverse(user: User, entry: Entry, reason: str) -> Entry:
         roles.require(user, roles.APPROVE)
     if obstacle := entry.why_irreversible:
         raise Conflict(obstacle)
-    copied = ("payment_id", "kind", "payee_id", "day", "currency", "reference")
+    return _reverse(user, agreement, entry, reason, REVERSED)
+
+
+@deciding()
+def send_back(user: User, entry: Entry, reason: str) -> Entry:
+    """The bank returned a payment, which is due again. Unlike a mistake, this can befall any of them."""
+    roles.require(user, permissions.PAY)
+    agreement, entry = fixing.lock(entry.agreement), Entry.objects.get(pk=entry.pk)
+    if not entry.can_come_back:
+        raise Conflict(gettext("Only a payment that stands as paid can come back."))
+    return _reverse(user, agreement, entry, reason, SENT_BACK)
+
+
+def _reverse(user: User, agreement: Agreement, entry: Entry, reason: str, event: str) -> Entry:
+    copied = ("payment_id", "kind", "payee_id", "guardian_name", "iban", "day", "currency", "reference")
     reversal = Entry(
         **{name: getattr(entry, name) for name in copied},
         agreement=agreement,
         amount=-entry.amount,
         settles=-entry.settles,
         reverses=entry,
-        reason=_required(reason),
+        reason=required_reason(reason),
         author=user,
     )
     reversal.name_payee(entry.named_payee)
@@ -49,8 +65,9 @@ def reverse(user: User, entry: Entry, reason: str) -> Entry:
     if entry.payment:
         Payment.objects.filter(pk=entry.payment.pk).update(state=State.FIXED, paid_on=None)
         paying.recount(Agreement.objects.filter(pk=agreement.pk))
+        paying.redirect_unpaid(agreement)
     sheets.withdraw_reversed(user, reversal)
-    journal.log(user, REVERSED, agreement, after=journal.snapshot(reversal), comment=reversal.reason)
+    journal.log(user, event, agreement, after=journal.snapshot(reversal), comment=reversal.reason)
     fixing.bring_up_to_date(user, [fixing.lock(agreement)], agreement, afresh=True)
     return reversal
 
@@ -78,28 +95,30 @@ def settle(
     if not agreement.event_on <= day <= timezone.localdate():
         message = Text("the date must be from {first} to {last}", first=agreement.event_on, last=timezone.localdate())
         raise Refusal([Fault("day", message)])
-    if not write_off and (obstacle := OwnWord(user).against_settling(agreement)):
+    payee = current_payee(agreement)
+    stop = payee.stop(day) if difference > 0 else None
+    if not write_off and (obstacle := stop or OwnWord(user).against_settling(agreement)):
         raise Conflict(gettext("Nothing was recorded: %(reason)s.") % {"reason": say(obstacle)})
-    closing = agreement.closing if agreement.stage == Stage.CLOSED else None
-    entry = Entry.objects.create(
+    entry = Entry(
         agreement=agreement,
         kind=Operation.WRITE_OFF if write_off else Operation.TOP_UP if difference > 0 else Operation.RECOVERY,
-        payee=(closing and closing.beneficiary) or agreement.beneficiary,
         day=day,
         amount=0 if write_off else difference,
         currency=agreement.currency,
         settles=difference,
         shares={str(pk): plain(share) for pk, share in balance(agreement).open.items()},
         reference=reference,
-        reason=_required(reason),
+        reason=required_reason(reason),
         author=user,
     )
+    paying.address(entry, payee)
+    entry.save()
     journal.log(user, SETTLED, agreement, after=journal.snapshot(entry), comment=entry.reason)
     fixing.bring_up_to_date(user, [agreement], agreement, afresh=True)
     return entry
 
 
-def _required(reason: str) -> str:
+def required_reason(reason: str) -> str:
     if not reason.strip():
         raise Conflict(gettext("Give the reason."))
     return reason.strip()

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import F, Model, QuerySet
+from django.db.models import F, Model, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -22,6 +22,7 @@ from annuities.rules.documents.payment import working
 from annuities.rules.entries import Operation
 from annuities.rules.request import missing_history
 from annuities.rules.series import Series
+from annuities.selectors.payees import payees
 from annuities.selectors.schedules import Ledger, ledgers, paid_amounts
 from calculations.db import bulk
 from calculations.log import journal
@@ -55,6 +56,7 @@ class _Annuity:
     terms: schedule.Terms
     series: Series
     progress: Progress | None
+    payee: int
     stored: dict[int, Payment] = field(default_factory=dict)
 
     def can_go_on(self) -> bool:
@@ -77,10 +79,11 @@ class _Changes:
 
 
 def bring_up_to_date(
-    user: User | None, locked: list[Agreement], subject: Model, *, afresh: bool = False
+    user: User | None, locked: list[Agreement], subject: Model, *, afresh: bool = False, through: date | None = None
 ) -> Counter[str]:
     """Call in the transaction that locked them; `afresh` once their payments or settlements have changed.
 
+    Payments that fall due after today and by the day `through` are fixed too, if their rates are known.
     Counts the payments `fixed`, `refixed` and `waiting`. A payment that was made is never touched.
     """
     annuities = _load([each for each in locked if each.is_annuity and each.stage != Stage.DRAFT])
@@ -94,7 +97,7 @@ def bring_up_to_date(
 
     changes, today = _Changes(), timezone.localdate()
     for pk, annuity in annuities.items():
-        _advance(annuity, today, settled[pk] if pk in restarted else None, changes)
+        _advance(annuity, today, through or today, settled[pk] if pk in restarted else None, changes)
     if changes.payments:
         bulk.upsert(Payment, _PAYMENT_COLUMNS, _PAYMENT_COLUMNS[:2], changes.payments)
     if changes.progress:
@@ -108,30 +111,36 @@ def _load(agreements: list[Agreement]) -> dict[int, _Annuity]:
     rows = RateSeries.objects.filter(pk__in={each.series_id for each in agreements}).prefetch_related("rates")
     histories: dict[int | None, tuple[str, Series]] = {row.pk: (row.basis, row.for_rules()) for row in rows}
     progress = {row.pk: row for row in Progress.objects.filter(pk__in=[each.pk for each in agreements])}
+    # Only these can have another payee than the beneficiary, and reading one takes many joins.
+    succeeded = Agreement.objects.filter(Q(stage=Stage.CLOSED) | Q(mandate__succeeds__isnull=False))
+    others = payees(succeeded.filter(pk__in=[each.pk for each in agreements]).values_list("pk", flat=True))
     annuities = {}
     for each in agreements:
         basis, series = histories[each.series_id]
-        annuities[each.pk] = _Annuity(each, each.terms(basis), series, progress.get(each.pk))
+        payee = others[each.pk].party.pk if each.pk in others else each.beneficiary_id
+        annuities[each.pk] = _Annuity(each, each.terms(basis), series, progress.get(each.pk), payee)
     return annuities
 
 
-def _advance(annuity: _Annuity, today: date, settled: Ledger | None, changes: _Changes) -> None:
+def _advance(annuity: _Annuity, today: date, through: date, settled: Ledger | None, changes: _Changes) -> None:
     """With what was `settled`, starts from the first payment; without it, goes on from the carried index."""
     agreement, terms, series, old = annuity.agreement, annuity.terms, annuity.series, annuity.progress
     fixed, index = (old.fixed, old.carried_index) if old and settled is None else (0, schedule.FIRST_INDEX)
     unsettled = old.unsettled if old else Decimal(0)
-    due = max(terms.count_due(today) if agreement.stage == Stage.ACTIVE else 0, agreement.paid)
-    numbers = range(fixed + 1, due + 1)
+    # Among them are those that were fixed ahead, and those that the bank sent back.
+    owed = {number for number, row in annuity.stored.items() if row.state in (State.FIXED, State.WAITING)}
+    due, ahead = map(terms.count_due, (today, through)) if agreement.stage == Stage.ACTIVE else (0, 0)
+    numbers = range(fixed + 1, max(due, ahead, agreement.paid, *owed) + 1)
 
     payments = []
     if not missing_history(terms, series):
         payments = list(_checked(agreement, islice(schedule.payments_after(terms, series, fixed, index), len(numbers))))
         if settled is not None:
-            found = differences(terms, payments, paid_amounts(annuity.stored.values()))
+            found = differences(terms, payments, paid_amounts(annuity.stored.values()), agreement.paid)
             unsettled = settled.balance(found).unsettled
     known = {payment.number: payment for payment in payments if not payment.forecast}
     for number in numbers:
-        if number > agreement.paid:
+        if number in owed or (number > agreement.paid and (number <= due or number in known)):
             _fix_row(annuity, number, known.get(number), changes)
     if known:
         fixed, index = max(known), known[max(known)].carried_out
@@ -161,7 +170,7 @@ def _fix_row(annuity: _Annuity, number: int, payment: schedule.Payment | None, c
         changes.counts["fixed" if was is None else "refixed"] += amount is not None
         if was is not None:
             changes.before[key] = former = was
-    identity = (agreement.pk, number, Operation.INSTALMENT.value, agreement.beneficiary_id)
+    identity = (agreement.pk, number, Operation.INSTALMENT.value, annuity.payee)
     dates = (terms.due_on(number), terms.rates_through(number))
     amounts = (_hundredths(amount), _hundredths(None if former == amount else former))
     changes.payments.append((*identity, *dates, state.value, *amounts, worked and json.dumps(worked)))

@@ -8,7 +8,9 @@ from django.db import connection
 
 from annuities.models import Agreement, Paper
 from annuities.selectors import basis
-from annuities.services import agreements, fixing
+from annuities.selectors import mandates as proposed
+from annuities.selectors.payees import current_payee
+from annuities.services import agreements, fixing, mandates, registers
 from calculations.models import Calculation
 from calculations.plugins.procedure import Fact, Procedure, none, nothing, reference_only
 from calculations.rules.text import Text
@@ -61,6 +63,13 @@ def _statement_overtaken(sheet: Calculation) -> Text | None:
     return None
 
 
+def _mandate_overtaken(sheet: Calculation) -> Text | None:
+    payee = current_payee(sheet.annuity_mandate.agreement)
+    if payee.mandate != sheet.annuity_mandate or payee.account != payee.mandate.account or payee.stop():
+        return Text("Payments are not made to these details at present.")
+    return None
+
+
 def _tie_to_agreement(user: User | None, sheet: Calculation) -> None:
     if paper := _paper(sheet):
         paper.save()
@@ -106,4 +115,23 @@ STATEMENT = Procedure(
     on_approval=_tie_to_agreement,
     on_withdrawal=nothing,
     overtaken=_statement_overtaken,
+)
+
+MANDATE = Procedure(
+    basis=_held(proposed.basis),
+    subject=_subject,
+    objections=none,
+    on_approval=mandates.on_approval,
+    on_withdrawal=mandates.on_withdrawal,
+    overtaken=_mandate_overtaken,
+)
+
+# Each register is a subject of its own. A unique key on its lines keeps a payment out of a second one.
+REGISTER = Procedure(
+    basis=registers.basis,
+    subject=_subject,
+    objections=none,
+    on_approval=registers.on_approval,
+    on_withdrawal=registers.on_withdrawal,
+    overtaken=registers.overtaken,
 )

@@ -62,9 +62,9 @@ def check_year(year: int, first: int = 1900) -> None:
 
 
 def compose(user: User | None, agreement: Agreement, inputs: Inputs, payee: Party | None = None) -> Calculation:
-    """An unsaved sheet. It names `payee`, if given, as the beneficiary."""
+    """An unsaved sheet. It names `payee`, if given, as the beneficiary, unless that is a successor."""
     sheet = issuing.compose(inputs, author=user, **gathering.details(agreement))
-    if payee:
+    if payee and "successor" not in inputs:
         sheet.parties = {**(sheet.parties or {}), "beneficiary": payee._asdict()}
     return sheet
 

@@ -2,12 +2,16 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from annuities.models import Stage
+from annuities.models import RegisterLine, Stage
 from annuities.models.agreements import currency_choices
 from annuities.selectors.agreements import about, involving
+from annuities.selectors.payees import concerns
+from annuities.selectors.registers import open_registers
+from calculations.models import Status
+from calculations.models.fields import matching
 from calculations.models.selectors import search
 from calculations.web.tables import DayFilter, WholeNumberFilter, search_filter
 
@@ -48,6 +52,50 @@ class EntryFilter(AboutFilter):
     recorded = DayFilter("at", "date", label=_("Recorded on"))
     reference = django_filters.CharFilter(label=_("Payment document"))
     currency = _currency("currency")
+
+
+class PayeeFilter(AboutFilter):
+    concern = django_filters.ChoiceFilter(
+        label=_("Needs attention"),
+        method="with_concern",
+        empty_label=_("All"),
+        choices=[
+            ("age", _("Coming of age")),
+            ("guardian", _("A minor with no guardian")),
+            ("stopped", _("A hold or a death")),
+            ("birth", _("No date of birth")),
+            ("account", _("No bank account")),
+        ],
+    )
+
+    def with_concern(self, rows: QuerySet[Any], name: str, concern: str) -> QuerySet[Any]:
+        return rows.filter(concerns()[concern])
+
+
+class RegisterFilter(django_filters.FilterSet):
+    q = search_filter(_("Number, policy or name"))
+    state = django_filters.ChoiceFilter(
+        label=_("Status"),
+        method="in_state",
+        empty_label=_("All"),
+        choices=[
+            ("submitted", _("Awaiting approval")),
+            ("open", _("Signed, not yet paid")),
+            ("paid", _("Paid by the bank")),
+        ],
+    )
+
+    def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
+        holding = RegisterLine.objects.filter(about(query, "payment__agreement__")).values("register")
+        return rows.filter(matching(query, "sheet__search_text") | Q(pk__in=holding))
+
+    def in_state(self, rows: QuerySet[Any], name: str, state: str) -> QuerySet[Any]:
+        conditions = {
+            "submitted": Q(sheet__status=Status.SUBMITTED),
+            "open": Q(pk__in=open_registers().values("pk")),
+            "paid": Q(paid_on__isnull=False),
+        }
+        return rows.filter(conditions[state])
 
 
 class StatementFilter(django_filters.FilterSet):

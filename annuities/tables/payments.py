@@ -7,8 +7,12 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Entry, Payment
+from annuities.rules.entries import describe_payee
+from annuities.rules.payees import DOUBTS, Doubt
+from annuities.selectors.payees import lacks_birth_date
 from annuities.tables.columns import BadgeColumn
-from calculations.text.language import sentence
+from calculations.rules.text import Shown
+from calculations.text.language import say, sentence
 from calculations.web.tables import (
     NO_WRAP,
     NUMERIC,
@@ -29,6 +33,10 @@ def _agreement_page(record: Payment | Entry) -> str:
     return reverse("annuity-agreement", args=[record.agreement_id])
 
 
+def _noted(text: Shown, note: Shown | None) -> str:
+    return format_html('{}<div class="sub">{}</div>', say(text), sentence(note)) if note else say(text)
+
+
 class PaymentTable(ListTable):
     due_on = DayColumn(_("Due on"))
     policy = _policy()
@@ -41,6 +49,16 @@ class PaymentTable(ListTable):
 
     def render_number(self, record: Payment) -> str:
         return str(record)
+
+    def value_payee(self, record: Payment) -> str:
+        mandate = getattr(record.agreement, "mandate", None)
+        guardian = mandate.guardian if mandate and mandate.payee_id == record.payee_id else None
+        is_successor = record.payee_id != record.agreement.beneficiary_id
+        return say(describe_payee(record.payee.name, is_successor, guardian.name if guardian else ""))
+
+    def render_payee(self, record: Payment) -> str:
+        is_unknown = lacks_birth_date(record.payee, record.agreement)
+        return _noted(self.value_payee(record), DOUBTS[Doubt.AGE_UNKNOWN] if is_unknown else None)
 
 
 class DueTable(PaymentTable):
@@ -97,9 +115,19 @@ class EntryTable(ListTable):
     reason = tables.Column(_("Reason"), visible=False)
     author = PersonColumn(_("Recorded by"))
     at = MomentColumn(_("Recorded on"))
+    guardian_name = tables.Column(_("Guardian"), visible=False)
+    iban = tables.Column("IBAN", visible=False)
 
     class Meta(ListTable.Meta):
         pass
+
+    def render_payee(self, record: Entry) -> str:
+        return _noted(
+            describe_payee(record.payee_name, record.is_to_successor, record.guardian_name), record.payee_doubt
+        )
+
+    def value_payee(self, record: Entry) -> str:
+        return record.payee_name
 
     def value_kind(self, record: Entry) -> str:
         return str(record)
@@ -107,4 +135,4 @@ class EntryTable(ListTable):
 
 def own_entries(entries: list[Entry]) -> EntryTable | None:
     """For a page that is already about one agreement."""
-    return EntryTable(entries, orderable=False, exclude=("policy", "currency", "payee", "at")) if entries else None
+    return EntryTable(entries, orderable=False, exclude=("policy", "currency", "at")) if entries else None

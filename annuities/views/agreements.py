@@ -18,8 +18,12 @@ from annuities.models import Agreement, Payment, Stage, State, permissions
 from annuities.rules import schedule
 from annuities.rules.pictures import payments_chart
 from annuities.rules.request import TIMINGS
+from annuities.selectors import mandates
 from annuities.selectors.agreements import agreements, unsettled
+from annuities.selectors.cautions import cautions, look_alikes
+from annuities.selectors.payees import current_payee, deaths_of
 from annuities.selectors.payments import entries
+from annuities.selectors.registers import open_lines, open_registers
 from annuities.selectors.schedules import actual_schedule
 from annuities.selectors.sheets import sheets_of
 from annuities.tables.agreements import AgreementTable
@@ -112,6 +116,16 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         "lines": lines,
         "near": lines if len(lines) <= NEAR_LINES else lines[max(len(lines) - len(unpaid) - 3, 0) :][:NEAR_LINES],
         "entries": own_entries(recorded),
+        "made": agreement.paid - sum(0 < line.number <= agreement.paid for line in unpaid),
+        "payee": (payee := current_payee(agreement)),
+        "stop": payee.stop() if agreement.stage == Stage.ACTIVE or unpaid or payee.circumstances.hold else None,
+        "deaths": deaths_of(agreement),
+        "waiting_details": mandates.waiting(agreement),
+        "open_registers": open_registers().filter(
+            pk__in=open_lines().filter(payment__agreement=agreement).values("register")
+        ),
+        "cautions": cautions(agreement),
+        "look_alikes": look_alikes(agreement)[:5],
         "sheets": sheets_of(agreement),
         "year": str(max(timezone.localdate().year - 1, agreement.event_on.year)),
     }

@@ -15,6 +15,7 @@ from annuities.models import Agreement, Payment, Stage, State, permissions
 from annuities.rules.documents.payment import PaymentInputs, build
 from annuities.rules.entries import Operation, describe_entry
 from annuities.selectors import agreements, gathering, payments
+from annuities.selectors.payees import current_payee
 from annuities.selectors.payments import payable
 from annuities.selectors.schedules import balance, differences
 from annuities.services import amending, paying, sheets
@@ -52,7 +53,10 @@ def detail(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
     entries = list(payments.entries().filter(payment=stored)) if stored else []
     single = stored and stored.kind != Operation.INSTALMENT and stored.state != State.CANCELLED
     source = (agreement.closing if agreement.is_annuity else agreement.option) if single else None
-    barred = paying.barred(user_of(request), payable().filter(agreement=agreement, number=number))
+    itself = payable().filter(agreement=agreement, number=number)
+    barred = paying.barred(user_of(request), itself)
+    # One that was made before a death or a coming of age can still be entered, for its own day.
+    only_earlier = bool(barred) and not paying.barred(user_of(request), itself, on_due_dates=True)
 
     def record(asked: Paid) -> None:
         paying.record(
@@ -72,6 +76,8 @@ def detail(request: HttpRequest, pk: int, number: int) -> HttpResponseBase:
         payment=stored,
         paid_to=paid_to,
         barred=barred.get(stored.pk) if stored else None,
+        only_earlier=only_earlier,
+        payee=current_payee(agreement),
         seen_amount=seen,
         source=source,
         has_sheet=inputs is not None,
@@ -108,12 +114,30 @@ def reverse_entry(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+@needs(permissions.PAY)
+def send_back(request: HttpRequest, pk: int) -> HttpResponse:
+    entry = get_object_or_404(payments.entries(), pk=pk)
+    return form_page(
+        request,
+        _("Policy %(policy)s: the bank sent a payment back") % {"policy": entry.agreement},
+        ReversalForm(**posted(request)),
+        lambda asked: amending.send_back(user_of(request), entry, asked["reason"]).agreement,
+        back=entry.agreement.get_absolute_url(),
+        button=_("Record as sent back"),
+        done=_("The payment is due again. If the account was at fault, change the payee's details first."),
+        template="annuities/reversal.html",
+        intro=f"{entry}, {say(entry.day)}: {with_unit(entry.money, entry.currency)}",
+    )
+
+
 @needs(permissions.VIEW)
 def difference(request: HttpRequest, pk: int) -> HttpResponse:
     agreement, user = get_object_or_404(Agreement, pk=pk, progress__isnull=False), user_of(request)
     unsettled, found = agreements.unsettled(agreement), differences(agreement)
     settlements, written_off = agreement.entries.filter(payment=None), balance(agreement).written_off
-    barred = OwnWord(user).against_settling(agreement) if unsettled and user.has_perm(permissions.PAY) else None
+    payee, barred = current_payee(agreement), None
+    if unsettled and user.has_perm(permissions.PAY):
+        barred = (payee.stop() if unsettled > 0 else None) or OwnWord(user).against_settling(agreement)
     may_settle = unsettled and user.has_perm(roles.APPROVE if barred else permissions.PAY)
     total = agreement.money(sum(each.underpaid for each in found))
     context: dict[str, Any] = {
@@ -125,6 +149,7 @@ def difference(request: HttpRequest, pk: int) -> HttpResponse:
         "written_off": agreement.money(written_off),
         "lapsed": agreement.money(sum(entry.settles for entry in settlements if entry.is_write_off) - written_off),
         "barred": barred,
+        "payee": payee,
     }
     title = _("Policy %(policy)s: the difference after a corrected rate") % {"policy": agreement}
     if request.method != "POST" and not may_settle:

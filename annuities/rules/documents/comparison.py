@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from annuities.rules.documents.inputs import PayoutInputs, outcome, policy_givens, series_of
-from annuities.rules.explanation import LIMIT_LABEL, RULES, annuity_readings
+from annuities.rules.explanation import LIMIT_LABEL, RULES, annuity_readings, currency_warnings
 from annuities.rules.request import TIMINGS, AnnuityRequest, describe_option, read_annuity
 from annuities.rules.schedule import Payment, schedule, total
 from calculations.rules.charts import Bar, Bars, Tone
@@ -53,6 +53,7 @@ def build(inputs: ComparisonInputs) -> Outcome:
     options, assumed = _options(inputs), Decimal(inputs["assumed_percent"])
     terms, series = options[0].request.terms, options[0].request.series
     readings = {reading.template: reading for each in options for reading in annuity_readings(each.request)}
+    forecast = [_forecast_warning(series.known_through, assumed)] if any(each.forecast for each in options) else []
     worksheet = Worksheet(
         subject=Text("The lump sum, or an annuity from {start}", start=terms.start),
         rules=RULES,
@@ -67,7 +68,7 @@ def build(inputs: ComparisonInputs) -> Outcome:
         ],
         tables=[_table(options)],
         charts=[_chart(options)],
-        warnings=[_forecast_warning(series.known_through, assumed)] if any(each.forecast for each in options) else [],
+        warnings=[*forecast, *currency_warnings(terms)],
         readings=list(readings.values()),
         caveats=[Text("Totals add up payments of different years, with no allowance for inflation or taxes.")],
     )

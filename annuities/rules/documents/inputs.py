@@ -45,7 +45,21 @@ class StoredSeries(TypedDict):
     known_through: str
 
 
-class Inputs(TypedDict):
+class StoredParty(TypedDict):
+    name: str
+    inn: str
+    reg_number: str | None
+    address: str
+
+
+class Recipient(TypedDict, total=False):
+    """Empty where the beneficiary is paid in person."""
+
+    successor: StoredParty
+    guardian: str
+
+
+class Inputs(Recipient):
     """What every document's inputs hold. Days are ISO dates, and amounts are exact strings."""
 
     kind: str
@@ -94,6 +108,10 @@ def policy_givens(inputs: Inputs) -> list[Given]:
     ]
     if sheet := inputs.get("agreed_by"):
         givens.append(Given(Text("Sheet of the payout agreement"), sheet))
+    if successor := inputs.get("successor"):
+        givens.append(Given(Text("Successor"), successor["name"]))
+    if guardian := inputs.get("guardian"):
+        givens.append(Given(Text("Guardian"), guardian))
     return givens
 
 

@@ -48,6 +48,10 @@ class RemainderInputs(PayoutInputs, PaymentsMade):
     requested_on: str
     claimant: str
     grounds: str
+    #: The name of the beneficiary, if the remainder goes to a successor.
+    succeeds: NotRequired[str]
+    #: Present if that successor was already the agreement's payee.
+    is_payee_already: NotRequired[bool]
 
 
 def build(inputs: RemainderInputs) -> Outcome:

@@ -2,10 +2,10 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from annuities.rules.documents.inputs import Inputs, Limit, outcome, policy_givens
-from annuities.rules.entries import describe_entry
+from annuities.rules.entries import describe_entry, describe_payee
 from annuities.rules.explanation import LIMIT_LABEL, RULES
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.exact import plain, round_half_up
@@ -21,6 +21,8 @@ class StatedEntry(TypedDict):
     number: int | None
     is_reversal: bool
     payee: str
+    is_successor: NotRequired[bool]
+    guardian: NotRequired[str]
     reference: str
     amount: str
 
@@ -41,7 +43,7 @@ def build(inputs: StatementInputs) -> Outcome:
             (
                 date.fromisoformat(entry["day"]),
                 describe_entry(entry["kind"], entry["number"], entry["is_reversal"]),
-                entry["payee"],
+                describe_payee(entry["payee"], entry.get("is_successor", False), entry.get("guardian", "")),
                 entry["reference"],
                 Decimal(entry["amount"]),
             )
