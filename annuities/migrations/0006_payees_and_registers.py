@@ -6,111 +6,236 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('annuities', '0005_earlier_payees_and_authors'),
-        ('calculations', '0009_remembered_columns'),
-        ('policyholders', '0003_trigram_search'),
+        ("annuities", "0005_earlier_payees_and_authors"),
+        ("calculations", "0009_remembered_columns"),
+        ("policyholders", "0003_trigram_search"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='entry',
-            name='doubt',
-            field=models.CharField(db_default='', default='', max_length=12),
+            model_name="entry",
+            name="doubt",
+            field=models.CharField(db_default="", default="", max_length=12),
         ),
         migrations.AddField(
-            model_name='entry',
-            name='guardian_name',
-            field=models.CharField(db_default='', default='', max_length=500),
+            model_name="entry",
+            name="guardian_name",
+            field=models.CharField(db_default="", default="", max_length=500),
         ),
         migrations.AddField(
-            model_name='entry',
-            name='iban',
-            field=models.CharField(db_default='', default='', max_length=34),
+            model_name="entry",
+            name="iban",
+            field=models.CharField(db_default="", default="", max_length=34),
         ),
         migrations.CreateModel(
-            name='Death',
+            name="Death",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('died_on', models.DateField(verbose_name='date of death')),
-                ('grounds', models.CharField(max_length=300, verbose_name='document')),
-                ('author', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('person', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='annuity_death', to='policyholders.policyholder')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("died_on", models.DateField(verbose_name="date of death")),
+                ("grounds", models.CharField(max_length=300, verbose_name="document")),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "person",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="annuity_death",
+                        to="policyholders.policyholder",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'record of a death',
-                'verbose_name_plural': 'records of deaths',
+                "verbose_name": "record of a death",
+                "verbose_name_plural": "records of deaths",
             },
         ),
         migrations.CreateModel(
-            name='Hold',
+            name="Hold",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('reason', models.CharField(max_length=300, verbose_name='reason')),
-                ('since', models.DateField(verbose_name='on hold since')),
-                ('agreement', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='hold', to='annuities.agreement')),
-                ('author', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("reason", models.CharField(max_length=300, verbose_name="reason")),
+                ("since", models.DateField(verbose_name="on hold since")),
+                (
+                    "agreement",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="hold", to="annuities.agreement"
+                    ),
+                ),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'hold on payments',
-                'verbose_name_plural': 'holds on payments',
+                "verbose_name": "hold on payments",
+                "verbose_name_plural": "holds on payments",
             },
         ),
         migrations.CreateModel(
-            name='Mandate',
+            name="Mandate",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('approved_on', models.DateField(null=True)),
-                ('iban', models.CharField(db_index=True, max_length=34)),
-                ('bank', models.CharField(max_length=200)),
-                ('bic', models.CharField(max_length=11)),
-                ('currency', models.CharField(max_length=3)),
-                ('grounds', models.CharField(max_length=300)),
-                ('agreement', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='mandates', to='annuities.agreement')),
-                ('beneficiary', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='policyholders.policyholder')),
-                ('guardian', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='policyholders.policyholder')),
-                ('in_force_for', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='mandate', to='annuities.agreement')),
-                ('payee', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='policyholders.policyholder')),
-                ('sheet', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='annuity_mandate', to='calculations.calculation')),
-                ('succeeds', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='policyholders.policyholder')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("approved_on", models.DateField(null=True)),
+                ("iban", models.CharField(db_index=True, max_length=34)),
+                ("bank", models.CharField(max_length=200)),
+                ("bic", models.CharField(max_length=11)),
+                ("currency", models.CharField(max_length=3)),
+                ("grounds", models.CharField(max_length=300)),
+                (
+                    "agreement",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="mandates", to="annuities.agreement"
+                    ),
+                ),
+                (
+                    "beneficiary",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="policyholders.policyholder"
+                    ),
+                ),
+                (
+                    "guardian",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="policyholders.policyholder",
+                    ),
+                ),
+                (
+                    "in_force_for",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="mandate",
+                        to="annuities.agreement",
+                    ),
+                ),
+                (
+                    "payee",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="policyholders.policyholder"
+                    ),
+                ),
+                (
+                    "sheet",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="annuity_mandate",
+                        to="calculations.calculation",
+                    ),
+                ),
+                (
+                    "succeeds",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="policyholders.policyholder",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': "payee's details",
-                'verbose_name_plural': "payees' details",
+                "verbose_name": "payee's details",
+                "verbose_name_plural": "payees' details",
             },
         ),
         migrations.CreateModel(
-            name='Register',
+            name="Register",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('pay_on', models.DateField()),
-                ('signed_on', models.DateField(null=True)),
-                ('paid_on', models.DateField(null=True)),
-                ('reference', models.CharField(blank=True, max_length=100)),
-                ('paid_by', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
-                ('sheet', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, related_name='annuity_register', to='calculations.calculation')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("pay_on", models.DateField()),
+                ("signed_on", models.DateField(null=True)),
+                ("paid_on", models.DateField(null=True)),
+                ("reference", models.CharField(blank=True, max_length=100)),
+                (
+                    "paid_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "sheet",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="annuity_register",
+                        to="calculations.calculation",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'payment register',
-                'verbose_name_plural': 'payment registers',
+                "verbose_name": "payment register",
+                "verbose_name_plural": "payment registers",
             },
         ),
         migrations.CreateModel(
-            name='RegisterLine',
+            name="RegisterLine",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('position', models.PositiveSmallIntegerField()),
-                ('working', models.JSONField(null=True)),
-                ('state', models.CharField(choices=[('proposed', 'Proposed'), ('open', 'Open'), ('paid', 'Paid'), ('released', 'Released')], default='proposed', max_length=10)),
-                ('entry', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='line', to='annuities.entry')),
-                ('mandate', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='annuities.mandate')),
-                ('payment', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='annuities.payment')),
-                ('register', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='lines', to='annuities.register')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("position", models.PositiveSmallIntegerField()),
+                ("working", models.JSONField(null=True)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("proposed", "Proposed"),
+                            ("open", "Open"),
+                            ("paid", "Paid"),
+                            ("released", "Released"),
+                        ],
+                        default="proposed",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "entry",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="line",
+                        to="annuities.entry",
+                    ),
+                ),
+                (
+                    "mandate",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="annuities.mandate"
+                    ),
+                ),
+                (
+                    "payment",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="lines", to="annuities.payment"
+                    ),
+                ),
+                (
+                    "register",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="lines",
+                        to="annuities.register",
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('register', 'position'), name='one_line_per_position'), models.UniqueConstraint(condition=models.Q(('state', 'open')), fields=('payment',), name='one_open_register_per_payment')],
+                "constraints": [
+                    models.UniqueConstraint(fields=("register", "position"), name="one_line_per_position"),
+                    models.UniqueConstraint(
+                        condition=models.Q(("state", "open")), fields=("payment",), name="one_open_register_per_payment"
+                    ),
+                ],
             },
         ),
     ]

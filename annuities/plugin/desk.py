@@ -4,6 +4,7 @@ from datetime import timedelta
 from urllib.parse import urlencode
 
 from django.contrib.auth.models import User
+from django.db.models import F
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
@@ -114,7 +115,7 @@ def groups(user: User) -> list[Found]:
     if not user.has_perm(permissions.PAY):
         return []
     differences = with_differences()
-    coming_of_age = being_paid().filter(concerns()["age"]).order_by("born_on", "id")
+    coming_of_age = being_paid().filter(concerns()["age"]).order_by(F("born_on"), "id")
     registers = f"{reverse('annuity-bank-registers')}?state=open"
     return [
         first_rows(_("Payment registers to mark as paid"), open_registers(), RegisterTable, registers),

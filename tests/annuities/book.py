@@ -12,6 +12,7 @@ from annuities.models import Agreement, Rate, RateSeries, Stage
 from annuities.selectors import agreements
 from annuities.services import paying
 from calculations.models import Job
+from policyholders.models import Policyholder
 
 #: Half of 20% is 10% a year, so 4,000 over four years pays these.
 PAYMENTS = [Decimal(amount) for amount in ("1100.00", "1210.00", "1331.00", "1464.10")]
@@ -89,3 +90,20 @@ def admin_form(series, changes):
     for row, rate in enumerate(stored):
         data |= {f"rates-{row}-{name}": getattr(rate, name) for name in ("id", "starts_on", "percent")}
     return reverse("admin:annuities_rateseries_change", args=[series.pk]), data | changes
+
+
+#: The IBAN registry's examples for Belarus and Germany.
+IBAN, OTHER_IBAN = "BY13NBRB3600900000002Z00AB00", "DE89370400440532013000"
+
+
+def account(iban=IBAN, **fields):
+    return {"iban": iban, "bank": "Нацбанк", "bic": "", "currency": "BYN"} | fields
+
+
+def person(name, born_on=date(1980, 1, 1)):
+    return Policyholder.objects.create(kind="person", name=name, born_on=born_on)
+
+
+def born(party, day):
+    party.born_on = day
+    party.save()

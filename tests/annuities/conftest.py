@@ -3,8 +3,12 @@ from datetime import date
 import pytest
 from django.utils import timezone
 
+from annuities.services import mandates
+from calculations.services import issuing
+from calculations.sheets.rendering import sheet_html
 from policyholders.models import Policyholder
 from tests.annuities import book
+from tests.support import approve
 
 
 @pytest.fixture
@@ -38,3 +42,20 @@ def annuity(child, series):
 def committing(django_capture_on_commit_callbacks):
     """Runs what waits for the commit, as a request does."""
     return lambda: django_capture_on_commit_callbacks(execute=True)
+
+
+@pytest.fixture
+def undrawn(monkeypatch, organisation):
+    """A sheet's file holds what its PDF would say, as HTML."""
+    monkeypatch.setattr(issuing, "sign", lambda sheet: issuing.Signed(sheet, sheet_html(sheet, None).encode(), ""))
+
+
+@pytest.fixture
+def name_payee(underwriter, approver):
+    def name(agreement, payee=None, guardian=None, **account):
+        payee = payee or agreement.beneficiary
+        return approve(
+            approver, mandates.propose(underwriter, agreement, payee, guardian, book.account(**account), "Request")
+        )
+
+    return name

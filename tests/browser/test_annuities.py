@@ -1,9 +1,12 @@
-"""A clerk takes one agreement from the insured event to its remainder."""
+"""A clerk takes one agreement from the insured event to its remainder, and a month to a paid register."""
 
 import re
 
+from django.utils import timezone
 from playwright.sync_api import expect
+from python_calamine import CalamineWorkbook
 
+from tests.annuities.book import IBAN
 from tests.support import is_wholly_signed, pages_of
 
 # 2018's published mean is 10.30; by days it is (11 × 44 + 10.5 × 133 + 10 × 188) / 365 = 10.30274. 2019's is
@@ -113,3 +116,77 @@ def test_an_agreement_from_approval_through_payments_and_a_correction_to_the_rem
         expect(page.locator(".tiles")).to_contain_text(re.compile(r"13\s123\.87"))
     finally:
         correct_rate(actuary, "9,5")  # The other browser tests share this installation.
+
+
+def add_person(page, name, born_on):
+    page.goto("/policyholders/new/")
+    page.fill("[name=name]", name)
+    page.select_option("[name=kind]", "person")
+    page.fill("[name=born_on]", born_on)
+    press(page, "Save")
+
+
+def test_a_month_from_a_minor_s_guardian_to_a_paid_register_and_a_payment_sent_back(sign_in, tmp_path):
+    page, approver = sign_in("underwriter"), sign_in("approver")
+    main, year = page.locator("main"), timezone.localdate().year
+    add_person(page, "Реестрова Катя", f"01.01.{year - 10}")
+    open_menu(page, "Payout agreements")
+    press(page, "New agreement")
+    page.fill("[name=policy_number]", "ДС 0101")
+    for field, name in {"policyholder": "Примерова Анна", "insured": "Реестрова", "beneficiary": "Реестрова"}.items():
+        pick(page, field, name)
+    for name, value in {"event": "окончание срока", "event_on": "15.12.2022", "sum": "2 000"}.items():
+        page.fill(f"[name={name}]", value)
+    press(page, "Save")
+    expect(main).to_contain_text("differs from an existing one only in spacing")
+    agreement = page.url
+
+    # With no share of the rate, two yearly payments of 1,000.
+    press(page, "Enter the choice")
+    page.select_option("[name=payments_per_year]", "1")
+    for name, value in {"start": "01.01.2023", "years": "2", "share": "0"}.items():
+        page.fill(f"[name={name}]", value)
+    press(page, "Submit for approval")
+    expect(main).to_contain_text("Submitted for approval")
+    assert "2 000,00 BYN в виде ренты" in approve(approver, page.url, tmp_path / "agreement.pdf")
+    page.goto(agreement)
+    expect(main).to_contain_text("no guardian is approved")
+
+    press(page, "Change the payee or account")
+    pick(page, "guardian", "Примерова Анна")
+    for name, value in {"iban": IBAN[:-1] + "1", "bank": "Нацбанк", "grounds": "Заявление матери"}.items():
+        page.fill(f"[name={name}]", value)
+    press(page, "Submit for approval")
+    expect(main).to_contain_text("check digits do not match")
+    page.fill("[name=iban]", IBAN)
+    press(page, "Submit for approval")
+    expect(main).to_contain_text("Submitted for approval")
+    assert "BY13 NBRB 3600" in approve(approver, page.url, tmp_path / "payee.pdf")
+
+    open_menu(page, "Payments due")
+    press(page, "Prepare a register")
+    page.locator("main [name=q]").first.fill("Реестрова")
+    press(page, "Show the payments")
+    expect(page.locator("[name=ticked]")).to_have_count(2)
+    press(page, "Submit the ticked for approval")
+    expect(page.locator("h1")).to_contain_text("Awaiting approval")
+    register = page.url
+    page.get_by_role("link", name="Approval", exact=True).click()
+    paper = approve(approver, page.url, tmp_path / "register.pdf")
+    assert [part for part in ("Примерова Анна", IBAN, "ДС 0101", "2 000,00 BYN") if part not in paper] == []
+
+    page.goto(register)
+    with page.expect_download() as download:
+        press(page, "Excel")
+    download.value.save_as(tmp_path / "register.xlsx")
+    rows = CalamineWorkbook.from_path(tmp_path / "register.xlsx").get_sheet_by_index(0).to_python()
+    assert [(row[5], row[8]) for row in rows[1:]] == [(IBAN, 1000), (IBAN, 1000), ("", 2000)]
+    press(page, "Mark as paid")
+    expect(page.locator("h1")).to_contain_text("Paid by the bank")
+
+    press(page, "Bank sent it back")
+    page.fill("[name=reason]", "Wrong purpose")
+    press(page, "Record as sent back")
+    expect(main).to_contain_text("Payments made: 1 / 2")
+    open_menu(page, "Payments due")
+    expect(page.get_by_role("row", name="ДС 0101")).to_contain_text("through the guardian Примерова Анна")

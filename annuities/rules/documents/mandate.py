@@ -55,7 +55,7 @@ def build(inputs: MandateInputs) -> Outcome:
     sides = [(Text("From approval"), new), *([(Text("Until then"), former)] if former else [])]
     table = Table(
         Text("Payee's details"),
-        tuple(Column(heading, numeric=False) for heading in ("", *(heading for heading, _side in sides))),
+        (Column("", numeric=False), *(Column(heading, numeric=False) for heading, _side in sides)),
         [Row(cells) for cells in zip(labels, *(_cells(side) for _heading, side in sides), strict=True)],
     )
     worksheet = Worksheet(
