@@ -98,6 +98,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         return _exported(request, agreement, lines)
     recorded = list(entries().filter(agreement=agreement))
     unpaid = [line for line in lines if line.paid_on is None]
+    owed_again = [line.number for line in unpaid if 0 < line.number <= agreement.paid]
     lacks_history = indexed and not payments and agreement.stage != Stage.CLOSED
     decision = agreement.option if agreement.stage == Stage.DRAFT else agreement.closing
     context = {
@@ -112,11 +113,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         "lacks_history": lacks_history,
         "unsettled": unsettled(agreement),
         "pending": decision if decision and decision.status not in (Status.APPROVED, Status.DISCARDED) else None,
-        "chart": payments_chart(agreement.terms(), payments, agreement.paid) if payments else None,
+        "chart": payments_chart(agreement.terms(), payments, agreement.paid, owed_again) if payments else None,
         "lines": lines,
         "near": lines if len(lines) <= NEAR_LINES else lines[max(len(lines) - len(unpaid) - 3, 0) :][:NEAR_LINES],
         "entries": own_entries(recorded),
-        "made": agreement.paid - sum(0 < line.number <= agreement.paid for line in unpaid),
+        "made": agreement.paid - len(owed_again),
         "payee": (payee := current_payee(agreement)),
         "stop": payee.stop() if agreement.stage == Stage.ACTIVE or unpaid or payee.circumstances.hold else None,
         "deaths": deaths_of(agreement),

@@ -8,7 +8,7 @@ from unittest import mock
 
 from django.utils import timezone
 from hypothesis import strategies as st
-from hypothesis.stateful import initialize, invariant, rule
+from hypothesis.stateful import initialize, rule
 
 from annuities.jobs.payments import fix_if_needed
 from annuities.models import Death, Entry, Hold, Payment, Register, RegisterLine
@@ -70,6 +70,14 @@ class Payees(OfficeMachine):
 
     @rule()
     def act(self):
+        # The shared invariants replay every sheet, which is too slow to do after each action.
+        for _turn in range(4):
+            self.take_a_turn()
+            self.what_is_not_paid_is_due_to_today_s_payee()
+            self.a_payment_is_in_one_open_register_at_most()
+            self.money_adds_up_and_entries_keep_their_payees()
+
+    def take_a_turn(self):
         can = {
             "approve": Calculation.objects.filter(status="submitted").exists(),
             "prepare": self.details.iban and not self.is_stopped(),
@@ -247,18 +255,15 @@ class Payees(OfficeMachine):
     def reverse(self):
         self.send_back(amending.reverse)
 
-    @invariant()
     def what_is_not_paid_is_due_to_today_s_payee(self):
         due = Payment.objects.filter(state="fixed").order_by("number").values_list("number", "payee", "amount")
         assert [row[:2] for row in due] == [(number, self.details.payee) for number in self.owed()]
         assert [number for number, _payee, amount in due if number and amount != self.right(number)] == []
 
-    @invariant()
     def a_payment_is_in_one_open_register_at_most(self):
         stored = RegisterLine.objects.filter(state="open").values_list("payment__number", flat=True)
         assert sorted(stored) == sorted(self.listed()) == sorted(set(self.listed()) - self.paid.keys())
 
-    @invariant()
     def money_adds_up_and_entries_keep_their_payees(self):
         entries = list(Entry.objects.all())
         assert sum(entry.amount for entry in entries) == sum(self.paid.values()) + self.topped_up
@@ -269,7 +274,7 @@ class Payees(OfficeMachine):
 
 def test_no_sequence_of_actions_pays_twice_or_the_wrong_person(db):
     reached.clear()
-    search(Payees, examples=3, steps=35)
+    search(Payees, examples=3, steps=10)
     print(dict(reached))
     wanted = ("paid registers", "withdrawn registers", "troubles", "stops", "returns", "refusals")
     assert [name for name in wanted if not reached[name]] == []

@@ -101,8 +101,8 @@ def _annuity(inputs: OptionInputs, terms: Terms) -> Iterator[Shown]:
     ]
     yield Joined(" ", tuple(indexation))
     yield Text(
-        "On request, the remainder is paid at once: the last payment made times the number of payments left. "
-        "That ends the annuity."
+        "On request, the remainder is paid at once: the last payment made times the number of payments left, "
+        "or the whole sum before any payment. That ends the annuity."
     )
 
 

@@ -76,16 +76,11 @@ def build(inputs: RegisterInputs) -> Outcome:
         each = (Formula("{amount} {currency}", amount=total.amount, currency=total.currency) for total in totals)
         label = Formula("{label}: {totals}", label=Text("To pay in all"), totals=Joined("; ", tuple(each)))
         headline = Headline(label, remark=count)
-    by_currency = Table(
-        Text("Totals"),
-        (Column(Text("Currency"), numeric=False), Column(Text("Number of payments")), Column(Text("Amount"))),
-        [Row(tuple(total)) for total in totals],
-    )
     worksheet = Worksheet(
         subject=Text("To be paid on {day}", day=date.fromisoformat(inputs["pay_on"])),
         rules=RULES,
         headline=headline,
-        tables=[_table(lines), by_currency],
+        tables=[_table(lines)],
     )
     figures = {"count": len(lines), "totals": {total.currency: plain(total.amount) for total in totals}}
     return Outcome(inputs, figures, worksheet, {"method": METHOD_VERSION})
