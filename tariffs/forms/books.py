@@ -45,7 +45,7 @@ class SettingsForm(forms.ModelForm):
     helper = embedded_helper(
         columns("starts_on", "currency", "term_rule"),
         columns("confidence", "quantile", "load_percent"),
-        "allows_reduced_load",
+        columns("cooling_off_days", "allows_reduced_load"),
         Fieldset(
             _("For the tariff justification"), columns("source", "data_period"), columns("conditions", "standards")
         ),
@@ -87,7 +87,9 @@ class FactorEntryForm(EntryForm):
         help_texts = {"code": CODE_HELP}
 
     helper = embedded_helper(
-        columns("name_ru", "name_en", "code"), columns("key_name_ru", "key_name_en", "warn_key_above"), "whole_key"
+        columns("name_ru", "name_en", "code"),
+        columns("key_name_ru", "key_name_en", "warn_key_above"),
+        columns("purpose", "whole_key"),
     )
     #: Shown below the corridors, which matter more.
     closing_helper = embedded_helper(

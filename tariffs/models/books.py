@@ -13,7 +13,7 @@ from calculations.rules.currencies import currency_choices
 from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Reader
 from calculations.rules.text import Text
 from calculations.text.language import say
-from tariffs.rules.books.book import TERM_RULE_NAMES
+from tariffs.rules.books.book import COOLING_OFF_DAYS, PURPOSE_NAMES, TERM_RULE_NAMES
 from tariffs.rules.studies.base_rate import LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
 
 
@@ -48,6 +48,13 @@ class BookVersion(models.Model):
     load_percent = ExactField(_("load, %"), bounds=LOAD_BOUNDS)
     allows_reduced_load = models.BooleanField(_("a quote may reduce the load"), default=False)
     term_rule = models.CharField(_("term rule"), max_length=10, choices=TERM_RULES)
+    cooling_off_days = models.PositiveSmallIntegerField(
+        _("cooling-off period, days"),
+        default=COOLING_OFF_DAYS,
+        blank=True,
+        validators=[MaxValueValidator(365)],
+        help_text=_("In which a person may withdraw and be refunded. Empty means 14."),
+    )
 
     #: Everybody who changed the draft. None of them may approve it.
     editors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+", editable=False)
@@ -71,6 +78,8 @@ class BookVersion(models.Model):
         return reverse("tariff-version", args=[self.pk])
 
     def clean(self) -> None:
+        if self.cooling_off_days is None:
+            self.cooling_off_days = COOLING_OFF_DAYS
         if self.confidence is None and self.quantile is None:
             raise ValidationError({"confidence": _("choose a confidence, or give the quantile k itself")})
         reader = Reader(vars(self))
@@ -141,6 +150,8 @@ class Risk(Entry):
 
 
 class Factor(Entry):
+    PURPOSES = {purpose.value: _(name.template) for purpose, name in PURPOSE_NAMES.items()}
+
     version = models.ForeignKey(BookVersion, models.CASCADE, "factors", verbose_name=_("version of a book"))
     key_name_ru = models.CharField(_("what the key is, in Russian"), max_length=100, blank=True)
     key_name_en = models.CharField(_("what the key is, in English"), max_length=100, blank=True)
@@ -149,6 +160,13 @@ class Factor(Entry):
     exclusive_group = models.SlugField(_("exclusive group"), blank=True, help_text=_("Its factors exclude each other."))
     overlap_group = models.SlugField(_("overlap group"), blank=True, help_text=_("Two of its factors give a warning."))
     risk_group = models.SlugField(_("group of risks"), blank=True, help_text=_("Use on another risk gives a warning."))
+    purpose = models.CharField(
+        _("stands for"),
+        max_length=15,
+        choices=PURPOSES,
+        blank=True,
+        help_text=_("An offer names clauses and deductibles. A deductible's key is a percentage of the sum insured."),
+    )
 
     class Meta:
         ordering = ["id"]

@@ -55,6 +55,8 @@ class ImpactRow(Repriced):
 
 
 class Renewal(Repriced):
+    #: Empty for one drafted from its contract's page.
+    job = models.ForeignKey("calculations.Job", models.CASCADE, "+", null=True)  # type: ignore[assignment]
     contract = models.OneToOneField(Contract, models.CASCADE, related_name="renewal")
     quote = models.OneToOneField("calculations.Calculation", models.PROTECT, related_name="renewal", null=True)
     #: An import has changed the contract since its quote was drafted.

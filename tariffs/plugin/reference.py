@@ -11,6 +11,7 @@ from django.utils import timezone
 from calculations.operations.installation import shipped_rows
 from tariffs.models import Book, BookVersion
 from tariffs.rules.books.book import TermRule
+from tariffs.rules.books.earlier import shipped_purpose
 
 DATA = Path(__file__).parents[1] / "data"
 IN_FORCE_FROM = date(2021, 3, 1)
@@ -106,6 +107,7 @@ def _add_factors(version: BookVersion, rows: list[dict[str, str]]) -> None:
         factor = version.factors.create(
             **_entry(bands[0], bands[0]["source"]),
             **FACTOR_DETAILS.get(code, {}),
+            purpose=shipped_purpose(code),
             exclusive_group=bands[0]["exclusive_group"],
         )
         for band in bands:

@@ -9,9 +9,9 @@ from calculations.rules.formulas import Formulas, Line, rounded
 from calculations.rules.text import Formula, Shown, Text
 from tariffs.rules.books.book import Book, TermRule
 from tariffs.rules.books.justification import JustificationFigures
-from tariffs.rules.quotes.explanation import QuoteFigures
+from tariffs.rules.quotes.explanation import QuoteFigures, sum_label
 from tariffs.rules.quotes.pricing import RATE_PLACES
-from tariffs.rules.quotes.request import Quote
+from tariffs.rules.quotes.request import Choice, Quote
 from tariffs.rules.studies.base_rate import UNKNOWN_SPREAD_ALLOWANCE, Margins, Statistics
 from tariffs.rules.studies.base_rate_explanation import LABELS
 
@@ -117,25 +117,46 @@ def quote_formulas(quote: Quote, result: QuoteFigures) -> Formulas:
     ]
     for number, (line, priced) in enumerate(zip(quote.lines, result["lines"], strict=True), start=1):
         own = f"_{number}"
-        factors = [
-            Line(f"factor{index}{own}", choice.factor.name, choice.value) for index, choice in enumerate(line.choices)
-        ]
-        rate = rounded(_product(f"base{own}", "contract", *(each.name for each in factors)), RATE_PLACES)
+        names = [f"factor{index}{own}" for index in range(len(line.choices))]
+        factors = [each for pair in zip(names, line.choices, strict=True) for each in _factor_lines(*pair, f"sum{own}")]
+        rate = rounded(_product(f"base{own}", "contract", *names), RATE_PLACES)
+        premium, units = rounded(f"{{sum{own}}}*{{rate{own}}}/100", places), []
+        if line.count > 1:
+            units = [
+                Line(f"unit{own}", Text("Premium of one unit"), None, premium, places),
+                Line(f"count{own}", Text("Number of units: {risk}", risk=line.risk.name), line.count),
+            ]
+            premium = rounded(_product(f"unit{own}", f"count{own}"), places)
         lines += [
-            Line(f"sum{own}", Text("Sum insured: {risk}", risk=line.risk.name), line.sum_insured),
+            Line(f"sum{own}", sum_label(line), line.sum_insured),
             *_base_rate_lines(line.risk.statistics, priced, own),
             *factors,
             Line(f"rate{own}", Text("Contract rate"), _ours(priced, "rate"), rate, RATE_PLACES),
-            Line(
-                f"premium{own}",
-                Text("Premium"),
-                _ours(priced, "premium"),
-                rounded(f"{{sum{own}}}*{{rate{own}}}/100", places),
-                places,
-            ),
+            *units,
+            Line(f"premium{own}", Text("Premium"), _ours(priced, "premium"), premium, places),
         ]
     total = "+".join(f"{{premium_{number + 1}}}" for number in range(len(quote.lines)))
     return Formulas([*lines, Line("premium", Text("Contract premium"), _ours(result, "premium"), total, places)])
+
+
+def _factor_lines(name: str, choice: Choice, sum_insured: str) -> list[Line]:
+    """A deductible in money finds its band anew when a cell is changed. A value left to a person shows as #N/A."""
+    factor = choice.factor
+    if choice.amount is None or choice.key is None:
+        return [Line(name, factor.name, choice.value)]
+    key, lookup = f"{{{name}_key}}", "NA()"
+    for band in reversed(factor.bands):
+        if band.corridor.is_fixed or band == choice.band:
+            ends = [f"{key}{sign}{end:f}" for sign, end in ((">", band.over), ("<=", band.up_to)) if end is not None]
+            value = choice.value if band == choice.band else band.corridor.least
+            lookup = f"IF(AND({','.join(ends)}),{value:f},{lookup})"
+    # Twelve places keep a float's error from carrying a key over a border.
+    percent = f"ROUND({{{name}_amount}}*100/{{{sum_insured}}},12)"
+    return [
+        Line(f"{name}_amount", Text("Deductible in money"), choice.amount),
+        Line(f"{name}_key", factor.key_name or Text("key"), formula=percent),
+        Line(name, factor.name, choice.value, lookup),
+    ]
 
 
 def _product(*names: str) -> str:

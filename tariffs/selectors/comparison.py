@@ -10,6 +10,7 @@ from calculations.rules.text import Formula, Joined, Name, Shown, Text
 from calculations.text.language import say
 from tariffs.rules.books.book import Book, keys_text
 from tariffs.rules.books.contents import Record, book_from
+from tariffs.rules.books.earlier import completed
 from tariffs.rules.books.stored import Contents
 from tariffs.selectors.contents import BANDS, SETTINGS, TABLES, Section
 
@@ -25,6 +26,7 @@ class Difference:
 
 
 def differences(old: Contents, new: Contents) -> Iterator[Difference]:
+    old, new = completed(old), completed(new)
     books = book_from(old), book_from(new)
     for code, risk in books[1].risks.items():
         if (was := books[0].risks.get(code)) and was.derivation.base_rate != risk.derivation.base_rate:

@@ -10,6 +10,7 @@ from django.db import models
 from calculations.log.journal import storable
 from tariffs.models import Band, Book, BookVersion, CurrencyCorridor, Factor, Risk, TermStep
 from tariffs.rules.books.contents import Record
+from tariffs.rules.books.earlier import completed
 from tariffs.rules.books.stored import Contents
 
 
@@ -34,7 +35,7 @@ class Section:
 
     def rows(self, contents: Contents) -> list[dict[str, Any]]:
         """The values of each row of this table."""
-        return [self.values(record) for record in cast(Record, contents)[self.name]]
+        return [self.values(record) for record in cast(Record, completed(contents))[self.name]]
 
     def values(self, record: Record) -> dict[str, Any]:
         """A record with its numbers and dates as such again."""
@@ -67,4 +68,4 @@ def contents_of(version: BookVersion) -> Contents:
 
 def fingerprint(contents: Contents) -> str:
     """Changes whenever the version does. A form carries it, to show what its user saw."""
-    return hashlib.sha256(json.dumps(contents, sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(completed(contents), sort_keys=True).encode()).hexdigest()

@@ -112,6 +112,16 @@ def unrenewed(first: date, last: date) -> QuerySet[Contract]:
     return Contract.objects.filter(end__range=(first, last)).exclude(pk__in=live.values("contract"))
 
 
+def renewal_obstacle(user: User, contract: Contract) -> Text | None:
+    """Why this person cannot draft the contract's renewal now."""
+    renewal = in_states(*LIVE).filter(contract=contract).select_related("quote").first()
+    if renewal is None or renewal.quote is None:
+        return None
+    if state_of(renewal) == State.OUTDATED and renewal.quote.author_id == user.pk:
+        return None
+    return Text("This contract already has a renewal quote, {quote}.", quote=str(renewal.quote))
+
+
 def contract_changed(quote: Calculation) -> bool:
     return bool(quote.pk) and Renewal.objects.filter(quote=quote, contract_changed=True).exists()
 

@@ -16,7 +16,7 @@ from tariffs.selectors.contents import contents_of
 from tariffs.selectors.contracts import bound_obstacle
 from tariffs.selectors.quotes import is_outdated, referral, version_due
 from tariffs.selectors.renewals import CONTRACT_CHANGED, SINCE_CHANGED, contract_changed
-from tariffs.services import contracts, renewals, versions
+from tariffs.services import contracts, renewals, variants, versions
 
 _BOOK_CHANGED = Text("The tariff book has changed since this quote was priced. Return it, to be priced again.")
 
@@ -46,6 +46,7 @@ def _quote_objections(user: User, quote: Calculation) -> Iterator[Shown]:
 
 def _approve_quote(user: User | None, quote: Calculation) -> None:
     contracts.keep_corrected_quote(user, quote)
+    variants.follow_approval(user, quote)
     renewals.follow_correction(quote)
 
 

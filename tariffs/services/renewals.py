@@ -1,31 +1,47 @@
-"""Keeps a renewal true to its contract and its quote. The caller holds the transaction and has checked authority."""
+"""Drafts a renewal, and keeps it true to its contract and its quote.
+
+But for `renew_one`, the caller holds the transaction and has checked authority.
+"""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calculations.models import Action, Calculation, Job, Status
+from calculations.db import locks
+from calculations.models import Action, Calculation, Job, Status, roles
 from calculations.rules.request import Refusal
 from calculations.rules.text import Shown
 from calculations.rules.worksheet import Outcome
 from calculations.services import answers, drafts
-from calculations.services.common import record
+from calculations.services.common import Conflict, record
+from calculations.text.language import say
 from tariffs.models import Contract, Renewal
 from tariffs.models.runs import in_both_languages
 from tariffs.rules.contracts import change_percent, next_term, reasons_of
 from tariffs.selectors.books import book_in_force
 from tariffs.selectors.quotes import UNSIGNED, price_today, replay_quote
-from tariffs.selectors.renewals import State, doubts_of, premium_of, state_of, with_states
+from tariffs.selectors.renewals import State, doubts_of, premium_of, renewal_obstacle, state_of, with_states
 
 
-def renew(author: User, contract: Contract, job: Job) -> Renewal:
+@transaction.atomic
+def renew_one(user: User, contract: Contract) -> Renewal:
+    roles.require(user, roles.PREPARE)
+    locks.hold_sources()
+    contract = Contract.objects.select_for_update().get(pk=contract.pk)
+    if obstacle := renewal_obstacle(user, contract):
+        raise Conflict(say(obstacle))
+    return renew(user, contract, None)
+
+
+def renew(author: User, contract: Contract, job: Job | None) -> Renewal:
     """Draft the contract's renewal. An outdated draft of the author's own is priced again, and keeps its edits."""
-    earlier = with_states().filter(contract=contract).first()
+    earlier, job_id = with_states().filter(contract=contract).first(), job.pk if job else None
     if earlier and state_of(earlier) != State.STRAYED and (quote := _lock_unsigned(earlier.quote_id)):
         if state_of(earlier) == State.OUTDATED and (today := price_today(quote)):
-            return _store(contract, job.pk, drafts.edit(author, quote, quote.revision, quote.inputs, {}), today)
+            return _store(contract, job_id, drafts.edit(author, quote, quote.revision, quote.inputs, {}), today)
         _discard(author, quote, _("A renewal run replaced this draft."))
     term = next_term(contract.term)
     request = contract.request(term)
@@ -33,10 +49,10 @@ def renew(author: User, contract: Contract, job: Job) -> Renewal:
         outcome = answers.calculate(request)
     except Refusal as refusal:
         book = book_in_force(contract.book.code, term.start)
-        return _store(contract, job.pk, None, None, *reasons_of(refusal, request, book))
+        return _store(contract, job_id, None, None, *reasons_of(refusal, request, book))
     note = _("Renewal of the contract %(number)s") % {"number": contract.number}
     draft = drafts.create(author, request, {"policyholder": contract.policyholder, "note": note})
-    return _store(contract, job.pk, draft, outcome)
+    return _store(contract, job_id, draft, outcome)
 
 
 def follow_correction(correction: Calculation) -> None:
@@ -76,7 +92,7 @@ def _discard(user: User, quote: Calculation, why: str) -> None:
 
 
 def _store(
-    contract: Contract, job_id: int, quote: Calculation | None, outcome: Outcome | None, *refusals: Shown
+    contract: Contract, job_id: int | None, quote: Calculation | None, outcome: Outcome | None, *refusals: Shown
 ) -> Renewal:
     after = premium_of(outcome)
     values = {

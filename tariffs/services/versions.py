@@ -20,6 +20,7 @@ from calculations.services.common import Conflict, deciding
 from tariffs.models import Band, Book, BookVersion, Look
 from tariffs.rules.books import justification
 from tariffs.rules.books.book import defects
+from tariffs.rules.books.earlier import completed
 from tariffs.rules.books.stored import Contents
 from tariffs.selectors.books import read_book
 from tariffs.selectors.contents import SETTINGS, contents_of, fingerprint
@@ -65,7 +66,7 @@ def add_draft(user: User | None, book: Book, contents: Contents, comment: str = 
     """No user means the command line."""
     if user:
         roles.require(user, ADD_VERSION)
-    draft = book.versions.create(number=next_number(book), **SETTINGS.values(contents["settings"]))
+    draft = book.versions.create(number=next_number(book), **SETTINGS.values(completed(contents)["settings"]))
     draft.editors.add(*filter(None, [user]))
     fill(draft, contents)
     journal.log(user, DRAFTED, draft, after={"content": fingerprint(contents_of(draft))}, comment=comment)

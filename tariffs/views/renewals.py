@@ -2,22 +2,27 @@
 
 from collections.abc import Mapping
 
+from django.contrib import messages
 from django.db.models import Count, Max, Min
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from calculations.models import Job, roles
 from calculations.plugins.parts import Link
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
-from calculations.web.pages import form_page, needs, posted
+from calculations.web.pages import attempt, form_page, needs, posted
 from tariffs.forms.renewals import RenewalForm
 from tariffs.jobs.renewal import NOTICE, RenewalWork, start_renewal
+from tariffs.models import Contract
 from tariffs.selectors.contracts import VIEW_CONTRACTS
 from tariffs.selectors.renewals import State, in_states, listed_renewals
+from tariffs.services.renewals import renew_one
 from tariffs.tables.renewals import RenewalFilter, RenewalTable
 
 
@@ -37,6 +42,19 @@ def new_renewal(request: HttpRequest) -> HttpResponse:
         + " "
         + _("Your drafts on an earlier version of their book are priced again."),
     )
+
+
+@require_POST
+@needs(roles.PREPARE)
+def renew(request: HttpRequest, pk: int) -> HttpResponse:
+    contract = get_object_or_404(Contract, pk=pk)
+    renewal = attempt(request, lambda: renew_one(user_of(request), contract))
+    if renewal and renewal.quote:
+        messages.success(request, _("The renewal is drafted. Check it and submit it."))
+        return redirect(renewal.quote)
+    if renewal:
+        messages.error(request, _("The book refuses the same terms for the next period.") + " " + renewal.reasons)
+    return redirect(contract)
 
 
 @needs(VIEW_CONTRACTS)

@@ -7,6 +7,7 @@ from calculations.plugins.plugin import Frozen, Grant, Plugin
 from calculations.plugins.procedure import nothing
 from tariffs import models
 from tariffs.imports.books import BookImporter
+from tariffs.models.offers import Offered
 from tariffs.plugin import reference
 from tariffs.plugin.desk import books, quotes
 from tariffs.plugin.kinds.books import JUSTIFICATION
@@ -33,6 +34,7 @@ PART = Plugin(
             models.Band, f"OLD.factor_id IN (SELECT id FROM tariffs_factor WHERE version_id IN ({_APPROVED_VERSIONS}))"
         ),
         Frozen(models.Justification),
+        Frozen(Offered),
     ],
     sources=dict.fromkeys([models.Book, models.BookVersion, models.Limit], nothing),
     load_reference=reference.load,

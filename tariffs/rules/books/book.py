@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
 from calculations.rules.text import Formula, Name, Text
 from tariffs.rules.studies.base_rate import Derivation, Margins, Statistics, derive
+
+COOLING_OFF_DAYS = 14
 
 
 class TermRule(StrEnum):
@@ -23,6 +26,29 @@ TERM_RULE_NAMES = {
     TermRule.PRO_RATA: Text("Months / 12"),
     TermRule.ONE_YEAR: Text("One year only"),
 }
+
+
+class Purpose(StrEnum):
+    """What a factor stands for. A client is told of clauses and deductibles, and never of the rest."""
+
+    RATING = ""
+    CLAUSE = "clause"
+    UNCONDITIONAL = "unconditional"
+    CONDITIONAL = "conditional"
+    #: Each contract states its type.
+    DEDUCTIBLE = "deductible"
+    MID_TERM = "mid_term"
+
+
+PURPOSE_NAMES = {
+    Purpose.RATING: Text("Rating of the risk"),
+    Purpose.CLAUSE: Text("A clause of the cover"),
+    Purpose.UNCONDITIONAL: Text("An unconditional deductible"),
+    Purpose.CONDITIONAL: Text("A conditional deductible"),
+    Purpose.DEDUCTIBLE: Text("A deductible of either type"),
+    Purpose.MID_TERM: Text("An event during the term"),
+}
+DEDUCTIBLE_TYPES = {"unconditional": Text("unconditional deductible"), "conditional": Text("conditional deductible")}
 
 
 @dataclass(frozen=True)
@@ -46,7 +72,7 @@ class Band:
     up_to: Decimal | None
     corridor: Corridor
 
-    def holds(self, key: Decimal) -> bool:
+    def holds(self, key: Decimal | Fraction) -> bool:
         return (self.over is None or key > self.over) and (self.up_to is None or key <= self.up_to)
 
 
@@ -72,6 +98,25 @@ class Factor:
     #: The group of risks that the factor is meant for; empty for any.
     risk_group: str
     note: Name
+    purpose: Purpose = Purpose.RATING
+
+    @property
+    def is_deductible(self) -> bool:
+        """If it has bands, its key is a percentage of the sum insured."""
+        return self.purpose in (Purpose.UNCONDITIONAL, Purpose.CONDITIONAL, Purpose.DEDUCTIBLE)
+
+    @property
+    def deductible_type(self) -> str:
+        """Empty unless the book sets it."""
+        return self.purpose.value if self.purpose in DEDUCTIBLE_TYPES else ""
+
+    @property
+    def is_mid_term(self) -> bool:
+        return self.purpose is Purpose.MID_TERM
+
+    @property
+    def purpose_name(self) -> Text:
+        return PURPOSE_NAMES[self.purpose]
 
     @property
     def is_banded(self) -> bool:
@@ -81,7 +126,7 @@ class Factor:
     def corridor_texts(self) -> list[tuple[Text, Formula]]:
         return [(keys_text(band.over, band.up_to), band.corridor.text()) for band in self.bands]
 
-    def band_for(self, key: Decimal) -> Band | None:
+    def band_for(self, key: Decimal | Fraction) -> Band | None:
         return next((band for band in self.bands if band.holds(key)), None)
 
 
@@ -115,6 +160,7 @@ class Book:
     risks: dict[str, Risk]
     factors: dict[str, Factor]
     currencies: dict[str, Corridor]
+    cooling_off_days: int = COOLING_OFF_DAYS
 
 
 def defects(book: Book) -> Iterator[Text]:

@@ -7,7 +7,8 @@ from typing import Any
 
 from calculations.rules.request import Reader
 from calculations.rules.text import Name
-from tariffs.rules.books.book import Band, Book, Corridor, Factor, Risk, TermRule
+from tariffs.rules.books.book import Band, Book, Corridor, Factor, Purpose, Risk, TermRule
+from tariffs.rules.books.earlier import completed
 from tariffs.rules.books.stored import BandRecord, Contents, CorridorRecord, FactorRecord, RiskRecord
 from tariffs.rules.studies.base_rate import Margins, Statistics, read_margins
 
@@ -22,6 +23,7 @@ def margins_from(settings: Record) -> Margins:
 
 
 def book_from(contents: Contents) -> Book:
+    contents = completed(contents)
     settings = contents["settings"]
     margins = margins_from(settings)
     return Book(
@@ -37,6 +39,7 @@ def book_from(contents: Contents) -> Book:
         risks={row["code"]: risk_from(row, margins) for row in contents["risks"]},
         factors={row["code"]: _factor(row, contents["bands"]) for row in contents["factors"]},
         currencies={row["currency"]: _corridor(row) for row in contents["currencies"]},
+        cooling_off_days=settings["cooling_off_days"],
     )
 
 
@@ -63,6 +66,7 @@ def _factor(row: FactorRecord, all_bands: list[BandRecord]) -> Factor:
         overlap_group=row["overlap_group"],
         risk_group=row["risk_group"],
         note=_name(row, "note"),
+        purpose=Purpose(row["purpose"]),
     )
 
 

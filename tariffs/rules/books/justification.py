@@ -98,6 +98,7 @@ def _basis(book: Book, inputs: JustificationInputs) -> Table:
         (Formula("{label} k", label=LABELS["quantile"]), margins.quantile),
         (Formula("{label} f, %", label=LABELS["load_percent"]), margins.load_percent),
         (Text("Term factor"), TERM_RULE_NAMES[book.term_rule]),
+        (Text("Cooling-off period, days"), book.cooling_off_days),
     ]
     if book.allows_reduced_load:
         rows.append((Text("Load factor"), "(100 − f) / (100 − f′), f′ ≤ f"))
@@ -156,8 +157,8 @@ def _range(factor: Factor) -> Shown:
 
 def _factor_tables(book: Book) -> Iterator[Table]:
     factors, corridor = list(book.factors.values()), Text("Range")
-    rows = [(factor.name, factor.source, _range(factor)) for factor in factors]
-    yield _table(Text("Factors"), (Text("Factor"), Text("Clause")), (corridor,), rows)
+    rows = [(factor.name, factor.source, factor.purpose_name, _range(factor)) for factor in factors]
+    yield _table(Text("Factors"), (Text("Factor"), Text("Clause"), Text("Stands for")), (corridor,), rows)
     for factor in factors:
         if factor.is_banded:
             yield _table(factor.name, (factor.key_name or Text("key"),), (corridor,), factor.corridor_texts)

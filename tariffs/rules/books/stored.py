@@ -1,6 +1,6 @@
 """The shape of a version's contents as plain JSON."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class NamedRecord(TypedDict):
@@ -23,6 +23,8 @@ class SettingsRecord(TypedDict):
     load_percent: str
     allows_reduced_load: bool
     term_rule: str
+    #: This and a factor's `purpose` are absent from what earlier releases stored: see `earlier.completed`.
+    cooling_off_days: NotRequired[int]
 
 
 class _EntryRecord(NamedRecord):
@@ -49,6 +51,7 @@ class FactorRecord(_EntryRecord):
     exclusive_group: str
     overlap_group: str
     risk_group: str
+    purpose: NotRequired[str]
 
 
 class CorridorRecord(TypedDict):

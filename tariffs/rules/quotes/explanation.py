@@ -10,9 +10,10 @@ from calculations.rules.request import Fault
 from calculations.rules.text import Formula, Joined, Shown, Text
 from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step, Worksheet, half_up_to
 from tariffs.rules.books.book import TermRule, keys_text
-from tariffs.rules.quotes.pricing import RATE_PLACES, Price, PricedLine, all_choices, price, warnings
+from tariffs.rules.quotes.pricing import RATE_PLACES, Price, PricedLine, all_choices, mid_term_warnings, price, warnings
 from tariffs.rules.quotes.request import Choice, Line, Quote, currency_corridor_text
 from tariffs.rules.quotes.term import scale_step
+from tariffs.rules.quotes.terms import terms_text, unstated_deductibles
 from tariffs.rules.quotes.waterfall import waterfall
 from tariffs.rules.studies.base_rate_explanation import BASE_RATE_READING, base_rate_rounding
 
@@ -68,10 +69,10 @@ def calculate_quote(quote: Quote, inputs: Mapping[str, object]) -> Outcome:
             day=book.starts_on,
         ),
         headline=Headline(Text("Premium"), priced.premium, quote.currency),
-        givens=_givens(quote),
+        givens=list(_givens(quote)),
         steps=steps,
         charts=[waterfall(quote, priced)],
-        warnings=list(warnings(quote, priced)),
+        warnings=[*warnings(quote, priced), *mid_term_warnings(quote)],
         readings=list(_readings(quote)),
         caveats=_notes(quote),
     )
@@ -91,19 +92,28 @@ def calculate_quote(quote: Quote, inputs: Mapping[str, object]) -> Outcome:
         "currency": quote.currency,
         "book_version": book.version,
     }
-    return Outcome(
-        dict(inputs), dict(figures), worksheet, {"book": book.code, "version": book.version}, _missing_reasons(quote)
-    )
+    reference = {"book": book.code, "version": book.version}
+    advice: list[Shown] = [*unstated_deductibles(quote)]
+    return Outcome(dict(inputs), dict(figures), worksheet, reference, _missing_reasons(quote), advice)
 
 
 def _missing_reasons(quote: Quote) -> tuple[Fault, ...]:
     scopes = {"": quote.choices} | {f"lines.{index}.": line.choices for index, line in enumerate(quote.lines)}
-    return tuple(
-        Fault(f"{scope}factors.{index}.reason", Text("say why this value was chosen"), missing=True)
+    fields = [
+        f"{scope}factors.{index}.reason"
         for scope, choices in scopes.items()
         for index, choice in enumerate(choices)
         if not choice.reason and not choice.band.corridor.is_fixed
-    )
+    ]
+    if quote.asks_reasons and quote.currency_factor is not None and not quote.currency_reason:
+        fields.append("currency_reason")
+    if quote.asks_reasons and quote.has_reduced_load and not quote.load_reason:
+        fields.append("load_reason")
+    return tuple(Fault(field, Text("say why this value was chosen"), missing=True) for field in fields)
+
+
+def _reason(reason: str) -> Shown:
+    return Text("Reason: {reason}", reason=reason) if reason else ""
 
 
 def _sum_insured(quote: Quote, line: Line) -> Shown:
@@ -111,16 +121,24 @@ def _sum_insured(quote: Quote, line: Line) -> Shown:
     return padded if padded == line.sum_insured else line.sum_insured
 
 
-def _givens(quote: Quote) -> list[Given]:
-    return [
-        Given(Text("First day of cover"), quote.term.start),
-        Given(Text("Last day of cover"), quote.term.end),
-        Given(Text("Currency"), quote.currency),
-        *(
-            Given(Text("Sum insured: {risk}", risk=line.risk.name), _sum_insured(quote, line), quote.currency)
-            for line in quote.lines
-        ),
-    ]
+def sum_label(line: Line) -> Text:
+    if line.count == 1:
+        return Text("Sum insured: {risk}", risk=line.risk.name)
+    return Text("Sum insured of one unit: {risk}", risk=line.risk.name)
+
+
+def _givens(quote: Quote) -> Iterator[Given]:
+    if quote.insured_object:
+        yield Given(Text("Insured object"), quote.insured_object)
+    yield Given(Text("First day of cover"), quote.term.start)
+    yield Given(Text("Last day of cover"), quote.term.end)
+    yield Given(Text("Currency"), quote.currency)
+    if quote.instalments > 1:
+        yield Given(Text("Number of instalments"), quote.instalments)
+    for line in quote.lines:
+        yield Given(sum_label(line), _sum_insured(quote, line), quote.currency)
+        if line.count > 1:
+            yield Given(Text("Number of units: {risk}", risk=line.risk.name), line.count)
 
 
 def _contract_steps(quote: Quote, priced: Price) -> list[Step]:
@@ -159,14 +177,23 @@ def _contract_steps(quote: Quote, priced: Price) -> list[Step]:
                 corridor,
                 "" if term.is_one_year else scaled,
                 source=source,
+                note=_reason(quote.currency_reason),
             )
         )
     if quote.load_percent is not None:
         loads = Formula("(100 − {f}) / (100 − {reduced})", f=book.margins.load_percent, reduced=quote.load_percent)
         factors.append(
-            Step("load_factor", Text("Load factor"), priced.load_factor, "(100 − f) / (100 − f′)", loads, source=source)
+            Step(
+                "load_factor",
+                Text("Load factor"),
+                priced.load_factor,
+                "(100 − f) / (100 − f′)",
+                loads,
+                source=source,
+                note=_reason(quote.load_reason),
+            )
         )
-    factors += [_choice_step(choice) for choice in quote.choices]
+    factors += [_choice_step(choice, quote.currency) for choice in quote.choices]
     product = Step(
         "contract_factor",
         Text("Contract factor"),
@@ -178,12 +205,14 @@ def _contract_steps(quote: Quote, priced: Price) -> list[Step]:
     return [months, *factors, product] if len(factors) > 1 else [months, *factors]
 
 
-def _choice_step(choice: Choice) -> Step:
+def _choice_step(choice: Choice, currency: str) -> Step:
     corridor, factor = choice.band.corridor, choice.factor
     band: Shown = ""
     if choice.key is not None:
         keys = keys_text(choice.band.over, choice.band.up_to)
         band = Formula("{name}: {key} ({keys})", name=factor.key_name or Text("key"), key=choice.key, keys=keys)
+    if terms := terms_text(choice, currency):
+        band = Joined("; ", (terms, band)) if band else terms
     return Step(
         f"factors.{factor.code}",
         factor.name,
@@ -191,7 +220,7 @@ def _choice_step(choice: Choice) -> Step:
         Text("fixed by the book") if corridor.is_fixed else Text("chosen in the range {range}", range=corridor.text()),
         band,
         source=factor.source,
-        note=Text("Reason: {reason}", reason=choice.reason) if choice.reason else "",
+        note=_reason(choice.reason),
     )
 
 
@@ -214,7 +243,7 @@ def _line_steps(quote: Quote, priced: Price, line: PricedLine) -> list[Step]:
             base_rate_rounding(derivation),
             Text("rules, {clause}", clause=risk.clause) if risk.clause else Text("tariff book"),
         ),
-        *map(_choice_step, choices),
+        *(_choice_step(choice, quote.currency) for choice in choices),
         Step(
             "rate",
             Text("Contract rate"),
@@ -225,15 +254,31 @@ def _line_steps(quote: Quote, priced: Price, line: PricedLine) -> list[Step]:
             half_up_to(RATE_PLACES),
             Text("tariff book"),
         ),
-        Step(
-            "premium",
-            Text("Premium"),
-            line.premium,
-            Text("sum insured × rate / 100"),
-            Formula("{sum} × {rate} / 100", sum=_sum_insured(quote, line.line), rate=line.rate),
-            quote.currency,
-            half_up_to(CURRENCIES[quote.currency].places),
-            Text("tariff book"),
+        *_premium_steps(quote, line),
+    ]
+
+
+def _premium_steps(quote: Quote, line: PricedLine) -> list[Step]:
+    of_unit = Step(
+        "premium",
+        Text("Premium"),
+        line.unit_premium,
+        Text("sum insured × rate / 100"),
+        Formula("{sum} × {rate} / 100", sum=_sum_insured(quote, line.line), rate=line.rate),
+        quote.currency,
+        half_up_to(CURRENCIES[quote.currency].places),
+        Text("tariff book"),
+    )
+    if line.line.count == 1:
+        return [of_unit]
+    return [
+        replace(of_unit, key="unit_premium", label=Text("Premium of one unit")),
+        replace(
+            of_unit,
+            value=line.premium,
+            formula=Text("premium of one unit × number of units"),
+            numbers=Joined(" × ", (line.unit_premium, line.line.count)),
+            rounding="",
         ),
     ]
 
@@ -245,6 +290,8 @@ def _readings(quote: Quote) -> Iterator[Shown]:
         yield PART_MONTH_READING
     if quote.book.term_rule is TermRule.ONE_YEAR:
         yield Text("This book prices a term of exactly one year, and no other.")
+    if any(line.count > 1 for line in quote.lines):
+        yield Text("One unit's premium is rounded before it is multiplied. Limits and deductibles apply to each unit.")
     if any(choice.key is not None and choice.key == choice.band.up_to for choice in all_choices(quote)):
         yield BORDER_READING
 

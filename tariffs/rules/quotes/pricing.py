@@ -22,7 +22,12 @@ RATE_PLACES = 6
 class PricedLine:
     line: Line
     rate: Decimal
+    #: Of all its units.
     premium: Decimal
+
+    @property
+    def unit_premium(self) -> Decimal:
+        return self.premium / self.line.count
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,8 @@ def price(quote: Quote) -> Price:
         if not 0 < rate <= 100:
             message = Text("the rate comes to {rate}%, and must be above 0 and at most 100", rate=rate)
             faults.append(Fault(f"lines.{index}", message))
-        lines.append(PricedLine(line, rate, round_half_up(Fraction(line.sum_insured) * Fraction(rate) / 100, places)))
+        of_unit = round_half_up(Fraction(line.sum_insured) * Fraction(rate) / 100, places)
+        lines.append(PricedLine(line, rate, round_half_up(Fraction(of_unit) * line.count, places)))
     if faults:
         raise Refusal(faults)
     premium = round_half_up(sum(Fraction(line.premium) for line in lines), places)
@@ -90,6 +96,12 @@ def warnings(quote: Quote, priced: Price) -> Iterator[Shown]:
     for line in priced.lines:
         if not line.premium:
             yield Text("The premium for “{risk}” is zero.", risk=line.line.risk.name)
+
+
+def mid_term_warnings(quote: Quote) -> Iterator[Text]:
+    """For new business only: a change of a contract is where these factors belong."""
+    for name in dict.fromkeys(choice.factor.name for choice in all_choices(quote) if choice.factor.is_mid_term):
+        yield Text("“{factor}” prices an event during a contract's term, and this is a new quote.", factor=name)
 
 
 def all_choices(quote: Quote) -> list[Choice]:

@@ -75,7 +75,13 @@ def unusual(quote: Quote, prepared_on: date) -> Iterator[Text]:
                 value=choice.value,
                 range=corridor.text(),
             )
-    if quote.load_percent is not None and quote.load_percent < quote.book.margins.load_percent:
+    if quote.currency_factor is not None:
+        yield Text(
+            "A currency factor of {factor} was chosen for {currency}.",
+            factor=quote.currency_factor,
+            currency=quote.currency,
+        )
+    if quote.load_percent is not None and quote.has_reduced_load:
         yield Text(
             "The load is reduced from {usual}% to {load}%.",
             usual=quote.book.margins.load_percent,

@@ -16,7 +16,7 @@ def waterfall(quote: Quote, priced: Price) -> Bars:
     """For several lines, the rates are means weighted by the sums insured."""
 
     def mean(rates: list[Number]) -> Fraction:
-        weighted = (Fraction(line.sum_insured) * Fraction(rate) for line, rate in zip(quote.lines, rates, strict=True))
+        weighted = (Fraction(line.total_sum) * Fraction(rate) for line, rate in zip(quote.lines, rates, strict=True))
         return sum(weighted, Fraction(0)) / Fraction(quote.sum_insured)
 
     def total(label: Text, rate: Fraction) -> Bar:

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from tariffs.views import limits, quote_rows, variants
+from tariffs.views import limits, quote_rows, renewals, variants
 
 urlpatterns = [
     path("quote/line/", quote_rows.new_line, name="quote-line"),
     path("quote/factor/", quote_rows.new_factor, name="quote-factor"),
     path("quotes/compare/", variants.compare, name="tariff-variants"),
+    path("contracts/<int:pk>/renew/", renewals.renew, name="tariff-contract-renew"),
     path("limits/", limits.limit_list, name="tariff-limits"),
     path("limits/new/", limits.new, name="tariff-limit-new"),
     path("limits/<int:pk>/", limits.edit, name="tariff-limit"),

@@ -5,7 +5,7 @@ PAGES = {
     ALL: """
         tariff-books tariff-version tariff-version-compare tariff-version-workbook tariff-version-preview
         tariff-limits tariff-variants""",
-    PREPARERS: "quote-line quote-factor",
+    PREPARERS: "quote-line quote-factor tariff-contract-renew",
     KEEPERS: """
         tariff-book-new tariff-book-name tariff-version-copy tariff-version-edit tariff-version-delete
         tariff-risk-new tariff-risk tariff-factor-new tariff-factor""",
