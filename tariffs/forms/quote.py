@@ -7,6 +7,8 @@ import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from django import forms
@@ -15,14 +17,16 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.rules.exact import shortest_decimal
 from calculations.rules.parsing import Unreadable, parse_date
 from calculations.rules.request import Fault
 from calculations.rules.text import Text
+from calculations.text.form_fields import NumberWidget
 from calculations.text.language import say, sentence
 from calculations.web.request_forms import Picked, RequestForm, Typed, TypedDate, TypedNumber, columns
 from tariffs import selectors
-from tariffs.rules.books.book import Book, Factor, TermRule, keys_text
-from tariffs.rules.quotes.request import MOST_FACTORS, MOST_LINES, currency_corridor_text
+from tariffs.rules.books.book import DEDUCTIBLE_TYPES, Book, Factor, TermRule, keys_text
+from tariffs.rules.quotes.request import MOST_FACTORS, MOST_LINES, currency_corridor_text, terms_taken
 from tariffs.rules.quotes.term import Term, last_day
 
 Inputs = Mapping[str, Any]
@@ -59,8 +63,15 @@ class FactorForm(RowForm):
     key = TypedNumber(_("Key"))
     value = TypedNumber(_("Value"))
     reason = Typed(_("Reason"))
+    type = Picked(_("Type of deductible"))
+    amount = TypedNumber(_("Deductible in money"))
+    percent = TypedNumber(_("or % of the sum insured"))
+    sublimit = TypedNumber(_("Sublimit"))
+    period_months = TypedNumber(_("Period, months"))
 
     stand_ins = {"code": "value", "": "value"}
+    #: As typed for its line, if it is one line's factor.
+    sum_insured: Decimal | None = None
 
     @property
     def factor(self) -> Factor | None:
@@ -72,6 +83,7 @@ class FactorForm(RowForm):
 
     def layout(self) -> list[Any]:
         factor = self.factor
+        self.offer("type", [("", ""), *((code, say(name)) for code, name in DEDUCTIBLE_TYPES.items())])
         if factor and factor.key_name:
             self["key"].label = sentence(factor.key_name)
         names = (
@@ -81,11 +93,36 @@ class FactorForm(RowForm):
         )
         return ["code", columns(*names)]
 
+    def _offered(self, *names: str) -> list[forms.BoundField]:
+        """Those that the factor takes here, and any other that holds a value to be cleared."""
+        taken = set(terms_taken(factor)) if (factor := self.factor) else set()
+        if factor and factor.deductible_type:
+            taken.remove("type")
+        if factor and factor.is_banded and self.group == "factors":
+            taken.discard("amount")
+        return [self[name] for name in names if name in taken or self[name].value()]
+
+    @property
+    def deductible_fields(self) -> list[forms.BoundField]:
+        return self._offered("type", "amount", "percent")
+
+    @property
+    def clause_fields(self) -> list[forms.BoundField]:
+        return self._offered("sublimit", "period_months")
+
+    @property
+    def has_clause_terms(self) -> bool:
+        return any(field.value() for field in self.clause_fields)
+
     @property
     def is_fixed(self) -> bool:
         """Nothing to choose or to type: a clause with one value."""
         factor = self.factor
         return bool(factor and not factor.is_banded and factor.bands[0].corridor.is_fixed)
+
+    def _amount_in_percent(self) -> Fraction | None:
+        amount = self.typed_number("amount")
+        return 100 * Fraction(amount) / Fraction(self.sum_insured) if amount and self.sum_insured else None
 
     def hints(self) -> dict[str, str]:
         if (factor := self.factor) is None:
@@ -93,6 +130,9 @@ class FactorForm(RowForm):
         hints, band, key = {}, None, self.typed_number("key")
         if not factor.is_banded:
             band = factor.bands[0]
+        elif factor.is_deductible and (percent := self._amount_in_percent()) is not None:
+            band = factor.band_for(percent)
+            hints[self["key"].auto_id] = say(Text("the amount is {percent}%", percent=shortest_decimal(percent, 6)))
         else:
             band = None if key is None else factor.band_for(key)
             keys = (band.over, band.up_to) if band else (factor.bands[0].over, factor.bands[-1].up_to)
@@ -132,18 +172,28 @@ class HasFactors(RequestForm):
 class LineForm(RowForm, HasFactors):
     risk = Picked(_("Risk"))
     sum_insured = TypedNumber(_("Sum insured"))
+    count = TypedNumber(_("Units"), widget=NumberWidget({"placeholder": "1"}))
 
     stand_ins = {"": "risk"}
 
     def __init__(self, book: Book, group: str, data: QueryDict | None, inputs: Inputs | None, token: str = "") -> None:
         super().__init__(book, group, data, inputs, token)
         self.add_factors(data, inputs)
+        for row in self.factors:
+            row.sum_insured = self.typed_number("sum_insured")
         risks = [(code, f"{say(risk.name)} — {say(risk.derivation.base_rate)} %") for code, risk in book.risks.items()]
         self.offer("risk", [("", ""), *risks])
         self.fields["risk"].widget.attrs |= {"data-search": "", "data-placeholder": gettext("Choose a risk")}
 
     def layout(self) -> list[Any]:
-        return [columns("risk", "sum_insured", css_class="fields-wide-narrow")]
+        return ["risk", columns("sum_insured", "count")]
+
+    def hints(self) -> dict[str, str]:
+        unit, count = self.typed_number("sum_insured"), self.typed_number("count")
+        if not (unit and count and count > 1):
+            return {self["count"].auto_id: gettext("like cards or persons")}
+        total = shortest_decimal(Fraction(unit) * Fraction(count), 2)
+        return {self["sum_insured"].auto_id: say(Text("for each unit; {total} in all", total=total))}
 
 
 class QuoteForm(HasFactors):
@@ -154,7 +204,11 @@ class QuoteForm(HasFactors):
     end = TypedDate(_("Last day of cover"))
     currency = Picked(_("Currency"))
     currency_factor = TypedNumber(_("Currency factor"))
+    currency_reason = Typed(_("Reason for the currency factor"))
     load_percent = TypedNumber(_("Reduced load, %"))
+    load_reason = Typed(_("Reason for the reduced load"))
+    object = Typed(_("Insured object"), _("As the client will read it: the building and its address, or the cards."))
+    instalments = TypedNumber(_("Instalments"), widget=NumberWidget({"placeholder": "1"}))
 
     def __init__(self, data: QueryDict | None = None, inputs: Inputs | None = None, prefix: str | None = None) -> None:
         super().__init__(data, inputs, prefix)
@@ -176,12 +230,19 @@ class QuoteForm(HasFactors):
         offered = {
             "currency": self.book.currencies,
             "currency_factor": self.book.currencies,
+            "currency_reason": self.book.currencies,
             "load_percent": self.book.allows_reduced_load,
+            "load_reason": self.book.allows_reduced_load,
         }
         # A value that this version has no place for still gets its field, or nobody could clear it.
         typed = {name for name in offered if self[name].value() not in (None, "", self.book.currency)}
-        optional = [name for name in offered if offered[name] or name in typed]
-        return ["product", columns("start", "end"), *([columns(*optional)] if optional else [])]
+        rows = [("currency", "currency_factor", "currency_reason"), ("load_percent", "load_reason")]
+        optional = [columns(*row) for row in rows if any(offered[name] or name in typed for name in row)]
+        return ["product", "object", columns("start", "end", "instalments"), *optional]
+
+    def request(self) -> dict[str, Any]:
+        request = super().request()
+        return request | {"asks_reasons": True} if request.keys() & {"currency_factor", "load_percent"} else request
 
     def rows(self) -> dict[str, Sequence[RequestForm]]:
         return {"lines": self.lines, "factors": self.factors}

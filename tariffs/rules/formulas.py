@@ -123,7 +123,9 @@ def quote_formulas(quote: Quote, result: QuoteFigures) -> Formulas:
         premium, units = rounded(f"{{sum{own}}}*{{rate{own}}}/100", places), []
         if line.count > 1:
             units = [
-                Line(f"unit{own}", Text("Premium of one unit"), None, premium, places),
+                Line(
+                    f"unit{own}", Text("Premium of one unit"), Decimal(priced["premium"]) / line.count, premium, places
+                ),
                 Line(f"count{own}", Text("Number of units: {risk}", risk=line.risk.name), line.count),
             ]
             premium = rounded(_product(f"unit{own}", f"count{own}"), places)
@@ -154,7 +156,7 @@ def _factor_lines(name: str, choice: Choice, sum_insured: str) -> list[Line]:
     percent = f"ROUND({{{name}_amount}}*100/{{{sum_insured}}},12)"
     return [
         Line(f"{name}_amount", Text("Deductible in money"), choice.amount),
-        Line(f"{name}_key", factor.key_name or Text("key"), formula=percent),
+        Line(f"{name}_key", factor.key_name or Text("key"), choice.key, percent),
         Line(name, factor.name, choice.value, lookup),
     ]
 

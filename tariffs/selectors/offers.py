@@ -12,7 +12,9 @@ from calculations.models.selectors import in_force, is_superseded, listed
 from calculations.rules.text import Text
 from tariffs.models import Contract
 from tariffs.models.offers import ClosedVariant, LostQuote, Offered
-from tariffs.selectors.quotes import QUOTE
+from tariffs.rules.quotes.terms import unstated_deductibles
+from tariffs.selectors.books import Shelf
+from tariffs.selectors.quotes import QUOTE, quote_of
 
 
 class Stage(models.TextChoices):
@@ -88,6 +90,19 @@ def closures(quote: Calculation) -> Iterator[Text]:
         )
     if LostQuote.objects.filter(quote=quote).exists():
         yield Text("This quote is marked as lost. Reopen it first.")
+
+
+def why_not_offered(quote: Calculation) -> Iterator[Text]:
+    if quote.kind != QUOTE or stage_of(quote) not in OPEN:
+        yield from list(closures(quote)) or [Text("Only an approved quote that is still open can be offered.")]
+        return
+    if quote.corrections.filter(status=Status.SUBMITTED).exists():
+        yield Text("A correction of this quote awaits approval. No offer is made until it is decided.")
+    signed, client = quote.named_policyholder, quote.policyholder
+    if signed and client and signed.inn not in ("", client.inn):
+        yield Text("The policyholder's tax number is no longer the one on the quote. Issue a correction first.")
+    if unstated := list(unstated_deductibles(quote_of(quote, Shelf()))):
+        yield from (*unstated, Text("Issue a correction that states them."))
 
 
 def offer_obstacles(quote: Calculation) -> Iterator[Text]:

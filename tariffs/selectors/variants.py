@@ -11,7 +11,7 @@ from calculations.rules.text import Joined, Text
 from tariffs.models import Contract, Renewal
 from tariffs.models.offers import Offered
 from tariffs.rules.quotes.term import Term
-from tariffs.rules.quotes.variants import Interest, are_variants, may_overlap
+from tariffs.rules.quotes.variants import Interest, may_overlap
 from tariffs.selectors.offers import object_of, standing_contracts
 from tariffs.selectors.quotes import QUOTE
 
@@ -34,7 +34,7 @@ def is_variant(quote: Calculation, other: Calculation) -> bool:
         return False
     if Offered.objects.filter(quote=quote, offer__offered_quotes__quote=other).exists():
         return True
-    return len({_renewed(quote), _renewed(other)} - {None}) < 2 and are_variants(_interest(quote), _interest(other))
+    return len({_renewed(quote), _renewed(other)} - {None}) < 2 and may_overlap(_interest(quote), _interest(other))
 
 
 def variants_of(quote: Calculation) -> list[Calculation]:

@@ -11,11 +11,13 @@ from calculations.models.selectors import listed
 from calculations.plugins.parts import Chore, Link, Panel
 from calculations.rules.text import Shown, Text
 from tariffs.models import Contract, Limit
+from tariffs.plugin.desk.offers import stage_panels
 from tariffs.rules.books.book import keys_text
 from tariffs.rules.quotes.review import beyond, other_bands, unusual
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.claims import losses_of
 from tariffs.selectors.contracts import bind_obstacles, bound_obstacle
+from tariffs.selectors.offers import closures
 from tariffs.selectors.quotes import (
     QUOTE,
     UNSIGNED,
@@ -67,7 +69,11 @@ def of_quote(calculation: Calculation) -> list[Panel]:
             if choice.factor.is_banded and choice.band.corridor.is_fixed
         ],
     }
-    return [Panel("tariffs/panels/review.html", review, aside=True), Panel("tariffs/panels/variants.html", variants)]
+    return [
+        *stage_panels(calculation),
+        Panel("tariffs/panels/review.html", review, aside=True),
+        Panel("tariffs/panels/variants.html", variants),
+    ]
 
 
 def limits_step() -> Chore:
@@ -76,7 +82,8 @@ def limits_step() -> Chore:
 
 
 def _alerts(calculation: Calculation, shelf: Shelf) -> Iterator[Shown]:
-    """What will stop its approval, told to the author too."""
+    """What will stop its approval or its contract, told to the author too."""
+    yield from closures(calculation)
     if is_outdated(calculation, shelf):
         yield outdated_text(calculation, price_today(calculation))
         yield Text("Its author must edit the quote, check it and save it.")

@@ -9,9 +9,9 @@ from tariffs import models
 from tariffs.imports.books import BookImporter
 from tariffs.models.offers import Offered
 from tariffs.plugin import reference
-from tariffs.plugin.desk import books, quotes
+from tariffs.plugin.desk import books, offers, quotes
 from tariffs.plugin.kinds.books import JUSTIFICATION
-from tariffs.plugin.kinds.quotes import QUOTE
+from tariffs.plugin.kinds.quotes import OFFER, QUOTE
 from tariffs.selectors.books import VIEW_BOOKS
 from tariffs.services import APPROVE_VERSION
 
@@ -20,7 +20,7 @@ _APPROVED_VERSIONS = "SELECT id FROM tariffs_bookversion WHERE approved_at IS NO
 
 PART = Plugin(
     label="tariffs",
-    kinds=[QUOTE, JUSTIFICATION],
+    kinds=[QUOTE, OFFER, JUSTIFICATION],
     importers=[BookImporter],
     grants=[
         Grant(roles.DATA_KEEPERS, models=[models.Book, models.BookVersion, models.Band, *_VERSION_PARTS]),
@@ -41,10 +41,12 @@ PART = Plugin(
     menu=Menu(
         _("Tariffs"),
         [
+            Link(_("Quotes"), reverse_lazy("tariff-quotes")),
             Link(_("Tariff books"), reverse_lazy("tariff-books"), VIEW_BOOKS),
             Link(_("Approvers' limits"), reverse_lazy("tariff-limits"), "tariffs.view_limit"),
         ],
     ),
+    notices=[offers.expiring_offers],
     first_steps=[quotes.limits_step],
     desk_groups=[books.draft_versions],
 )

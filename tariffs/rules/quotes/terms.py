@@ -86,8 +86,11 @@ def clauses_of(quote: Quote, line: Line) -> list[Choice]:
     return [choice for choice in (*line.choices, *quote.choices) if choice.factor.purpose is Purpose.CLAUSE]
 
 
-def months_text(months: int) -> Plural:
-    return Plural("{count} month", "{count} months", months)
+def limits_texts(sublimit: Decimal | None, months: int | None, currency: str) -> Iterator[Text]:
+    if sublimit is not None:
+        yield Text("sublimit {amount} {currency}", amount=sublimit, currency=currency)
+    if months is not None:
+        yield Text("period: {months}", months=Plural("{count} month", "{count} months", months))
 
 
 def terms_text(choice: Choice, currency: str) -> Shown:
@@ -99,10 +102,7 @@ def terms_text(choice: Choice, currency: str) -> Shown:
         parts.append(Formula("{amount} {currency}", amount=choice.amount, currency=currency))
     if choice.percent is not None:
         parts.append(Text("{percent}% of the sum insured", percent=choice.percent))
-    if choice.sublimit is not None:
-        parts.append(Text("sublimit {amount} {currency}", amount=choice.sublimit, currency=currency))
-    if choice.period_months is not None:
-        parts.append(Text("period: {months}", months=months_text(choice.period_months)))
+    parts += limits_texts(choice.sublimit, choice.period_months, currency)
     return Joined(", ", tuple(parts)) if parts else ""
 
 

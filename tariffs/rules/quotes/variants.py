@@ -31,8 +31,3 @@ def may_overlap(one: Interest, other: Interest) -> bool:
     if one.insured_object and other.insured_object:
         return same_object(one.insured_object, other.insured_object)
     return not one.risks.isdisjoint(other.risks)
-
-
-def are_variants(one: Interest, other: Interest) -> bool:
-    """A quote that names its object is not closed by one that names none, nor the other way round."""
-    return may_overlap(one, other) and same_object(one.insured_object, other.insured_object)

@@ -1,10 +1,14 @@
 from django.urls import path
 
-from tariffs.views import limits, quote_rows, renewals, variants
+from tariffs.views import limits, offers, quote_rows, renewals, variants
 
 urlpatterns = [
     path("quote/line/", quote_rows.new_line, name="quote-line"),
     path("quote/factor/", quote_rows.new_factor, name="quote-factor"),
+    path("quotes/", offers.quote_list, name="tariff-quotes"),
+    path("quotes/<int:pk>/offer/", offers.new_offer, name="tariff-offer-new"),
+    path("quotes/<int:pk>/lose/", offers.lose, name="tariff-quote-lose"),
+    path("quotes/<int:pk>/reopen/", offers.reopen, name="tariff-quote-reopen"),
     path("quotes/compare/", variants.compare, name="tariff-variants"),
     path("contracts/<int:pk>/renew/", renewals.renew, name="tariff-contract-renew"),
     path("limits/", limits.limit_list, name="tariff-limits"),

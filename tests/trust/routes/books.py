@@ -1,11 +1,14 @@
+from calculations.models import Calculation
 from tariffs.models import BookVersion, Limit
 from tests.trust.routes import ALL, KEEPERS, PREPARERS, first
 
 PAGES = {
     ALL: """
         tariff-books tariff-version tariff-version-compare tariff-version-workbook tariff-version-preview
-        tariff-limits tariff-variants""",
-    PREPARERS: "quote-line quote-factor tariff-contract-renew",
+        tariff-limits tariff-variants tariff-quotes""",
+    PREPARERS: """
+        quote-line quote-factor tariff-contract-renew tariff-offer-new tariff-quote-lose tariff-quote-reopen
+        tariff-renewal-step""",
     KEEPERS: """
         tariff-book-new tariff-book-name tariff-version-copy tariff-version-edit tariff-version-delete
         tariff-risk-new tariff-risk tariff-factor-new tariff-factor""",
@@ -24,5 +27,7 @@ def arguments():
         "tariff-version-compare": [draft.pk, draft.pk],
         "tariff-risk": [draft.pk, *first(draft.risks)],
         "tariff-factor": [draft.pk, *first(draft.factors)],
+        **dict.fromkeys(("tariff-offer-new", "tariff-quote"), first(Calculation.objects.filter(kind="quote"))),
+        "tariff-renewal-step": ["submit"],
         "tariff-limit": first(Limit.objects),
     }
