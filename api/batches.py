@@ -27,6 +27,7 @@ from discounts.rules.run_summary import by_outcome
 from discounts.selectors import calendar, results
 
 router = Router(tags=["imports and runs"])
+runs_router = Router(tags=["imports and runs"])
 
 
 class Progress(Schema):
@@ -130,37 +131,37 @@ def confirm_import(request: HttpRequest, id: Id) -> Any:
     return Status(202, uploads.confirm(user_of(request), upload, upload.options.get("good_rows_only", False)))
 
 
-@router.get("/runs", response=answers_with(RunPage))
+@runs_router.get("/runs", response=answers_with(RunPage))
 def list_runs(request: HttpRequest, query: Query[Cursor]) -> Any:
     viewer(request)
     return page(results.with_status(Run.objects.all()), query)
 
 
-@router.post("/runs", response=answers_with(RunState, 202))
+@runs_router.post("/runs", response=answers_with(RunState, 202))
 def start_run(request: HttpRequest, body: NewRun, key: IdempotencyKey = "") -> Any:
     as_of = body.as_of or calendar.calculation_date(body.year)
     return Status(202, once(request, key, Run, lambda: runs.start(user_of(request), body.year, as_of)))
 
 
-@router.get("/runs/{int:id}", response=answers_with(RunState))
+@runs_router.get("/runs/{int:id}", response=answers_with(RunState))
 def read_run(request: HttpRequest, id: Id) -> Run:
     viewer(request)
     return get_object_or_404(Run, pk=id)
 
 
-@router.post("/runs/{int:id}/cancel", response=answers_with(RunState))
+@runs_router.post("/runs/{int:id}/cancel", response=answers_with(RunState))
 def cancel_run(request: HttpRequest, id: Id) -> Run:
     control.cancel(user_of(request), get_object_or_404(Run, pk=id).job)
     return Run.objects.get(pk=id)
 
 
-@router.post("/runs/{int:id}/resume", response=answers_with(RunState))
+@runs_router.post("/runs/{int:id}/resume", response=answers_with(RunState))
 def resume_run(request: HttpRequest, id: Id) -> Run:
     control.resume(user_of(request), get_object_or_404(Run, pk=id).job)
     return Run.objects.get(pk=id)
 
 
-@router.get("/runs/{int:id}/results", response=answers_with(ResultPage))
+@runs_router.get("/runs/{int:id}/results", response=answers_with(ResultPage))
 def list_results(request: HttpRequest, id: Id, query: Query[ResultQuery]) -> Any:
     viewer(request)
     run = get_object_or_404(Run, pk=id)

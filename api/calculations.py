@@ -10,7 +10,7 @@ from ninja import Field, Query, Router, Schema, Status
 
 from api.common import LARGEST_ID, Body, Cursor, Id, IdempotencyKey, answers_with, once, page, valid, viewer
 from calculations.files import workbook
-from calculations.models import Calculation, selectors
+from calculations.models import Calculation, lines, selectors
 from calculations.models import Status as CalculationStatus
 from calculations.plugins.registry import registry
 from calculations.services import answers, drafts
@@ -100,6 +100,8 @@ class CalculationQuery(Cursor):
 def calculate(request: HttpRequest) -> JsonResponse:
     """Calculates, and stores nothing."""
     viewer(request)
+    if lines.closed_to(request.user):
+        lines.require_code(request.user, "kinds", answers.parse_request(request.body).get("kind"))
     answer = answers.answer(request.body)
     return JsonResponse(answer, status=422 if "errors" in answer else 200)
 
@@ -108,12 +110,14 @@ def calculate(request: HttpRequest) -> JsonResponse:
 def list_calculations(request: HttpRequest, query: Query[CalculationQuery]) -> Any:
     viewer(request)
     exact = {name: value for name in ("kind", "status", "policyholder") if (value := getattr(query, name))}
-    return page(selectors.search(selectors.listed().filter(**exact), query.q), query)
+    return page(selectors.search(selectors.listed_for(request.user).filter(**exact), query.q), query)
 
 
 @router.post("/calculations", response=answers_with(CalculationDetail, 201))
 def create_calculation(request: HttpRequest, body: NewCalculation, key: IdempotencyKey = "") -> Any:
     """Saves a draft."""
+
+    lines.require_code(request.user, "kinds", body.request.get("kind"))
 
     def create() -> Calculation:
         kind = registry.kinds[answers.calculate(body.request).inputs["kind"]]

@@ -11,17 +11,27 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.parser import Parser
 from ninja.security import HttpBearer
 
-from accounts import tokens
+from accounts import access, tokens
 from api import batches, calculations, claims, contracts, policyholders
+from calculations.models import lines
 from calculations.rules.request import Refusal
 from calculations.services import answers
 from calculations.services.common import Conflict
 
 
 class TokenAuth(HttpBearer):
+    def __init__(self, line: str = "") -> None:
+        """`line` is the line of business that all of a router's endpoints belong to."""
+        super().__init__()
+        self.line = line
+
     def authenticate(self, request: HttpRequest, token: str) -> Any:
         if user := tokens.user_for(token):
             request.user = user
+            lines.require(user, self.line)
+            access.require_address(
+                user, request.path_info, request.resolver_match.kwargs if request.resolver_match else {}
+            )
         return user
 
 
@@ -42,8 +52,10 @@ api = NinjaAPI(
     docs=Swagger(settings={"validatorUrl": None}),
     docs_decorator=csp_update({"style-src": ["'self'", "'unsafe-inline'"]}),  # Swagger UI styles its own elements.
 )
-for module in (calculations, policyholders, contracts, claims, batches):
+for module in (calculations, policyholders, batches):
     api.add_router("", module.router)
+for router, line in ((contracts.router, "tariffs"), (claims.router, "tariffs"), (batches.runs_router, "discounts")):
+    api.add_router("", router, auth=TokenAuth(line))
 
 
 def _failure(status: int, *faults: tuple[str, Any]) -> JsonResponse:

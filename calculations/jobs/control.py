@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations.jobs import tasks
 from calculations.jobs.work import Work
 from calculations.log import journal
-from calculations.models import Chunk, Job, JobStatus, roles
+from calculations.models import Chunk, Job, JobStatus, lines, roles
 from calculations.services.common import Conflict
 
 STARTED = journal.event("job.started", _("Job started"))
@@ -28,6 +28,7 @@ def start(user: User | None, work: type[Work], key: str, parameters: Mapping[str
     """Workers take it up once the transaction commits. No user means the schedule or the command line."""
     if user:
         roles.require(user, work.permission)
+        lines.require_code(user, "works", work.code)
     job = Job(kind=work.code, key=key, parameters=parameters or {}, author=user, language=get_language() or "ru")
     _save_running(job)
     Chunk.objects.bulk_create((Chunk(job=job, first=first, last=last) for first, last in job.work.plan()), 1000)
@@ -68,6 +69,7 @@ def resume(user: User | None, job: Job) -> None:
 
 def _lock(user: User | None, job: Job) -> Job:
     if user:
+        lines.require_row(user, job)
         for permission in job.work.permissions():
             roles.require(user, permission)
     return Job.objects.select_for_update(no_key=True).get(pk=job.pk)

@@ -11,8 +11,7 @@ from django.utils import timezone
 
 from calculations.jobs import running
 from calculations.log import journal
-from calculations.models import Entry, Heartbeat, Job, JobStatus
-from calculations.plugins.registry import registry
+from calculations.models import Entry, Heartbeat, Job, JobStatus, lines
 from config.celery import app
 
 logger = logging.getLogger(__name__)
@@ -43,7 +42,7 @@ def sweep() -> None:
 
 @app.task(name="calculations.tasks.start_due_jobs")
 def start_due_jobs() -> None:
-    for start_if_due in (schedule for plugin in registry.plugins for schedule in plugin.schedules):
+    for start_if_due in (schedule for plugin in lines.plugins_of(None) for schedule in plugin.schedules):
         try:
             start_if_due()
         except Exception:

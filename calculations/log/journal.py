@@ -15,7 +15,7 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
 from calculations.db.bulk import batches
-from calculations.models import Entry, NumberSeries, Seal
+from calculations.models import Entry, NumberSeries, Seal, lines
 from calculations.models.fields import SearchField
 from calculations.models.roles import display_name
 from calculations.rules.exact import plain
@@ -76,7 +76,11 @@ def log(
     after: Mapping[str, object] | None = None,
     comment: str = "",
 ) -> Entry:
-    """Call inside the transaction that makes the change. No user means the schedule or the command line."""
+    """Call inside the transaction that makes the change. No user means the schedule or the command line.
+
+    Every change comes through here, so this is where any service is refused a record outside its user's lines.
+    """
+    lines.require_row(user, subject)
     with translation.override(settings.LANGUAGE_CODE):
         name = str(subject)
     entry = Entry.objects.create(

@@ -13,6 +13,7 @@ class Action(models.TextChoices):
     DISCARDED = "discarded", _("Discarded")
     ISSUED = "issued", _("Issued")
     WITHDRAWN = "withdrawn", _("Withdrawn")
+    HANDED_OVER = "handed_over", _("Handed over")
 
 
 class Event(models.Model):

@@ -11,6 +11,8 @@ from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.models import lines
+
 
 class Role(models.TextChoices):
     UNDERWRITER = "underwriter", _("Underwriter")
@@ -29,6 +31,7 @@ APPROVE = "calculations.approve_calculation"
 OPEN_ADMIN = "calculations.open_admin"
 READ_LOG = "calculations.view_entry"
 MANAGE_KEYS = "calculations.add_certificate"
+MANAGE_USERS = "auth.change_user"
 
 _grants: dict[Role, set[str]] = defaultdict(set)
 
@@ -46,6 +49,11 @@ def grant_models(editors: Iterable[Role], *edited: type[models.Model]) -> None:
         grant(editors, *map(pattern.format, ("add", "change", "delete")))
 
 
+def is_approvers_own(permission: str) -> bool:
+    """Whether an approver has it and some other preparer does not."""
+    return permission in _grants[Role.APPROVER] and not all(permission in _grants[role] for role in PREPARERS)
+
+
 def create_roles() -> None:
     for app in apps.get_app_configs():
         create_permissions(app, verbosity=0)  # Django makes later apps' permissions only after this hook.
@@ -59,6 +67,7 @@ def create_roles() -> None:
 
 
 def require(user: User, permission: str) -> None:
+    lines.require(user, permission.partition(".")[0])  # A superuser has every permission, but not every line.
     if not user.has_perm(permission):
         raise PermissionDenied(gettext("Your role does not allow this."))
 

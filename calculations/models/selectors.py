@@ -5,7 +5,7 @@ from django.contrib.auth.models import User
 from django.db.models import CharField, Exists, Model, OuterRef, Q, QuerySet
 from django.db.models.functions import Cast
 
-from calculations.models import EDITABLE, Action, Calculation, Entry, Event, Status, Upload, roles
+from calculations.models import EDITABLE, Action, Calculation, Entry, Event, Status, Upload, lines, roles
 from calculations.models.fields import matching
 from calculations.plugins.registry import registry
 
@@ -14,6 +14,10 @@ def listed() -> QuerySet[Calculation]:
     """Newest first, without the bulky columns that a list never shows."""
     rows = Calculation.objects.select_related("policyholder", "author", "withdrawal").order_by("-updated_at", "-id")
     return rows.defer("inputs", "reference", "result", "worksheets")
+
+
+def listed_for(user: lines.Anyone) -> QuerySet[Calculation]:
+    return lines.visible(user, listed())
 
 
 def search(rows: QuerySet[Calculation], query: str) -> QuerySet[Calculation]:
@@ -29,11 +33,21 @@ def in_force(rows: QuerySet[Calculation]) -> QuerySet[Calculation]:
 
 
 def drafts_of(user: User) -> QuerySet[Calculation]:
-    return listed().filter(author=user, status__in=EDITABLE)
+    return listed_for(user).filter(author=user, status__in=EDITABLE)
+
+
+def _work_of(user: User) -> Q:
+    """A draft that was handed over is still the work of whoever wrote it."""
+    written = Event.objects.filter(calculation=OuterRef("pk"), actor=user, action__in=(Action.CREATED, Action.EDITED))
+    return Q(author=user) | Q(Exists(written))
+
+
+def is_work_of(user: User, calculation: Calculation) -> bool:
+    return Calculation.objects.filter(_work_of(user), pk=calculation.pk).exists()
 
 
 def awaiting_approval_by(user: User) -> QuerySet[Calculation]:
-    waiting = listed().filter(status=Status.SUBMITTED).exclude(author=user).order_by("updated_at")
+    waiting = listed_for(user).filter(status=Status.SUBMITTED).exclude(_work_of(user)).order_by("updated_at")
     for definition in registry.definitions().values():
         waiting = definition.queue(user, waiting) if definition.queue else waiting
     return waiting if user.has_perm(roles.APPROVE) else waiting.none()

@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calculations.models import Action, Calculation, Status, roles
+from calculations.models import Action, Calculation, Status, lines, roles, selectors
 from calculations.services import issuing, standing, vetting
 from calculations.services.common import Conflict, deciding, lock, record
 
@@ -32,6 +32,7 @@ def send_back(user: User, calculation: Calculation, revision: int, comment: str)
 def withdraw(user: User, calculation: Calculation, reason: str) -> None:
     """End an approved sheet's force. The calculation and its PDF stay as they were."""
     roles.require(user, roles.APPROVE)
+    lines.require_row(user, calculation)
     calculation = Calculation.objects.select_for_update().get(pk=calculation.pk)
     if not calculation.is_in_force:
         raise Conflict(_("Only a sheet that is in force can be withdrawn."))
@@ -43,6 +44,7 @@ def withdraw(user: User, calculation: Calculation, reason: str) -> None:
 
 def _lock_for_review(user: User, calculation: Calculation, revision: int) -> Calculation:
     roles.require(user, roles.APPROVE)
-    if calculation.author_id == user.pk:
+    lines.require_row(user, calculation)
+    if selectors.is_work_of(user, calculation):
         raise PermissionDenied(_("Nobody approves their own work."))
     return lock(calculation, revision, [Status.SUBMITTED])

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from calculations.models import EDITABLE, Action, Calculation, Status, roles
+from calculations.models import EDITABLE, Action, Calculation, Status, lines, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.rules.worksheet import Outcome
@@ -160,13 +160,16 @@ def check_correctable(original: Calculation) -> None:
 def require_author(user: User, calculation: Calculation) -> None:
     # Were others able to edit, an approver could approve figures that they had put in themselves.
     roles.require(user, roles.PREPARE)
+    lines.require_row(user, calculation)
     if calculation.author_id != user.pk:
         raise PermissionDenied(_("Only its author can change a calculation. You can copy it."))
 
 
 def _lock_own(user: User, calculation: Calculation, revision: int, statuses: Collection[Status]) -> Calculation:
     require_author(user, calculation)
-    return lock(calculation, revision, statuses)
+    current = lock(calculation, revision, statuses)
+    require_author(user, current)  # It may have been handed over since the caller read it.
+    return current
 
 
 def _apply(calculation: Calculation, outcome: Outcome, details: Mapping[str, object]) -> None:

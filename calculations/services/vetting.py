@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.contrib.auth.models import User
 
-from calculations.models import Calculation
+from calculations.models import Calculation, deputies
 from calculations.rules.request import Refusal
 from calculations.rules.text import Shown, Text
 from calculations.services import answers, basis, standing
@@ -32,10 +32,17 @@ def _objections(user: User | None, calculation: Calculation) -> Iterator[Shown]:
     yield from basis.changes([*procedure.basis(calculation), *(basis.party_facts(calculation) if waited else ())])
     if calculation.corrects and (obstacle := correction_obstacle(calculation.corrects)):
         yield obstacle
-    if user and (own := list(procedure.objections(user, calculation))):
+    if user and (own := list(procedure.objections(user, calculation)) or _as_deputy(user, calculation)):
         yield from own
     elif rival := standing.rival_of(calculation):
         yield Text("Sheet {number} on the same subject is in force.", number=str(rival))
+
+
+def _as_deputy(user: User, calculation: Calculation) -> list[Shown]:
+    """One who approves only as a deputy has no limits of their own, and may do no more than the approver could."""
+    if not (approvers := deputies.acting_for(user)) or deputies.is_approver(user):
+        return []
+    return min((list(calculation.definition.procedure.objections(each, calculation)) for each in approvers), key=len)
 
 
 def _still_holds(calculation: Calculation) -> bool:

@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
-from calculations.models import Calculation, Status, roles, selectors
+from calculations.models import Calculation, Status, lines, roles, selectors
 from calculations.plugins.registry import registry
 from calculations.web.lists import list_page
 from calculations.web.pages import needs
@@ -22,6 +22,7 @@ from calculations.web.tables import (
     MomentColumn,
     PersonColumn,
     author_choices,
+    drop_choices,
     search_filter,
 )
 
@@ -89,6 +90,7 @@ class CalculationFilter(django_filters.FilterSet):
 
 @needs(roles.VIEW)
 def calculation_list(request: HttpRequest) -> HttpResponseBase:
-    filters = CalculationFilter(request.GET, selectors.listed())
+    filters = CalculationFilter(request.GET, selectors.listed_for(request.user))
+    drop_choices(filters, "kind", lines.closed_codes(request.user, "kinds"))
     empty = _("No calculations yet. An underwriter starts one with “New calculation”.")
     return list_page(request, str(_("Calculations")), filters, CalculationTable, empty=str(empty))

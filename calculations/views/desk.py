@@ -9,9 +9,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django_tables2 import Table
 
-from calculations.models import Calculation, Status, roles, selectors
+from calculations.models import Calculation, Status, lines, roles, selectors
 from calculations.plugins.parts import Found
-from calculations.plugins.registry import registry
 from calculations.views.calculation_list import CalculationTable
 from calculations.web.context import user_of
 from calculations.web.first_steps import first_steps, is_setting_up
@@ -36,7 +35,7 @@ def desk(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     if not user.has_perm(roles.VIEW):
         return render(request, "calculations/no_role.html")
-    rows, drafts = selectors.listed(), selectors.drafts_of(user)
+    rows, drafts, plugins = selectors.listed_for(user), selectors.drafts_of(user), lines.plugins_of(user)
     groups = [
         _group(_("Waiting for my approval"), selectors.awaiting_approval_by(user), status=Status.SUBMITTED),
         _group(_("Returned to me"), drafts.filter(status=Status.RETURNED), author=user.pk, status=Status.RETURNED),
@@ -47,10 +46,10 @@ def desk(request: HttpRequest) -> HttpResponse:
             author=user.pk,
             status=Status.SUBMITTED,
         ),
-        *(group for plugin in registry.plugins for source in plugin.desk_groups for group in source(user)),
+        *(group for plugin in plugins for source in plugin.desk_groups for group in source(user)),
         _group(_("Recently approved"), rows.filter(status=Status.APPROVED), status=Status.APPROVED),
     ]
-    notices = [notice for plugin in registry.plugins for source in plugin.notices for notice in source(user)]
+    notices = [notice for plugin in plugins for source in plugin.notices for notice in source(user)]
     context = {
         "chores": first_steps() if is_setting_up(user) else [],
         "groups": [group for group in groups if group.count],
@@ -64,8 +63,8 @@ def search(request: HttpRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
     groups = []
     if query:
-        found = selectors.search(selectors.listed().exclude(status=Status.DISCARDED), query)
-        sources = (source for plugin in registry.plugins for source in plugin.searches)
+        found = selectors.search(selectors.listed_for(request.user).exclude(status=Status.DISCARDED), query)
+        sources = (source for plugin in lines.plugins_of(request.user) for source in plugin.searches)
         groups = [*(source(query) for source in sources), _group(_("Calculations"), found, q=query)]
     context = {"query": query, "groups": [group for group in groups if group.count]}
     return render(request, "calculations/search.html", context)

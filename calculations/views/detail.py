@@ -27,7 +27,7 @@ def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> 
     user, definition = user_of(request), calculation.definition
     own, submitted = calculation.author_id == user.pk, calculation.status == Status.SUBMITTED
     prepares = user.has_perm(roles.PREPARE)
-    reviews = not own and submitted and user.has_perm(roles.APPROVE)
+    reviews = submitted and user.has_perm(roles.APPROVE) and not selectors.is_work_of(user, calculation)
     events = list(calculation.events.select_related("actor"))
     last_return = selectors.last_return(calculation)
     edits = selectors.entries_of(calculation).filter(action=LOGGED[Action.EDITED])

@@ -22,13 +22,13 @@ from calculations.imports.forms import LayoutForm, UploadForm
 from calculations.imports.importer import Importer, heading_of
 from calculations.imports.loading import Load
 from calculations.imports.tables import Options
-from calculations.models import Upload, UploadStatus, roles
+from calculations.models import Upload, UploadStatus, lines, roles
 from calculations.plugins.parts import Link
 from calculations.plugins.registry import registry
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import attempt, form_page, needs, posted
-from calculations.web.tables import FigureColumn, ListTable, MomentColumn, PersonColumn, StatusColumn
+from calculations.web.tables import FigureColumn, ListTable, MomentColumn, PersonColumn, StatusColumn, drop_choices
 
 may_import = needs(uploads.ImportWork.permission)
 
@@ -71,7 +71,9 @@ def _importer(code: str) -> Importer:
 
 @needs(roles.VIEW)
 def import_list(request: HttpRequest) -> HttpResponseBase:
-    filters = UploadFilter(request.GET, Upload.objects.select_related("author").order_by("-id"))
+    rows = lines.visible(request.user, Upload.objects.select_related("author").order_by("-id"))
+    filters = UploadFilter(request.GET, rows)
+    drop_choices(filters, "kind", lines.closed_codes(request.user, "importers"))
     links = [Link(_("Import a file"), reverse("import-choose"), uploads.ImportWork.permission)]
     empty = _("No file has been imported yet. “Import a file” lists the tables and their templates.")
     return list_page(request, _("Imports"), filters, UploadTable, empty=empty, links=links)
@@ -79,7 +81,9 @@ def import_list(request: HttpRequest) -> HttpResponseBase:
 
 @may_import
 def choose(request: HttpRequest) -> HttpResponse:
-    allowed = [kind for kind in registry.importers.values() if request.user.has_perm(kind.permission)]
+    closed = lines.closed_codes(request.user, "importers")
+    known = (kind for code, kind in registry.importers.items() if code not in closed)
+    allowed = [kind for kind in known if request.user.has_perm(kind.permission)]
     offered = [{"code": kind.code, "name": kind.name, "description": kind.description} for kind in allowed]
     return render(request, "calculations/imports/choose.html", {"title": _("Import a file"), "offered": offered})
 

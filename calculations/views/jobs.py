@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from calculations.jobs import control
-from calculations.models import Job, JobStatus, roles
+from calculations.models import Job, JobStatus, lines, roles
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import attempt, needs
@@ -34,7 +34,8 @@ class JobFilter(django_filters.FilterSet):
 
 @needs(roles.VIEW)
 def job_list(request: HttpRequest) -> HttpResponseBase:
-    filters = JobFilter(request.GET, Job.objects.select_related("author").defer("result").order_by("-id"))
+    rows = Job.objects.select_related("author").defer("result").order_by("-id")
+    filters = JobFilter(request.GET, lines.visible(request.user, rows))
     empty = _("Nothing has run in the background yet. Annual runs and imports will be listed here.")
     return list_page(request, str(_("Background jobs")), filters, JobTable, empty=str(empty))
 

@@ -15,11 +15,19 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.log import journal
 from calculations.log.reading import changes, model_of
-from calculations.models import Calculation, Entry, roles
+from calculations.models import Calculation, Entry, lines, roles
 from calculations.models.fields import matching
 from calculations.web.lists import list_page
 from calculations.web.pages import needs
-from calculations.web.tables import DayFilter, ListTable, MomentColumn, WholeNumberFilter, author_choices, search_filter
+from calculations.web.tables import (
+    DayFilter,
+    ListTable,
+    MomentColumn,
+    WholeNumberFilter,
+    author_choices,
+    drop_choices,
+    search_filter,
+)
 
 AREAS = ("discounts", "tariffs", "annuities", "policyholders", "calculations", "auth")
 
@@ -75,7 +83,8 @@ class EntryFilter(filters.FilterSet):
 
 @needs(roles.READ_LOG)
 def entry_list(request: HttpRequest) -> HttpResponseBase:
-    rows = EntryFilter(request.GET, Entry.objects.select_related("seal").order_by("-id"))
+    rows = EntryFilter(request.GET, lines.visible(request.user, Entry.objects.select_related("seal").order_by("-id")))
+    drop_choices(rows, "area", lines.closed_to(request.user))
     empty = str(_("Nothing has happened yet. Every change will be listed here."))
     if request.GET.get("rules_of"):
         unchanged = _("No change is logged. Unless a filter hides one, these rules are as Tarifnik shipped them.")

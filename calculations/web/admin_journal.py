@@ -12,6 +12,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from calculations.log import journal
+from calculations.models import lines
 from calculations.services import records
 from calculations.web.context import user_of
 from calculations.web.lists import ShortSightedPaginator
@@ -25,6 +26,9 @@ def _roles(user: User) -> dict[str, list[str]]:
 
 class Journalled(admin.ModelAdmin):
     show_full_result_count = False
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return super().has_module_permission(request) and lines.is_open(request.user, self.opts.app_label)
 
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
         return ShortSightedPaginator(queryset, per_page, page_asked=request.GET.get("p"))

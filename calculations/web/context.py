@@ -5,16 +5,19 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
 
-from calculations.models import Organisation
+from calculations.models import Organisation, lines
 from calculations.plugins.parts import Menu
 from calculations.plugins.registry import registry
 
 
 def frame(request: HttpRequest) -> dict[str, object]:
     """What the frame of every page needs."""
-    menus = [plugin.menu for plugin in registry.plugins if plugin.menu]
+    user = getattr(request, "user", None)
+    closed = lines.closed_to(user) if user and user.is_authenticated else ()
+    menus = [plugin.menu for plugin in registry.plugins if plugin.menu and plugin.label not in closed]
+    hidden = lines.closed_codes(user, "kinds") if closed else ()
     return {
-        "kinds": registry.kinds.values(),
+        "kinds": [kind for code, kind in registry.kinds.items() if code not in hidden],
         # This app's own menu is registered first, and belongs last.
         "menus": [*menus[1:], *menus[:1]],
         # Found only if a template asks: a live preview has no menus.

@@ -1,5 +1,6 @@
 """The columns and filters that lists are made of."""
 
+from collections.abc import Collection
 from typing import Any
 
 import django_filters
@@ -122,3 +123,9 @@ def author_choices() -> list[tuple[int, str]]:
 def search_filter(placeholder: Any) -> django_filters.CharFilter:
     widget = forms.TextInput({"placeholder": placeholder, "type": "search"})
     return django_filters.CharFilter(label=_("Search"), method="search", widget=widget)
+
+
+def drop_choices(filters: django_filters.FilterSet, name: str, unwanted: Collection[str]) -> None:
+    """For a filter whose choices are a function. Call it before the filters' form is made."""
+    every = filters.filters[name].extra["choices"]
+    filters.filters[name].extra["choices"] = lambda: [choice for choice in every() if choice[0] not in unwanted]
