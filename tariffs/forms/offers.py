@@ -12,6 +12,7 @@ from calculations.rules.request import LONGEST_TEXT
 from calculations.text.form_fields import DayField
 from calculations.web.request_forms import columns, embedded_helper
 from tariffs.models.offers import LostQuote
+from tariffs.rules.quotes.request import LONGEST_OBJECT
 
 
 def _ticks(label: Any, quotes: Sequence[Calculation], required: bool) -> forms.Field:
@@ -26,7 +27,7 @@ def _ticks(label: Any, quotes: Sequence[Calculation], required: bool) -> forms.F
 
 
 class OfferForm(forms.Form):
-    insured_object = forms.CharField(label=_("Insured object"), max_length=LONGEST_TEXT, required=False)
+    insured_object = forms.CharField(label=_("Insured object"), max_length=LONGEST_OBJECT, required=False)
     valid_until = DayField(label=_("Valid up to and including"))
     language = forms.ChoiceField(label=_("Language of the offer"), choices=settings.LANGUAGES)
     message = forms.CharField(

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
-from calculations.models import EDITABLE, Calculation, Status, roles
+from calculations.models import EDITABLE, Calculation, Status, deputies
 from calculations.rules.request import Refusal
 from calculations.rules.text import Joined, Text
 from calculations.rules.worksheet import Outcome
@@ -14,7 +14,7 @@ from calculations.services import answers
 from tariffs.models import BookVersion
 from tariffs.rules.quotes.explanation import calculate_quote
 from tariffs.rules.quotes.request import Quote, quote_on
-from tariffs.rules.quotes.review import Authority, beyond
+from tariffs.rules.quotes.review import Authority, beyond_all
 from tariffs.selectors.books import Shelf, frozen_book
 
 QUOTE = "quote"
@@ -31,30 +31,34 @@ def quote_of(calculation: Calculation, shelf: Shelf) -> Quote:
 
 
 def approvers() -> QuerySet[User]:
-    holders = User.objects.with_perm(roles.APPROVE, backend="django.contrib.auth.backends.ModelBackend")
-    return holders.prefetch_related("tariff_limits").order_by("last_name", "username")
+    return deputies.approvers("tariffs").prefetch_related("tariff_limits").order_by("last_name", "username")
 
 
 def limits_of(user: User) -> dict[str, Authority]:
     return {limit.currency: Authority(limit.sum_insured, limit.cut_percent) for limit in user.tariff_limits.all()}
 
 
+def authority_of(user: User) -> list[dict[str, Authority]]:
+    """Their own limits, and those of each approver whom they stand in for today."""
+    return [limits_of(each) for each in deputies.authorities(user, "tariffs")]
+
+
 def referral(user: User, calculation: Calculation) -> Text | None:
-    if calculation.kind != QUOTE or not (reasons := beyond(quote_of(calculation, Shelf()), limits_of(user))):
+    if calculation.kind != QUOTE or not (reasons := beyond_all(quote_of(calculation, Shelf()), authority_of(user))):
         return None
     return Text("This quote is beyond your authority: {reasons}.", reasons=Joined("; ", tuple(reasons)))
 
 
 def within_authority(user: User, waiting: QuerySet[Calculation]) -> QuerySet[Calculation]:
     """A quote that nobody may approve stays on every desk, so that somebody returns it."""
-    if not (own := limits_of(user)):
+    if not all(own := authority_of(user)):
         return waiting
-    shelf, colleagues, referred = Shelf(), {each.pk: limits_of(each) for each in approvers()}, []
+    shelf, colleagues, referred = Shelf(), {each.pk: authority_of(each) for each in approvers()}, []
     quotes = Calculation.objects.filter(kind=QUOTE, pk__in=waiting.values("pk")).only("inputs", "reference", "author")
     for calculation in quotes.iterator():
         quote = quote_of(calculation, shelf)
         others = (limits for pk, limits in colleagues.items() if pk != calculation.author_id)
-        if beyond(quote, own) and any(not beyond(quote, limits) for limits in others):
+        if beyond_all(quote, own) and any(not beyond_all(quote, limits) for limits in others):
             referred.append(calculation.pk)
     return waiting.exclude(pk__in=referred)
 

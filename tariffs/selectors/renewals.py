@@ -30,6 +30,7 @@ from tariffs.models import Claim, Contract, Renewal
 from tariffs.models.runs import as_sentences
 from tariffs.rules.contracts import OFF_BOOK, change_percent, next_term, renewal_doubts
 from tariffs.selectors.books import approved_versions
+from tariffs.selectors.offers import with_stages
 from tariffs.selectors.quotes import UNSIGNED, outdated_text, price_today, replay_quote
 
 CONTRACT_CHANGED = Text(
@@ -58,6 +59,7 @@ class State:
 
 
 LIVE = (State.OUTDATED, State.EDITED, State.AS_DRAFTED)
+UNFLAGGED = Q(reasons_en="", state=State.AS_DRAFTED, contract_changed=False)
 
 
 def state_of(renewal: Renewal) -> str:
@@ -99,7 +101,8 @@ def with_states() -> QuerySet[Renewal]:
 
 def listed_renewals() -> QuerySet[Renewal]:
     rows = with_states().select_related("contract__policyholder", "quote__withdrawal").defer("quote__worksheets")
-    return rows.order_by("-job_id", "contract__end", "id")
+    stage = Subquery(with_stages().filter(pk=OuterRef("quote")).order_by().values("stage"))
+    return rows.annotate(stage=stage).order_by(F("job_id").desc(nulls_first=True), "contract__end", "id")
 
 
 def in_states(*states: str) -> QuerySet[Renewal]:
@@ -115,7 +118,7 @@ def unrenewed(first: date, last: date) -> QuerySet[Contract]:
 def renewal_obstacle(user: User, contract: Contract) -> Text | None:
     """Why this person cannot draft the contract's renewal now."""
     renewal = in_states(*LIVE).filter(contract=contract).select_related("quote").first()
-    if renewal is None or renewal.quote is None:
+    if renewal is None or renewal.quote is None or renewal.quote.closures.exists():
         return None
     if state_of(renewal) == State.OUTDATED and renewal.quote.author_id == user.pk:
         return None

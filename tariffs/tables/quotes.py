@@ -24,7 +24,7 @@ from calculations.web.tables import (
 from tariffs.models.offers import LostQuote
 from tariffs.selectors.offers import Stage
 
-_TONES = {
+TONES = {
     Stage.DRAFT: "draft",
     Stage.SUBMITTED: "submitted",
     Stage.READY: "info",
@@ -35,7 +35,7 @@ _TONES = {
 
 
 def stage_badge(stage: Stage) -> str:
-    return badge(_TONES.get(stage, "past"), stage.label)
+    return badge(TONES.get(stage, "past"), stage.label)
 
 
 class QuoteTable(ListTable):

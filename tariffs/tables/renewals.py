@@ -5,7 +5,6 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 
 import django_tables2 as tables
-from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from calculations.rules.text import Shown
@@ -18,8 +17,10 @@ from calculations.web.tables import (
     badge,
 )
 from tariffs.models import Renewal
-from tariffs.selectors.renewals import Prospect, State, prospect_of, state_of
+from tariffs.selectors.offers import Stage
+from tariffs.selectors.renewals import UNFLAGGED, Prospect, State, prospect_of, state_of
 from tariffs.tables.impact import RepricedFilter, RepricedTable
+from tariffs.tables.quotes import TONES
 
 
 class RenewalTable(RepricedTable):
@@ -76,9 +77,10 @@ def _status(renewal: Renewal) -> tuple[str, str]:
         return "past", str(_("Withdrawn"))
     if state_of(renewal) in (State.OUTDATED, State.CHANGED):
         return "warn", str(_("Out of date"))
+    if (stage := Stage(vars(renewal)["stage"])) in (Stage.SENT, Stage.EXPIRED, Stage.WON, Stage.LOST, Stage.CLOSED):
+        return TONES.get(stage, "past"), str(stage.label)
     return quote.status, quote.get_status_display()
 
 
 class RenewalFilter(RepricedFilter):
-    _CLEAR = Q(reasons_en="", state=State.AS_DRAFTED, contract_changed=False)
-    CONDITIONS = RepricedFilter.CONDITIONS | {"flagged": ~_CLEAR, "clear": _CLEAR}
+    CONDITIONS = RepricedFilter.CONDITIONS | {"flagged": ~UNFLAGGED, "clear": UNFLAGGED}

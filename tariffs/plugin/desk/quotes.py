@@ -13,7 +13,7 @@ from calculations.rules.text import Shown, Text
 from tariffs.models import Contract, Limit
 from tariffs.plugin.desk.offers import stage_panels
 from tariffs.rules.books.book import keys_text
-from tariffs.rules.quotes.review import beyond, other_bands, unusual
+from tariffs.rules.quotes.review import beyond_all, other_bands, unusual
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.claims import losses_of
 from tariffs.selectors.contracts import bind_obstacles, bound_obstacle
@@ -22,8 +22,8 @@ from tariffs.selectors.quotes import (
     QUOTE,
     UNSIGNED,
     approvers,
+    authority_of,
     is_outdated,
-    limits_of,
     outdated_text,
     price_today,
     quote_of,
@@ -38,7 +38,7 @@ def of_quote(calculation: Calculation) -> list[Panel]:
     quote = quote_of(calculation, shelf)
     colleagues = approvers().exclude(pk=calculation.author_id or 0) if calculation.status in UNSIGNED else ()
     renewal = listed_renewals().filter(quote__in=[calculation.pk, calculation.corrects_id]).first()
-    verdicts = [(approver, beyond(quote, limits_of(approver))) for approver in colleagues]
+    verdicts = [(approver, beyond_all(quote, authority_of(approver))) for approver in colleagues]
     review = {
         "unusual": list(unusual(quote, timezone.localdate(calculation.created_at))),
         "losses": losses_of(party) if party else [],

@@ -20,6 +20,7 @@ MOST_LINES = 200
 MOST_FACTORS = 100
 CORRIDOR_PLACES = 6
 MOST_INSTALMENTS = 60
+LONGEST_OBJECT = 300
 #: Of all a line's units together, so that it can be stored.
 LARGEST_SUM = 10**15
 MONEY = Bounds(above=0, places=2)
@@ -106,7 +107,7 @@ def read_quote(reader: Reader, products: Collection[str], find_book: FindBook) -
     currency, currency_factor = _read_currency(reader, book, term)
     load_percent = _read_load(reader, book)
 
-    quote_terms = _optional_text(reader, "object"), _read_instalments(reader, term)
+    quote_terms = _read_object(reader), _read_instalments(reader, term)
     reasons = _optional_text(reader, "currency_reason"), _optional_text(reader, "load_reason")
     asks_reasons = reader.flag("asks_reasons")
 
@@ -136,6 +137,12 @@ def ends_too_early(term: Term) -> Text:
 
 def _optional_text(reader: Reader, name: str) -> str:
     return reader.text(name) if reader.has(name) else ""
+
+
+def _read_object(reader: Reader) -> str:
+    if len(named := _optional_text(reader, "object")) > LONGEST_OBJECT:
+        reader.refuse("object", Text("at most {most} characters are allowed", most=LONGEST_OBJECT))
+    return named
 
 
 def _read_instalments(reader: Reader, term: Term | None) -> int:

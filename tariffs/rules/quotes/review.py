@@ -1,6 +1,6 @@
 """What an approver weighs in a quote: their own limits, and whatever is unusual."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -55,6 +55,11 @@ def beyond(quote: Quote, limits: Mapping[str, Authority]) -> list[Text]:
             Text("the factors cut a base rate by {cut}%, and the limit is {limit}%", cut=cut, limit=limit.cut_percent)
         )
     return reasons
+
+
+def beyond_all(quote: Quote, authorities: Iterable[Mapping[str, Authority]]) -> list[Text]:
+    """Nothing, if any one set of limits allows the whole quote."""
+    return min((beyond(quote, limits) for limits in authorities), key=len)
 
 
 def unusual(quote: Quote, prepared_on: date) -> Iterator[Text]:
