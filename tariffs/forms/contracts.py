@@ -13,3 +13,7 @@ class BindForm(forms.Form):
 
 class AnnulForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=2000)
+
+
+class AttachmentForm(forms.Form):
+    file = forms.FileField(label=_("File"))

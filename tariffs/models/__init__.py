@@ -1,3 +1,4 @@
+from tariffs.models.attachments import Attachment
 from tariffs.models.authority import Limit
 from tariffs.models.books import (
     Band,
@@ -13,24 +14,35 @@ from tariffs.models.books import (
 )
 from tariffs.models.claims import Claim, ClaimPayment
 from tariffs.models.contracts import Contract, ContractLine
+from tariffs.models.cover import Annulment, Change, FirstCover, FormerImport, Schedule, Slice
+from tariffs.models.premiums import Plan, Receipt
 from tariffs.models.runs import ImpactRow, Renewal
 
 __all__ = [
+    "Annulment",
+    "Attachment",
     "Band",
     "Book",
     "BookVersion",
+    "Change",
     "Claim",
     "ClaimPayment",
     "Contract",
     "ContractLine",
     "CurrencyCorridor",
     "Factor",
+    "FirstCover",
+    "FormerImport",
     "ImpactRow",
     "Justification",
     "Limit",
     "Look",
+    "Plan",
+    "Receipt",
     "Renewal",
     "Risk",
+    "Schedule",
+    "Slice",
     "TermStep",
     "currency_choices",
 ]

@@ -12,6 +12,7 @@ from calculations.rules.text import Formula, Joined, Plural, Shown, Text
 from tariffs.rules.books.book import Book, Factor
 from tariffs.rules.quotes.request import Choice, Quote
 from tariffs.rules.quotes.term import Term, last_day
+from tariffs.rules.quotes.terms import StatedTerms, stated_terms
 
 #: Where the bands of change part, in percent either way. A change on an edge belongs to the smaller band.
 BAND_EDGES = (0, 5, 10, 20)
@@ -20,11 +21,10 @@ NOTABLE_CHANGE_PERCENT = 10
 OFF_BOOK = Text("the contract was imported with a premium that its book and factors do not give")
 
 
-class FactorTerm(TypedDict):
+class FactorTerm(StatedTerms):
     """A factor as a request names it. Figures are decimals as text."""
 
     code: str
-    key: NotRequired[str]
     value: NotRequired[str]
     reason: NotRequired[str]
 
@@ -35,11 +35,14 @@ class Terms(TypedDict, total=False):
     factors: list[FactorTerm]
     currency_factor: str
     load_percent: str
+    currency_reason: str
+    load_reason: str
 
 
 class LineRequest(TypedDict):
     risk: str
     sum_insured: Decimal
+    count: NotRequired[int]
     factors: list[FactorTerm]
 
 
@@ -58,9 +61,7 @@ def factors_of(choices: Iterable[Choice]) -> list[FactorTerm]:
 
 def _factor_term(choice: Choice) -> FactorTerm:
     """A value that the book fixed is left out, so that the contract follows the book when it is priced again."""
-    term = FactorTerm(code=choice.factor.code)
-    if choice.key is not None:
-        term["key"] = plain(choice.key)
+    term: FactorTerm = {"code": choice.factor.code, **stated_terms(choice)}
     if not choice.band.corridor.is_fixed:
         term["value"] = plain(choice.value)
     if choice.reason:
@@ -78,7 +79,12 @@ def terms_from(factors: list[FactorTerm], currency_factor: Decimal | None, load_
 
 
 def terms_of(quote: Quote) -> Terms:
-    return terms_from(factors_of(quote.choices), quote.currency_factor, quote.load_percent)
+    terms = terms_from(factors_of(quote.choices), quote.currency_factor, quote.load_percent)
+    if quote.currency_reason:
+        terms["currency_reason"] = quote.currency_reason
+    if quote.load_reason:
+        terms["load_reason"] = quote.load_reason
+    return terms
 
 
 def term_texts(terms: Mapping[str, Any], factors: Mapping[str, Factor]) -> list[Shown]:
@@ -94,8 +100,17 @@ def term_texts(terms: Mapping[str, Any], factors: Mapping[str, Factor]) -> list[
 
 
 def request_of(
-    product: str, term: Term, currency: str, terms: Terms, lines: Iterable[tuple[str, Decimal, list[FactorTerm]]]
+    product: str,
+    term: Term,
+    currency: str,
+    terms: Terms,
+    lines: Iterable[tuple[str, Decimal, list[FactorTerm]]],
+    counts: Iterable[int] = (),
 ) -> QuoteRequest:
+    listed = [LineRequest(risk=risk, sum_insured=amount, factors=factors) for risk, amount, factors in lines]
+    for line, count in zip(listed, counts, strict=False):
+        if count != 1:
+            line["count"] = count
     return {
         "kind": "quote",
         "product": product,
@@ -103,7 +118,7 @@ def request_of(
         "end": term.end.isoformat(),
         "currency": currency,
         **terms,
-        "lines": [{"risk": risk, "sum_insured": amount, "factors": factors} for risk, amount, factors in lines],
+        "lines": listed,
     }
 
 

@@ -15,7 +15,7 @@ PART = Plugin(
     label="tariffs",
     works=[RenewalWork],
     importers=[ContractImporter],
-    grants=[Grant(roles.PREPARERS, models=[models.Contract])],
+    grants=[Grant(roles.PREPARERS, models=[models.Contract, models.Attachment, models.Plan, models.Receipt])],
     sources={models.Contract: nothing},
     load_demo=demo.load,
     menu=Menu(

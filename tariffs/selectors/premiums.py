@@ -1,0 +1,79 @@
+"""A contract's money: what is due, what came in and what went back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from tariffs.models import Contract, Receipt
+from tariffs.rules.cover.instalments import Due, Instalment, amended, dues
+from tariffs.selectors.contracts import NOTHING
+from tariffs.selectors.cover import changes_of
+
+
+def _total(amounts: Iterable[Decimal]) -> Decimal:
+    return sum(amounts, NOTHING)
+
+
+@dataclass(frozen=True)
+class Account:
+    premium: Decimal
+    received: Decimal
+    refunded: Decimal
+    #: None if the contract has no plan: nothing is then known to be due.
+    dues: list[Due] | None
+
+    @property
+    def paid(self) -> Decimal:
+        return self.received - self.refunded
+
+    @property
+    def unpaid(self) -> Decimal:
+        return max(self.premium - self.paid, NOTHING)
+
+    @property
+    def refundable(self) -> Decimal:
+        return max(self.paid - self.premium, NOTHING)
+
+    @property
+    def unpaid_from(self) -> date | None:
+        return next((each.due_on for each in self.dues or () if each.unpaid), None)
+
+    def overdue(self, today: date) -> Decimal | None:
+        """An instalment is overdue from the day after its date."""
+        return None if self.dues is None else _total(each.unpaid for each in self.dues if each.due_on < today)
+
+
+def account_of(contract: Contract) -> Account:
+    entries = list(contract.receipts.all())
+    received, refunded = (_total(each.amount for each in entries if each.kind == kind) for kind in Receipt.Kind)
+    instalments = instalments_of(contract)
+    return Account(
+        contract.premium, received, refunded, None if instalments is None else dues(instalments, received - refunded)
+    )
+
+
+def instalments_of(contract: Contract) -> list[Instalment] | None:
+    """The latest plan with the changes approved since. They always add up to the premium."""
+    if not (plans := list(contract.plans.all())):
+        return None
+    plan = plans[-1]
+    later = (change for change in changes_of(contract) if change.approved_at > plan.agreed_at)
+    instalments = amended(plan.instalments, (Instalment(change.due_on, change.charge) for change in later))
+    # A re-import, or the withdrawal of a change that the plan allowed for, leaves a difference.
+    rest = contract.premium - _total(each.amount for each in instalments)
+    last_due = max((each.due_on for each in instalments), default=timezone.localdate(plan.agreed_at))
+    return amended(instalments, [Instalment(last_due, rest)])
+
+
+def overdue_premium(contract: Contract, today: date) -> Decimal | None:
+    """None for a contract without an instalment plan."""
+    return account_of(contract).overdue(today)
+
+
+def standing_receipts() -> QuerySet[Receipt]:
+    """Neither reversed nor reversals."""
+    return Receipt.objects.filter(reverses=None, reversal=None)
