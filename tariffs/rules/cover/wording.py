@@ -1,0 +1,102 @@
+"""What the papers of a contract say alike. None of it names a load, a corridor or an underwriter's reason."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.dates import ONE_DAY
+from calculations.rules.exact import Number, round_half_up
+from calculations.rules.text import Formula, Joined, Shown, Text
+from calculations.rules.worksheet import Column, Row, Table
+from tariffs.rules.books.book import DEDUCTIBLE_TYPES, Book
+from tariffs.rules.cover.history import Cover, LineKey
+from tariffs.rules.cover.promises import UnitCover, promised
+from tariffs.rules.quotes.term import Term
+from tariffs.rules.quotes.terms import Deductible, terms_text
+
+
+def line_name(book: Book, key: LineKey) -> Shown:
+    name = book.risks[key.risk].name
+    return name if key.ordinal == 1 else Formula("{risk} ({ordinal})", risk=name, ordinal=key.ordinal)
+
+
+def padded(amount: Decimal, currency: str) -> Decimal:
+    """With its currency's places, unless it has more."""
+    shown = round_half_up(amount, CURRENCIES[currency].places)
+    return shown if shown == amount else amount
+
+
+def in_money(amount: Number, currency: str) -> Formula:
+    return Formula("{amount}\u00a0{currency}", amount=round_half_up(amount, CURRENCIES[currency].places), currency=currency)
+
+
+def span(term: Term) -> Formula:
+    return Formula("{start} – {end}", start=term.start, end=term.end)
+
+
+def _deductible_text(deductible: Deductible, currency: str) -> Shown:
+    name = DEDUCTIBLE_TYPES.get(deductible.type, deductible.choice.factor.name)
+    if deductible.amount is None:
+        return name
+    template = "{name} {amount}" if deductible.percent is None else "{name} {amount} ({percent}%)"
+    return Formula(template, name=name, amount=in_money(deductible.amount, currency), percent=deductible.percent or 0)
+
+
+def conditions(unit: UnitCover, currency: str) -> list[Shown]:
+    """Its deductibles in money, and its clauses by name."""
+    texts = [_deductible_text(each, currency) for each in unit.deductibles]
+    for clause in unit.clauses:
+        stated = terms_text(clause, currency)
+        texts.append(Formula("{name} ({terms})", name=clause.factor.name, terms=stated) if stated else clause.factor.name)
+    return texts
+
+
+@dataclass
+class _Run:
+    key: LineKey
+    first_day: date
+    last_day: date
+    unit: UnitCover
+
+
+def _runs(book: Book, covers: Iterable[tuple[Term, Cover]]) -> Iterator[_Run]:
+    """A line's neighbouring slices are one row unless its own promise differs."""
+    runs: dict[LineKey, list[_Run]] = {}
+    for term, cover in covers:
+        for key, unit in promised(book, cover).items():
+            own = runs.setdefault(key, [])
+            if own and own[-1].unit == unit and own[-1].last_day + ONE_DAY == term.start:
+                own[-1].last_day = term.end
+            else:
+                own.append(_Run(key, term.start, term.end, unit))
+    return (run for own in runs.values() for run in own)
+
+
+def cover_table(title: Shown, book: Book, currency: str, covers: Iterable[tuple[Term, Cover]]) -> Table:
+    runs = list(_runs(book, covers))
+    has_units = any(run.unit.count > 1 for run in runs)
+    label = Text("Sum insured per unit") if has_units else Text("Sum insured")
+    columns = (
+        Column(Text("Risk"), numeric=False),
+        Column(Text("First day")),
+        Column(Text("Last day")),
+        Column(Formula("{label}, {currency}", label=label, currency=currency)),
+        *[Column(Text("Number of units"))] * has_units,
+        Column(Text("Deductible and clauses"), numeric=False),
+    )
+    rows = [
+        Row(
+            (
+                line_name(book, run.key),
+                run.first_day,
+                run.last_day,
+                padded(run.unit.sum_insured, currency),
+                *[run.unit.count] * has_units,
+                Joined("; ", tuple(conditions(run.unit, currency)) or ("—",)),
+            )
+        )
+        for run in runs
+    ]
+    return Table(title, columns, rows)
