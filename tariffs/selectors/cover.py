@@ -7,15 +7,17 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, prefetch_related_objects
 
 from calculations.db.bulk import batches
 from calculations.rules.exact import plain
 from tariffs.models import Change, Contract, ContractLine, FirstCover, Slice
 from tariffs.rules.books.book import Book
+from tariffs.rules.contracts import QuoteRequest
 from tariffs.rules.cover.earning import LineHistory, Stretch
 from tariffs.rules.cover.history import Cover, FirstCoverRecord, LineCover, LineRecord
 from tariffs.rules.cover.promises import UnitCover, promised
+from tariffs.rules.quotes.term import Term
 from tariffs.selectors.books import Shelf, frozen_book
 from tariffs.selectors.contracts import NOTHING
 
@@ -73,14 +75,34 @@ def first_cover_of(contract: Contract) -> FirstCoverRecord:
     return kept.record if kept else as_first_cover(contract)
 
 
+def with_covers(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
+    """So that `covers_of`, `cover_on` and `request_on` ask the database nothing more."""
+    return contracts.select_related("book").prefetch_related("lines__slices")
+
+
+def covers_of(contract: Contract) -> list[tuple[Term, Cover]]:
+    """In order, from its first day of cover to its last."""
+    lines = list(contract.lines.all())
+    prefetch_related_objects(lines, "slices")
+    covers: dict[Term, Cover] = {}
+    for line in lines:
+        for each in line.slices.all():
+            cover = covers.setdefault(Term(each.first_day, each.last_day), Cover(each.terms, {}))
+            cover.lines[line.key] = _line_cover(each)
+    if not covers and contract.start <= contract.end:
+        covers[contract.term] = Cover(contract.terms, {line.key: _line_cover(line) for line in lines})
+    return sorted(covers.items(), key=lambda each: each[0].start)
+
+
 def cover_on(contract: Contract, day: date) -> Cover | None:
     """None on a day without cover."""
-    if not contract.start <= day <= contract.end:
-        return None
-    slices = Slice.objects.filter(line__contract=contract, first_day__lte=day, last_day__gte=day)
-    if found := list(slices.select_related("line").order_by("line")):
-        return Cover(found[0].terms, {each.line.key: _line_cover(each) for each in found})
-    return Cover(contract.terms, {line.key: _line_cover(line) for line in contract.lines.all()})
+    return next((cover for term, cover in covers_of(contract) if term.start <= day <= term.end), None)
+
+
+def request_on(contract: Contract, day: date, term: Term) -> QuoteRequest | None:
+    """The quote request for that day's cover over this term."""
+    cover = cover_on(contract, day)
+    return cover.request(contract.book.code, term, contract.currency) if cover else None
 
 
 def _line_cover(row: Slice | ContractLine) -> LineCover:

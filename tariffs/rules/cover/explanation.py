@@ -193,7 +193,9 @@ def _premium_steps(subject: Subject, priced: Priced, earned_before: date | None 
         steps = [_slice_step(each, key, currency) for each in priced.slices if key in each.pieces]
         amounts = Joined(" + ", tuple(each.amount for each in stretches))
         total = Text("sum of the amounts above")
-        steps.append(Step("premium", Text("Premium"), priced.premiums[key], total, amounts, currency, rounding, _READING))
+        steps.append(
+            Step("premium", Text("Premium"), priced.premiums[key], total, amounts, currency, rounding, _READING)
+        )
         if earned_before:
             parts = tuple(
                 Formula(
@@ -269,7 +271,9 @@ def _settlement_steps(termination: Termination) -> Iterator[Step]:
 
     of_lines = Text("sum over the lines")
     yield _total("premium", Text("Contract premium"), premium, currency, of_lines, added(priced.premiums))
-    yield _total("earned", Text("Earned premium"), earned, currency, of_lines, added(priced.earned_by_line(termination.day)))
+    yield _total(
+        "earned", Text("Earned premium"), earned, currency, of_lines, added(priced.earned_by_line(termination.day))
+    )
     if termination.expenses_percent:
         percent = termination.expenses_percent
         step = _total(
@@ -289,7 +293,9 @@ def _settlement_steps(termination: Termination) -> Iterator[Step]:
     yield replace(step, source=Text("Bank of Russia directive 3854-U") if is_cooling_off else _ARTICLE_958)
     yield _total("paid", Text("Premium paid"), paid, currency)
     if termination.owed:
-        yield _total("owed", Text("Premium still owed"), termination.owed, currency, Text("kept − paid"), less(kept, paid))
+        yield _total(
+            "owed", Text("Premium still owed"), termination.owed, currency, Text("kept − paid"), less(kept, paid)
+        )
     else:
         label = Text("Premium to refund")
         yield _total("refund", label, termination.refund, currency, Text("paid − kept"), less(paid, kept))

@@ -75,7 +75,9 @@ def _grid(name: str, title: Shown, priced: Priced, *more: GridColumn) -> Grid:
     return Grid(name, title, columns, list(_rows(priced)))
 
 
-def _totals(name: str, label: Shown, column: str, book: Book, amounts: dict[LineKey, Decimal], places: int) -> list[Line]:
+def _totals(
+    name: str, label: Shown, column: str, book: Book, amounts: dict[LineKey, Decimal], places: int
+) -> list[Line]:
     """Each line's sum over a grid's column, rounded once, and then their total."""
     grid = column.partition("_")[0]
     lines = [
@@ -115,7 +117,9 @@ def termination_formulas(termination: Termination) -> Formulas:
         Line("day", Text("First day without cover"), termination.day),
         Line("paid", Text("Premium paid"), termination.paid),
         *_totals("premium", Text("Premium"), "slices_amount", book, priced.premiums, places),
-        *_totals("earned", Text("Earned premium"), "slices_share", book, priced.earned_by_line(termination.day), places),
+        *_totals(
+            "earned", Text("Earned premium"), "slices_share", book, priced.earned_by_line(termination.day), places
+        ),
     ]
     kept = "MIN(MAX({paid},{earned}),{premium})" if termination.reason is Reason.REFUSAL else "{earned}"
     if termination.reason is Reason.AGREEMENT:

@@ -9,7 +9,7 @@ from typing import NamedTuple, NotRequired, TypedDict
 
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
-from tariffs.rules.contracts import FactorTerm, Terms
+from tariffs.rules.contracts import FactorTerm, QuoteRequest, Terms, request_of
 from tariffs.rules.quotes.term import Term
 
 
@@ -64,6 +64,10 @@ class LineCover:
 class Cover:
     terms: Terms
     lines: dict[LineKey, LineCover]
+
+    def request(self, product: str, term: Term, currency: str) -> QuoteRequest:
+        lines = [(key.risk, line.sum_insured, line.factors) for key, line in self.lines.items()]
+        return request_of(product, term, currency, self.terms, lines, (line.count for line in self.lines.values()))
 
 
 @dataclass(frozen=True)
@@ -151,7 +155,9 @@ def _changed(cover: Cover, change: ChangeRecord) -> Cover:
         key, amount = key_of(line), Decimal(line["sum_insured"])
         if amount:
             old = lines.get(key, LineCover(amount, is_original=False))
-            lines[key] = LineCover(amount, line.get("count", old.count), line.get("factors", old.factors), old.is_original)
+            lines[key] = LineCover(
+                amount, line.get("count", old.count), line.get("factors", old.factors), old.is_original
+            )
         else:
             lines.pop(key, None)
     return Cover({**cover.terms, "factors": list(factors.values())}, lines)

@@ -85,9 +85,13 @@ def of_termination(termination: Termination) -> Iterator[Shown]:
     currency, number = termination.priced.currency, stored["number"]
     if termination.day > termination.priced.term.start:
         last_day = termination.day - ONE_DAY
-        opening = Text("The insurance contract {number} ends early. Its last day of cover is {day}.", number=number, day=last_day)
+        opening = Text(
+            "The insurance contract {number} ends early. Its last day of cover is {day}.", number=number, day=last_day
+        )
     else:
-        opening = Text("The insurance contract {number} ends on {day}, before any cover.", number=number, day=termination.day)
+        opening = Text(
+            "The insurance contract {number} ends on {day}, before any cover.", number=number, day=termination.day
+        )
     yield Joined(" ", (opening, Text("Reason: {reason}.", reason=REASONS[termination.reason])))
     if termination.refund:
         yield Text("The insurer refunds {amount} to the policyholder.", amount=in_money(termination.refund, currency))

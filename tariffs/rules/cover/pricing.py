@@ -14,7 +14,7 @@ from calculations.rules.exact import Number, round_half_up
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Joined, Text
 from tariffs.rules.books.book import Book
-from tariffs.rules.contracts import QuoteRequest, reasons_of, request_of
+from tariffs.rules.contracts import QuoteRequest, reasons_of
 from tariffs.rules.cover.earning import Stretch, earned_before
 from tariffs.rules.cover.history import (
     ChangeRecord,
@@ -158,7 +158,9 @@ def _cut(periods: list[Term], staged: list[Stage]) -> Iterator[tuple[Term, Term,
 
 
 def _cannot_be_endorsed(cause: Text | Joined) -> Refusal:
-    message = Text("the book cannot price this contract, so it may be terminated but not endorsed: {cause}", cause=cause)
+    message = Text(
+        "the book cannot price this contract, so it may be terminated but not endorsed: {cause}", cause=cause
+    )
     return Refusal([Fault("contract", message)])
 
 
@@ -179,9 +181,7 @@ class _Pricer:
         self.levels = {key: stated / own if own else Fraction(1) for key, (stated, own) in pairs.items()}
 
     def _request(self, cover: Cover, end: date) -> QuoteRequest:
-        lines = [(key.risk, line.sum_insured, line.factors) for key, line in cover.lines.items()]
-        counts = (line.count for line in cover.lines.values())
-        return request_of(self.book.code, Term(self.start, end), self.currency, cover.terms, lines, counts)
+        return cover.request(self.book.code, Term(self.start, end), self.currency)
 
     def _quote(self, term: Term, stage: Stage, end: date) -> tuple[Quote, Price]:
         if not stage.cover.lines:

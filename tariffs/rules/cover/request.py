@@ -1,6 +1,6 @@
 """Reads what `endorsement` and `termination` requests share: a contract, spelled out or stored, and its changes."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -10,11 +10,11 @@ from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable
 from calculations.rules.request import Bounds, Fault, Reader, Refusal
 from calculations.rules.text import Text
-from tariffs.rules.books.book import DEDUCTIBLE_TYPES, Book
+from tariffs.rules.books.book import Book
 from tariffs.rules.contracts import factors_of, terms_of
 from tariffs.rules.cover.history import ChangeRecord, FirstCoverRecord, LineRecord
 from tariffs.rules.quotes.pricing import price
-from tariffs.rules.quotes.request import MONEY, MOST_FACTORS, MOST_LINES, FindBook, read_quote
+from tariffs.rules.quotes.request import MOST_FACTORS, MOST_LINES, FindBook, read_factor_fields, read_quote
 
 MOST_CHANGES = 200
 NOT_STORED = Fault(
@@ -173,19 +173,10 @@ def _read_codes(raw: object) -> list[str]:
 def _read_factors(owner: Reader, book: Book | None) -> None:
     codes = set()
     for reader in owner.children("factors", MOST_FACTORS):
-        code = reader.text("code")
+        code = read_factor_fields(reader).code
         if book and reader.ok("code"):
             if code not in book.factors:
                 reader.refuse("code", Text("the book “{book}” has no factor “{code}”", book=book.name, code=code))
             elif code in codes:
                 reader.refuse("code", Text("“{factor}” cannot apply to a line twice", factor=book.factors[code].name))
         codes.add(code)
-        for name in ("key", "value", "percent"):
-            reader.optional_number(name)
-        for name in ("amount", "sublimit"):
-            reader.optional_number(name, MONEY, amount=True)
-        fields: Mapping[str, Callable[[str], object]] = {"reason": reader.text, "period_months": reader.integer}
-        for name in filter(reader.has, fields):
-            fields[name](name)
-        if reader.has("type"):
-            reader.choice("type", DEDUCTIBLE_TYPES)

@@ -116,7 +116,9 @@ def read_termination(reader: Reader, sources: Sources) -> Termination:
             reader.faults += minor_unit_faults(name, amount, subject.first["currency"])
     cooling_off = _read_cooling_off(reader, subject, sources, reason == Reason.COOLING_OFF)
     if cooling_off and reader.ok("terminated_on") and not cooling_off.start <= day <= cooling_off.end:
-        message = Text("the cooling-off period runs from {start} to {end}", start=cooling_off.start, end=cooling_off.end)
+        message = Text(
+            "the cooling-off period runs from {start} to {end}", start=cooling_off.start, end=cooling_off.end
+        )
         reader.refuse("terminated_on", message)
     if stored:
         _check_stored(reader, stored, day, reason, payouts)

@@ -29,7 +29,9 @@ def padded(amount: Decimal, currency: str) -> Decimal:
 
 
 def in_money(amount: Number, currency: str) -> Formula:
-    return Formula("{amount}\u00a0{currency}", amount=round_half_up(amount, CURRENCIES[currency].places), currency=currency)
+    return Formula(
+        "{amount}\u00a0{currency}", amount=round_half_up(amount, CURRENCIES[currency].places), currency=currency
+    )
 
 
 def span(term: Term) -> Formula:
@@ -49,7 +51,9 @@ def conditions(unit: UnitCover, currency: str) -> list[Shown]:
     texts = [_deductible_text(each, currency) for each in unit.deductibles]
     for clause in unit.clauses:
         stated = terms_text(clause, currency)
-        texts.append(Formula("{name} ({terms})", name=clause.factor.name, terms=stated) if stated else clause.factor.name)
+        texts.append(
+            Formula("{name} ({terms})", name=clause.factor.name, terms=stated) if stated else clause.factor.name
+        )
     return texts
 
 
