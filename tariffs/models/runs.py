@@ -59,7 +59,7 @@ class Renewal(Repriced):
     job = models.ForeignKey("calculations.Job", models.CASCADE, "+", null=True)  # type: ignore[assignment]
     contract = models.OneToOneField(Contract, models.CASCADE, related_name="renewal")
     quote = models.OneToOneField("calculations.Calculation", models.PROTECT, related_name="renewal", null=True)
-    #: An import has changed the contract since its quote was drafted.
+    #: An import or an endorsement has changed the contract since its quote was drafted.
     contract_changed = models.BooleanField(default=False)
 
     def __str__(self) -> str:

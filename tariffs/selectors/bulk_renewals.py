@@ -10,12 +10,11 @@ from calculations.models import Calculation, Status
 from calculations.rules.request import Refusal
 from calculations.rules.text import Shown, Text
 from tariffs.models import Contract, Renewal
-from tariffs.rules.contracts import next_term
 from tariffs.rules.quotes.request import Quote, quote_on
 from tariffs.rules.renewals import same_cover
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.quotes import quote_of, replay_quote
-from tariffs.selectors.renewals import UNFLAGGED, State, doubts_of
+from tariffs.selectors.renewals import UNFLAGGED, State, doubts_of, renewal_request
 from tariffs.selectors.variants import overlap_remarks, variants_of
 
 _IN_PLAY = Q(quote__lost=None, quote__closures=None)
@@ -54,6 +53,6 @@ def doubts_today(contract: Contract, calculation: Calculation) -> Iterator[Shown
 
 def _is_plain_renewal(contract: Contract, quote: Quote) -> bool:
     try:
-        return same_cover(quote, quote_on(quote.book, contract.request(next_term(contract.term))))
+        return same_cover(quote, quote_on(quote.book, renewal_request(contract)))
     except Refusal:
         return False

@@ -33,10 +33,6 @@ class Stage(models.TextChoices):
 OPEN = (Stage.READY, Stage.SENT, Stage.EXPIRED)
 
 
-def standing_contracts() -> QuerySet[Contract]:
-    return Contract.objects.all()
-
-
 def offerings() -> QuerySet[Offered]:
     """Of the offers in force, the one that lasts longest first."""
     return Offered.objects.filter(offer__in=in_force(Calculation.objects.all())).order_by("-valid_until", "-id")
@@ -45,7 +41,7 @@ def offerings() -> QuerySet[Offered]:
 def with_stages() -> QuerySet[Calculation]:
     """Every quote with its `stage` and its offer's `valid_until`, worked out on each reading."""
     conditions = {
-        Stage.WON: Q(Exists(standing_contracts().filter(quote=OuterRef("pk")))),
+        Stage.WON: Q(Exists(Contract.objects.filter(quote=OuterRef("pk")))),
         Stage.VOID: Q(status=Status.DISCARDED) | Q(withdrawal__isnull=False) | Q(is_superseded()),
         Stage.CLOSED: Q(Exists(ClosedVariant.objects.filter(quote=OuterRef("pk")))),
         Stage.LOST: Q(lost__isnull=False),

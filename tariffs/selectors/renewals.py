@@ -22,6 +22,7 @@ from django.db.models import (
 )
 from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Cast, Round
+from django.utils import timezone
 
 from calculations.models import EDITABLE, Calculation, Status, roles
 from calculations.rules.text import Shown, Text
@@ -33,17 +34,19 @@ from tariffs.selectors.books import approved_versions
 from tariffs.selectors.offers import with_stages
 from tariffs.selectors.quotes import UNSIGNED, outdated_text, price_today, replay_quote
 
+_ENDORSED = Text("The expiring contract has been changed since this renewal was drafted. A renewal run drafts it anew.")
+_SINCE_ENDORSED = Text("The contract that this quote renews has since been changed.")
+TERMINATED = Text("The contract that this quote renews has been terminated.")
 CONTRACT_CHANGED = Text(
     "An import has changed the expiring contract since this renewal was drafted. A renewal run drafts it anew."
 )
-
-
 SINCE_CHANGED = Text("The contract that this quote renews has since been changed by an import.")
 
 
 class State:
-    """Of a renewal. Each of the first five leaves its contract to the next run."""
+    """Of a renewal. Each from `REFUSED` to `ABANDONED` leaves its contract to the next run."""
 
+    TERMINATED = "terminated"
     REFUSED = "refused"
     ENDED = "ended"
     #: Its quote was edited into one for another client or book.
@@ -73,11 +76,13 @@ def with_states() -> QuerySet[Renewal]:
     preparers = User.objects.with_perm(roles.PREPARE, backend="django.contrib.auth.backends.ModelBackend")
     premium = Cast(KeyTextTransform("premium", "quote__result"), DecimalField(max_digits=30, decimal_places=2))
     unsigned = Q(quote__status__in=UNSIGNED)
+    strayed = ~Q(quote__policyholder=F("contract__policyholder")) | ~Q(product=F("contract__book__code"))
     conditions = {
         State.REFUSED: Q(quote=None),
+        State.TERMINATED: Q(contract__terminated_on__isnull=False) & ~strayed,
         State.ENDED: Q(quote__status=Status.DISCARDED) | Q(quote__withdrawal__isnull=False),
         State.CHANGED: unsigned & Q(contract_changed=True),
-        State.STRAYED: ~Q(quote__policyholder=F("contract__policyholder")) | ~Q(product=F("contract__book__code")),
+        State.STRAYED: strayed,
         State.ABANDONED: Q(quote__status__in=EDITABLE) & ~Q(quote__author__in=preparers),
         State.OUTDATED: unsigned & ~Q(priced_on=F("due")),
         State.EDITED: ~Q(after=F("quoted")),
@@ -110,13 +115,15 @@ def in_states(*states: str) -> QuerySet[Renewal]:
 
 
 def unrenewed(first: date, last: date) -> QuerySet[Contract]:
-    """Those that end between the dates and have no renewal that is in force or can still be approved."""
+    """Those that run their course to a day between the dates, and have no renewal in force or on its way."""
     live = in_states(*LIVE).filter(contract__end__range=(first, last))
-    return Contract.objects.filter(end__range=(first, last)).exclude(pk__in=live.values("contract"))
+    return Contract.objects.filter(end__range=(first, last), terminated_on=None).exclude(pk__in=live.values("contract"))
 
 
 def renewal_obstacle(user: User, contract: Contract) -> Text | None:
     """Why this person cannot draft the contract's renewal now."""
+    if contract.terminated_on:
+        return Text("A terminated contract is not renewed.")
     renewal = in_states(*LIVE).filter(contract=contract).select_related("quote").first()
     if renewal is None or renewal.quote is None or renewal.quote.closures.exists():
         return None
@@ -125,8 +132,30 @@ def renewal_obstacle(user: User, contract: Contract) -> Text | None:
     return Text("This contract already has a renewal quote, {quote}.", quote=str(renewal.quote))
 
 
-def contract_changed(quote: Calculation) -> bool:
-    return bool(quote.pk) and Renewal.objects.filter(quote=quote, contract_changed=True).exists()
+def renewal_request(contract: Contract) -> dict[str, object]:
+    """The cover as it stands on the contract's last day, for the next term, paid for as it was."""
+    request = dict(contract.request(next_term(contract.term)))
+    if contract.insured_object:
+        request["object"] = contract.insured_object
+    if contract.quote and (instalments := contract.quote.inputs.get("instalments")):
+        request["instalments"] = instalments
+    return request
+
+
+def what_changed(quote: Calculation) -> Text | None:
+    """What has happened to the contract that this quote renews, since the quote was drafted."""
+    renewal = Renewal.objects.filter(quote=quote.pk or 0).select_related("contract").first()
+    return _change_of(renewal, quote.status in UNSIGNED) if renewal else None
+
+
+def _change_of(renewal: Renewal, is_unsigned: bool) -> Text | None:
+    if renewal.contract.terminated_on:
+        return TERMINATED
+    if not renewal.contract_changed:
+        return None
+    if renewal.contract.changes.exists():
+        return _ENDORSED if is_unsigned else _SINCE_ENDORSED
+    return CONTRACT_CHANGED if is_unsigned else SINCE_CHANGED
 
 
 def premium_of(outcome: Outcome | None) -> Decimal | None:
@@ -142,6 +171,10 @@ def doubts_of(contract: Contract, outcome: Outcome | None) -> list[Shown]:
     doubts += renewal_doubts(contract.term, contract.premium, premium_of(outcome), claims)
     if any(line.off_book for line in contract.lines.all()):
         doubts.append(OFF_BOOK)
+    elif contract.awaits_confirmation:
+        doubts.append(Text("the imported contract awaits an approver's confirmation"))
+    if contract.unpaid_from and contract.unpaid_from < timezone.localdate():
+        doubts.append(Text("the expiring contract's premium is overdue"))
     if (
         later := Contract.objects.filter(
             policyholder=contract.policyholder_id, book=contract.book_id, start=next_term(contract.term).start
@@ -166,7 +199,6 @@ class Prospect:
 
 _WHY_DEAD = {
     State.ENDED: Text("Its quote was discarded or withdrawn. A renewal run drafts it anew."),
-    State.CHANGED: CONTRACT_CHANGED,
     State.STRAYED: Text("Its quote is now for another client or book. A renewal run drafts it anew."),
     State.ABANDONED: Text("Its author may no longer prepare quotes. A renewal run drafts it anew."),
 }
@@ -175,6 +207,9 @@ _WHY_DEAD = {
 def prospect_of(renewal: Renewal) -> Prospect:
     """For a row of `with_states`."""
     state, quote = state_of(renewal), renewal.quote
+    change = _change_of(renewal, state == State.CHANGED)
+    if change and state in (State.TERMINATED, State.CHANGED):
+        return Prospect(None, None, as_sentences([change]))
     if state in _WHY_DEAD:
         return Prospect(None, None, as_sentences([_WHY_DEAD[state]]))
     if quote is None or (state == State.AS_DRAFTED and not renewal.contract_changed):
@@ -184,7 +219,7 @@ def prospect_of(renewal: Renewal) -> Prospect:
         why = outdated_text(quote, outcome)
     else:
         outcome = replay_quote(quote)
-        why = SINCE_CHANGED if renewal.contract_changed else Text("The quote was edited after the run.")
+        why = change or Text("The quote was edited after the run.")
     after = premium_of(outcome)
     reasons = as_sentences([why, *doubts_of(renewal.contract, outcome)])
     return Prospect(after, change_percent(renewal.before, after), reasons)

@@ -12,7 +12,7 @@ from tariffs.models import Contract, Renewal
 from tariffs.models.offers import Offered
 from tariffs.rules.quotes.term import Term
 from tariffs.rules.quotes.variants import Interest, may_overlap
-from tariffs.selectors.offers import object_of, standing_contracts
+from tariffs.selectors.offers import object_of
 from tariffs.selectors.quotes import QUOTE
 
 MOST_OVERLAPS_NAMED = 5
@@ -41,11 +41,8 @@ def variants_of(quote: Calculation) -> list[Calculation]:
     """Those that a contract on this quote would close: signed or not, but not void or already a contract."""
     others = (
         Calculation.objects.filter(~is_superseded(), kind=QUOTE, policyholder=quote.policyholder_id, withdrawal=None)
-        .filter(reference__book=quote.reference["book"])
+        .filter(reference__book=quote.reference["book"], contract=None)
         .exclude(Q(pk=quote.pk) | Q(corrects=quote) | Q(status=Status.DISCARDED))
-        .exclude(
-            pk__in=standing_contracts().filter(policyholder=quote.policyholder_id, quote__isnull=False).values("quote")
-        )
     )
     if renewed := _renewed(quote):
         others = others.filter(Q(renewal=None) | Q(renewal__contract=renewed))
@@ -53,14 +50,13 @@ def variants_of(quote: Calculation) -> list[Calculation]:
 
 
 def _interest_of_contract(contract: Contract) -> Interest:
-    named = object_of(contract.quote) if contract.quote else ""
-    return Interest(named, contract.term, frozenset(line.risk for line in contract.lines.all()))
+    return Interest(contract.insured_object, contract.term, frozenset(line.risk for line in contract.lines.all()))
 
 
 def overlap_remarks(quote: Calculation) -> Iterator[Text]:
     """Warns of the client's contracts on the same book that may already cover this object in this term."""
     interest = _interest(quote)
-    contracts = standing_contracts().filter(
+    contracts = Contract.objects.filter(
         policyholder=quote.policyholder_id,
         book__code=quote.reference["book"],
         start__lte=interest.term.end,
@@ -70,7 +66,7 @@ def overlap_remarks(quote: Calculation) -> Iterator[Text]:
     if renewed := _renewed(quote):
         # The renewal of another contract continues another risk.
         contracts = contracts.filter(Q(quote__renewal=None) | Q(quote__renewal__contract=renewed))
-    found = contracts.select_related("quote").prefetch_related("lines").order_by("pk")
+    found = contracts.prefetch_related("lines").order_by("pk")
     if numbers := [each.number for each in found if may_overlap(interest, _interest_of_contract(each))]:
         yield Text(
             "This client already has cover on this book, in this term, for what may be the same object: {contracts}.",

@@ -15,7 +15,7 @@ from tariffs.selectors.books import Shelf
 from tariffs.selectors.contents import contents_of
 from tariffs.selectors.contracts import bound_obstacle
 from tariffs.selectors.quotes import is_outdated, referral, version_due
-from tariffs.selectors.renewals import CONTRACT_CHANGED, SINCE_CHANGED, contract_changed
+from tariffs.selectors.renewals import what_changed
 from tariffs.services import contracts, renewals, variants, versions
 
 _BOOK_CHANGED = Text("The tariff book has changed since this quote was priced. Return it, to be priced again.")
@@ -30,7 +30,8 @@ def _quote_basis(quote: Calculation) -> Iterator[Fact]:
             name = say(due.book.name)
         # The name is stored only as printed: in the subject, before the term.
         yield Fact(Text("Tariff book"), summary["subject"].rpartition(", ")[0], name, _BOOK_CHANGED)
-    yield Fact(Text("Contract changed"), False, contract_changed(quote), CONTRACT_CHANGED)
+    if change := what_changed(quote):
+        yield Fact(Text("Contract changed"), False, True, change)
 
 
 def _chain_of_corrections(quote: Calculation) -> str:
@@ -59,7 +60,7 @@ def _quote_overtaken(quote: Calculation) -> Shown | None:
             "Another version of the tariff book has since come into force for this quote's first day of cover. "
             "The quote keeps the version that priced it."
         )
-    return SINCE_CHANGED if contract_changed(quote) else None
+    return what_changed(quote)
 
 
 QUOTE = Procedure(

@@ -23,17 +23,27 @@ from tariffs.models.runs import in_both_languages
 from tariffs.rules.contracts import change_percent, next_term, reasons_of
 from tariffs.selectors.books import book_in_force
 from tariffs.selectors.quotes import UNSIGNED, price_today, replay_quote
-from tariffs.selectors.renewals import State, doubts_of, premium_of, renewal_obstacle, state_of, with_states
+from tariffs.selectors.renewals import (
+    TERMINATED,
+    State,
+    doubts_of,
+    premium_of,
+    renewal_obstacle,
+    renewal_request,
+    state_of,
+    with_states,
+)
 
 
 @transaction.atomic
 def renew_one(user: User, contract: Contract) -> Renewal:
     roles.require(user, roles.PREPARE)
     locks.hold_sources()
-    contract = Contract.objects.select_for_update().get(pk=contract.pk)
-    if obstacle := renewal_obstacle(user, contract):
+    if (current := Contract.objects.select_for_update().filter(pk=contract.pk).first()) is None:
+        raise Conflict(_("This contract has been annulled."))
+    if obstacle := renewal_obstacle(user, current):
         raise Conflict(say(obstacle))
-    return renew(user, contract, None)
+    return renew(user, current, None)
 
 
 def renew(author: User, contract: Contract, job: Job | None) -> Renewal:
@@ -43,12 +53,11 @@ def renew(author: User, contract: Contract, job: Job | None) -> Renewal:
         if state_of(earlier) == State.OUTDATED and (today := price_today(quote)):
             return _store(contract, job_id, drafts.edit(author, quote, quote.revision, quote.inputs, {}), today)
         _discard(author, quote, _("A renewal run replaced this draft."))
-    term = next_term(contract.term)
-    request = contract.request(term)
+    request = renewal_request(contract)
     try:
         outcome = answers.calculate(request)
     except Refusal as refusal:
-        book = book_in_force(contract.book.code, term.start)
+        book = book_in_force(contract.book.code, next_term(contract.term).start)
         return _store(contract, job_id, None, None, *reasons_of(refusal, request, book))
     note = _("Renewal of the contract %(number)s") % {"number": contract.number}
     draft = drafts.create(author, request, {"policyholder": contract.policyholder, "note": note})
@@ -61,10 +70,11 @@ def follow_correction(correction: Calculation) -> None:
 
 
 def abandon(user: User, contract: Contract) -> None:
-    """Before a contract is annulled: a draft made from it must not be signed. A signed quote stands by itself."""
+    """When a contract is annulled or terminated: its unsigned renewal goes, and a signed one stands by itself."""
     renewal = with_states().filter(contract=contract).first()
     if renewal and state_of(renewal) != State.STRAYED and (quote := _lock_unsigned(renewal.quote_id)):
-        _discard(user, quote, _("The contract %(number)s, which it renews, was annulled.") % {"number": contract})
+        annulled = _("The contract %(number)s, which it renews, was annulled.") % {"number": contract}
+        _discard(user, quote, say(TERMINATED) if state_of(renewal) == State.TERMINATED else annulled)
 
 
 @contextmanager
@@ -79,7 +89,9 @@ def watching(numbers: Collection[str]) -> Iterator[None]:
 
 def _covers(numbers: Collection[str]) -> dict[int, tuple[object, ...]]:
     renewed = Contract.objects.filter(number__in=numbers, renewal__isnull=False).prefetch_related("book", "lines")
-    return {each.pk: (each.premium, each.policyholder_id, each.request(each.term)) for each in renewed}
+    return {
+        each.pk: (each.premium, each.policyholder_id, each.insured_object, each.request(each.term)) for each in renewed
+    }
 
 
 def _lock_unsigned(quote_id: int | None) -> Calculation | None:

@@ -18,6 +18,7 @@ from calculations.web.tables import (
 )
 from tariffs.models import Renewal
 from tariffs.selectors.offers import Stage
+from tariffs.selectors.quotes import UNSIGNED
 from tariffs.selectors.renewals import UNFLAGGED, Prospect, State, prospect_of, state_of
 from tariffs.tables.impact import RepricedFilter, RepricedTable
 from tariffs.tables.quotes import TONES
@@ -75,7 +76,7 @@ def _status(renewal: Renewal) -> tuple[str, str]:
     assert quote is not None, "An empty cell is not rendered"
     if quote.is_withdrawn:
         return "past", str(_("Withdrawn"))
-    if state_of(renewal) in (State.OUTDATED, State.CHANGED):
+    if state_of(renewal) in (State.OUTDATED, State.CHANGED, State.TERMINATED) and quote.status in UNSIGNED:
         return "warn", str(_("Out of date"))
     if (stage := Stage(vars(renewal)["stage"])) in (Stage.SENT, Stage.EXPIRED, Stage.WON, Stage.LOST, Stage.CLOSED):
         return TONES.get(stage, "past"), str(stage.label)

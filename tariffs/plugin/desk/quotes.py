@@ -29,7 +29,7 @@ from tariffs.selectors.quotes import (
     quote_of,
     version_of,
 )
-from tariffs.selectors.renewals import CONTRACT_CHANGED, contract_changed, listed_renewals, prospect_of
+from tariffs.selectors.renewals import listed_renewals, prospect_of, what_changed
 from tariffs.views.variants import MOST_VARIANTS
 
 
@@ -87,7 +87,7 @@ def _alerts(calculation: Calculation, shelf: Shelf) -> Iterator[Shown]:
     if is_outdated(calculation, shelf):
         yield outdated_text(calculation, price_today(calculation))
         yield Text("Its author must edit the quote, check it and save it.")
-    if contract_changed(calculation):
-        yield CONTRACT_CHANGED
+    if change := what_changed(calculation):
+        yield change
     if calculation.corrects and (obstacle := bound_obstacle(calculation.corrects)):
         yield obstacle
