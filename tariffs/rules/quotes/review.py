@@ -35,21 +35,29 @@ def combined_factors(quote: Quote) -> list[Fraction]:
 
 def beyond(quote: Quote, limits: Mapping[str, Authority]) -> list[Text]:
     """Why an approver with these limits, by currency, may not approve the quote."""
+    return (
+        over_limits(quote.currency, quote.sum_insured, 100 * (1 - min(combined_factors(quote))), limits)
+        if limits
+        else []
+    )
+
+
+def over_limits(currency: str, sum_insured: Decimal, cut: Fraction, limits: Mapping[str, Authority]) -> list[Text]:
+    """`cut` is the deepest cut of a base rate, in percent."""
     if not limits:
         return []
-    if (limit := limits.get(quote.currency)) is None:
-        return [Text("no limit is set in {currency}", currency=quote.currency)]
+    if (limit := limits.get(currency)) is None:
+        return [Text("no limit is set in {currency}", currency=currency)]
     reasons = []
-    if limit.sum_insured is not None and quote.sum_insured > limit.sum_insured:
+    if limit.sum_insured is not None and sum_insured > limit.sum_insured:
         reasons.append(
             Text(
                 "the sum insured, {sum} {currency}, is over the limit of {limit}",
-                sum=quote.sum_insured,
-                currency=quote.currency,
+                sum=sum_insured,
+                currency=currency,
                 limit=limit.sum_insured,
             )
         )
-    cut = 100 * (1 - min(combined_factors(quote)))
     if limit.cut_percent is not None and cut > limit.cut_percent:
         reasons.append(
             Text("the factors cut a base rate by {cut}%, and the limit is {limit}%", cut=cut, limit=limit.cut_percent)
