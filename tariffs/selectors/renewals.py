@@ -30,6 +30,7 @@ from calculations.rules.worksheet import Outcome
 from tariffs.models import Claim, Contract, Renewal
 from tariffs.models.runs import as_sentences
 from tariffs.rules.contracts import OFF_BOOK, change_percent, next_term, renewal_doubts
+from tariffs.rules.quotes.variants import same_object
 from tariffs.selectors.books import approved_versions
 from tariffs.selectors.offers import with_stages
 from tariffs.selectors.quotes import UNSIGNED, outdated_text, price_today, replay_quote
@@ -175,17 +176,23 @@ def doubts_of(contract: Contract, outcome: Outcome | None) -> list[Shown]:
         doubts.append(Text("the imported contract awaits an approver's confirmation"))
     if contract.unpaid_from and contract.unpaid_from < timezone.localdate():
         doubts.append(Text("the expiring contract's premium is overdue"))
-    if (
-        later := Contract.objects.filter(
-            policyholder=contract.policyholder_id, book=contract.book_id, start=next_term(contract.term).start
-        )
-        .exclude(quote__renewal__contract=contract)
-        .first()
-    ):
+    if later := _successor(contract):
         doubts.append(
             Text("the contract {number} starts on the next day and may already renew it", number=later.number)
         )
     return doubts
+
+
+def _successor(contract: Contract) -> Contract | None:
+    """One made from a renewal's quote is known to continue that renewal's contract, and no other."""
+    starting = Contract.objects.filter(
+        policyholder=contract.policyholder_id, book=contract.book_id, start=next_term(contract.term).start
+    )
+    for later in starting.filter(quote__renewal=None).order_by("pk"):
+        objects = contract.insured_object, later.insured_object
+        if not all(objects) or same_object(*objects):
+            return later
+    return None
 
 
 @dataclass(frozen=True)

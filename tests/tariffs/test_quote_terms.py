@@ -20,7 +20,7 @@ from tariffs.rules.books.justification import build_justification
 from tariffs.rules.quotes.term import Term
 from tariffs.rules.quotes.terms import instalment_plan
 from tariffs.selectors.contents import contents_of, fingerprint
-from tariffs.services.versions import justification_inputs
+from tariffs.services import versions
 from tests.calculations.test_exports import lines_of, without_saved_results
 from tests.office import convert
 from tests.reference import refused_fields
@@ -92,10 +92,19 @@ def test_authority_limits_see_every_unit(underwriter, approver, company):
     assert "beyond your authority" in approval.objections(approver, waiting)[0]
 
 
-def test_the_page_needs_reasons_that_a_request_does_not(client, underwriter, company):
+def test_the_page_needs_reasons_that_a_request_does_not(client, underwriter, approver, company, draft):
+    draft.starts_on, draft.allows_reduced_load = date(2024, 1, 1), True
+    draft.save()
+    versions.approve_version(approver, draft)
     terms = {"currency": "USD", "currency_factor": "1.1", "load_percent": "60"}
-    assert submitted(underwriter, company, cards(**terms)).status == Status.SUBMITTED
-    typed = {"product": "cards", "start": "01.01.2024", "end": "31.12.2024", "lines": "a", "lines-a-risk": "skimming"}
+    assert submitted(underwriter, company, quote(**terms)).status == Status.SUBMITTED
+    typed = {
+        "product": "construction",
+        "start": "01.01.2024",
+        "end": "31.12.2024",
+        "lines": "a",
+        "lines-a-risk": "works",
+    }
     typed |= {"lines-a-sum_insured": "100", "lines-a-count": "50 000", "policyholder": company.pk, "language": "ru"}
     client.force_login(underwriter)
     refused = client.post("/calculations/new/quote/", typed | terms | {"then": "submit"})
@@ -118,7 +127,8 @@ def test_a_copy_keeps_every_term(client, underwriter):
     original = drafts.create(underwriter, works(IN_MONEY, clause, count=3) | {"object": "Дом", "instalments": 4}, {})
     client.force_login(underwriter)
     page = client.get(f"{original.get_absolute_url()}copy/")
-    assert answers.calculate(page.context["form"].request() | {"kind": "quote"}).inputs == original.inputs
+    copied = answers.calculate(page.context["form"].request() | {"kind": "quote", "factors": []})
+    assert copied.inputs == original.inputs
     for value in ("50\u00a0000", "1\u00a0000.50", "24", "3", "4", "Дом"):
         assertContains(page, f'value="{value}"')
 
@@ -149,7 +159,9 @@ def test_a_book_of_an_earlier_release_gets_its_marks(shipped, draft):
         "conditional",
     ]
     assert (
-        build_justification(justification_inputs(shipped) | {"contents": earlier}).figures["base_rates"]["works"]
+        build_justification(versions.justification_inputs(shipped) | {"contents": earlier}).figures["base_rates"][
+            "works"
+        ]
         == "0.10"
     )
 
