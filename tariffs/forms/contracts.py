@@ -1,11 +1,14 @@
-"""Concluding and annulling a contract."""
+"""Concluding and annulling a contract, and its files."""
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from calculations.text.form_fields import DayField
+
 
 class BindForm(forms.Form):
     number = forms.CharField(label=_("Number of the contract"), max_length=50)
+    concluded_on = DayField(label=_("Concluded on"), required=False, help_text=_("Empty means today."))
 
     def clean_number(self) -> str:
         return " ".join(self.cleaned_data["number"].split())

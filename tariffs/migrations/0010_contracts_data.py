@@ -1,3 +1,4 @@
+from django.apps.registry import Apps
 from django.db import migrations
 from django.db.models import Min, OuterRef, Q, Subquery, Sum
 from django.db.models.functions import Coalesce
@@ -5,7 +6,7 @@ from django.db.models.functions import Coalesce
 from calculations.models.fields import HundredthsField
 
 
-def complete_contracts(apps, schema_editor):
+def complete_contracts(apps: Apps, schema_editor: object) -> None:
     """Their sums for lists, and the mark on those that were imported off their book or over an approver's sum."""
     contracts, lines, limits = (
         apps.get_model("tariffs", name).objects for name in ("Contract", "ContractLine", "Limit")

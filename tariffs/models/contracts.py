@@ -1,5 +1,7 @@
 """Contracts and their lines."""
 
+from datetime import date
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -12,9 +14,19 @@ from tariffs.rules.contracts import QuoteRequest, request_of
 from tariffs.rules.cover.history import LineKey
 from tariffs.rules.quotes.term import Term
 
+LONGEST_OBJECT = 500
+#: What a column of hundredths can hold, with room to spare.
+LARGEST_TOTAL = 9 * 10**16
+
 
 class Contract(models.Model):
     """As it stands after all its changes. Until the first of them, this row and its lines are the first cover."""
+
+    class Status(models.TextChoices):
+        AWAITED = "awaited", _("Cover not started")
+        IN_FORCE = "in_force", _("Cover in force")
+        EXPIRED = "expired", _("Cover expired")
+        TERMINATED = "terminated", _("Terminated early")
 
     number = models.CharField(_("number of the contract"), max_length=50, unique=True)
     policyholder = models.ForeignKey(
@@ -39,7 +51,7 @@ class Contract(models.Model):
     premium = HundredthsField(_("Premium"))
     #: Of all units of the lines in its latest cover.
     sum_insured = HundredthsField(_("Sum insured"), default=0)
-    insured_object = models.CharField(_("Insured object"), max_length=300, blank=True, default="")
+    insured_object = models.CharField(_("Insured object"), max_length=LONGEST_OBJECT, blank=True, default="")
     concluded_on = models.DateField(_("Concluded on"), null=True)
     #: The first day without cover.
     terminated_on = models.DateField(_("Terminated on"), null=True)
@@ -47,6 +59,8 @@ class Contract(models.Model):
     awaits_confirmation = models.BooleanField(default=False)
     #: Whose file last changed it. Empty for the command line, and for a contract made from a quote.
     imported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+", null=True, db_index=False)
+    confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, "+", null=True, db_index=False)
+    confirmed_at = models.DateTimeField(null=True)
     #: The day on which its earliest unpaid instalment falls due. It lets a list find the overdue ones.
     unpaid_from = models.DateField(null=True)
 
@@ -70,6 +84,11 @@ class Contract(models.Model):
     @property
     def term(self) -> Term:
         return Term(self.start, self.end)
+
+    def status_on(self, day: date) -> "Contract.Status":
+        if self.terminated_on and self.terminated_on <= day:
+            return self.Status.TERMINATED
+        return self.Status.AWAITED if day < self.start else self.Status.IN_FORCE if day <= self.end else self.Status.EXPIRED
 
     def request(self, term: Term) -> QuoteRequest:
         """The quote request for the same cover over this term: the latest cover, if it was changed."""

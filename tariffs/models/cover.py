@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.models.fields import HundredthsField, SearchField
 from calculations.rules.request import ANY
-from tariffs.models.contracts import Contract, ContractLine
+from tariffs.models.contracts import LONGEST_OBJECT, Contract, ContractLine
 
 #: For a link to a contract from a record that outlives it. It then leads to the `Annulment` with the same id.
 OUTLIVING: dict[str, Any] = {"on_delete": models.DO_NOTHING, "db_constraint": False}
@@ -97,7 +97,7 @@ class FormerImport(models.Model):
 
     contract = models.ForeignKey(Contract, related_name="former_imports", **OUTLIVING)
     policyholder = models.ForeignKey("policyholders.Policyholder", models.PROTECT, "+")
-    insured_object = models.CharField(max_length=300, blank=True)
+    insured_object = models.CharField(max_length=LONGEST_OBJECT, blank=True)
     #: A `FirstCoverRecord`.
     record = models.JSONField()
     replaced_at = models.DateTimeField(auto_now_add=True)
@@ -118,7 +118,7 @@ class Annulment(models.Model):
     policyholder = models.ForeignKey("policyholders.Policyholder", models.PROTECT, "annulled_contracts")
     book = models.ForeignKey("tariffs.Book", models.PROTECT, "+")
     quote = models.ForeignKey("calculations.Calculation", models.PROTECT, "+", null=True)
-    insured_object = models.CharField(max_length=300, blank=True)
+    insured_object = models.CharField(max_length=LONGEST_OBJECT, blank=True)
     #: A `FirstCoverRecord`.
     record = models.JSONField()
     reason = models.TextField()

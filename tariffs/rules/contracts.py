@@ -93,8 +93,9 @@ def term_texts(terms: Mapping[str, Any], factors: Mapping[str, Factor]) -> list[
         Joined(": ", (label, Decimal(terms[name]))) for name, label in labels.items() if name in terms
     ]
     for each in terms.get("factors", ()):
-        template = "{name}" + " [{key}]" * ("key" in each) + " × {value}" * ("value" in each)
-        figures = {name: Decimal(each[name]) for name in ("key", "value") if name in each}
+        size = next((name for name in ("key", "amount", "percent") if name in each), None)
+        template = "{name}" + f" [{{{size}}}]" * bool(size) + " × {value}" * ("value" in each)
+        figures = {name: Decimal(each[name]) for name in (size, "value") if name and name in each}
         texts.append(Formula(template, name=factors[each["code"]].name, **figures))
     return texts
 

@@ -1,6 +1,7 @@
 """Contracts with their totals."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -10,8 +11,10 @@ from calculations.models import Calculation, Status
 from calculations.models.fields import HundredthsField, matching
 from calculations.rules.text import Shown, Text
 from calculations.services import basis
-from tariffs.models import ClaimPayment, Contract
+from tariffs.models import Annulment, ClaimPayment, Contract
+from tariffs.selectors.offers import offer_obstacles
 from tariffs.selectors.quotes import QUOTE
+from tariffs.selectors.variants import overlap_remarks
 
 VIEW_CONTRACTS = "tariffs.view_contract"
 
@@ -32,6 +35,25 @@ def paid_on(owner: str) -> Subquery:
 def listed_contracts() -> QuerySet[Contract]:
     rows = Contract.objects.select_related("policyholder", "book")
     return rows.annotate(paid=paid_on("claim__line__contract")).order_by("-id")
+
+
+def in_status(status: str, day: date) -> Q:
+    """`Contract.status_on`, for the database."""
+    terminated = Q(terminated_on__lte=day)
+    by_dates: dict[str, Q] = {
+        Contract.Status.AWAITED: Q(start__gt=day),
+        Contract.Status.IN_FORCE: Q(start__lte=day, end__gte=day),
+        Contract.Status.EXPIRED: Q(start__lte=day, end__lt=day),
+    }
+    return by_dates[status] & ~terminated if status in by_dates else terminated
+
+
+def overdue_on(day: date) -> Q:
+    return Q(unpaid_from__isnull=False, unpaid_from__lt=day)
+
+
+def listed_annulments() -> QuerySet[Annulment]:
+    return Annulment.objects.select_related("policyholder", "book", "annulled_by").order_by("-annulled_at")
 
 
 def found_contracts(query: str) -> Q:
@@ -56,6 +78,7 @@ def bind_obstacles(quote: Calculation) -> Iterator[Text]:
         return
     if obstacle := bound_obstacle(quote):
         yield obstacle
+    yield from offer_obstacles(quote)
     if correction := quote.corrections.filter(status=Status.SUBMITTED).first():
         yield Text(
             "A correction of this quote awaits approval ({correction}). No contract is concluded until it is decided.",
@@ -71,6 +94,7 @@ def bind_remarks(quote: Calculation) -> Iterator[Shown]:
     """What has changed since the quote was signed, yet does not stop its contract."""
     if since := quote.overtaken:
         yield since
+    yield from overlap_remarks(quote)
     signed = quote.named_policyholder
     if signed and quote.policyholder and signed.name != quote.policyholder.name:
         yield Text("The signed quote names the policyholder “{name}”.", name=signed.name)

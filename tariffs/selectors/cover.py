@@ -46,11 +46,13 @@ def changes_of(contract: Contract) -> list[Change]:
 
 def book_of(contract: Contract, shelf: Shelf | None = None) -> Book:
     """For names and meanings, not for pricing: an imported contract may use any version's risks and factors."""
-    code = contract.book.code
-    shelf = shelf or Shelf(book__code=code)
-    versions = [each for each in shelf.versions if each.book.code == code]
-    own = next((each for each in versions if each.pk == contract.version_id), versions[-1])
-    book = frozen_book(own)
+    shelf = shelf or Shelf(book__code=contract.book.code)
+    own = next((each for each in shelf.versions if each.pk == contract.version_id), None)
+    return with_all_names(contract.book.code, own and frozen_book(own), shelf)
+
+
+def with_all_names(code: str, own: Book | None, shelf: Shelf) -> Book:
+    book = own or frozen_book([each for each in shelf.versions if each.book.code == code][-1])
     return replace(book, risks=shelf.risks(code) | book.risks, factors=shelf.factors(code) | book.factors)
 
 
@@ -63,7 +65,7 @@ def as_first_cover(contract: Contract) -> FirstCoverRecord:
         "currency": contract.currency,
         "terms": contract.terms,
         "lines": [
-            LineRecord(risk=line.risk, sum_insured=plain(line.sum_insured), count=line.count, factors=line.factors)
+            LineRecord(risk=line.risk, ordinal=line.ordinal, sum_insured=plain(line.sum_insured), count=line.count, factors=line.factors)
             for line in lines
         ],
         "premiums": [plain(line.premium) for line in lines],

@@ -1,6 +1,6 @@
 """A contract's money: what is due, what came in and what went back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,7 +8,7 @@ from decimal import Decimal
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from tariffs.models import Contract, Receipt
+from tariffs.models import Change, Contract, Receipt
 from tariffs.rules.cover.instalments import Due, Instalment, amended, dues
 from tariffs.selectors.contracts import NOTHING
 from tariffs.selectors.cover import changes_of
@@ -47,22 +47,27 @@ class Account:
         return None if self.dues is None else _total(each.unpaid for each in self.dues if each.due_on < today)
 
 
-def account_of(contract: Contract) -> Account:
+def account_of(contract: Contract, changes: Sequence[Change] | None = None) -> Account:
     entries = list(contract.receipts.all())
     received, refunded = (_total(each.amount for each in entries if each.kind == kind) for kind in Receipt.Kind)
-    instalments = instalments_of(contract)
+    instalments = instalments_of(contract, changes)
     return Account(
         contract.premium, received, refunded, None if instalments is None else dues(instalments, received - refunded)
     )
 
 
-def instalments_of(contract: Contract) -> list[Instalment] | None:
-    """The latest plan with the changes approved since. They always add up to the premium."""
+def instalments_of(contract: Contract, changes: Sequence[Change] | None = None) -> list[Instalment] | None:
+    """The latest plan with the changes approved since. They add up to the premium, and none outlasts a termination."""
     if not (plans := list(contract.plans.all())):
         return None
     plan = plans[-1]
-    later = (change for change in changes_of(contract) if change.approved_at > plan.agreed_at)
-    instalments = amended(plan.instalments, (Instalment(change.due_on, change.charge) for change in later))
+    changes = changes_of(contract) if changes is None else changes
+    later = (change for change in changes if change.approved_at > plan.agreed_at)
+    instalments = plan.instalments
+    for change in later:
+        instalments = amended(instalments, [Instalment(change.due_on, change.charge)])
+        if change.kind == Change.Kind.TERMINATION:
+            instalments = [each._replace(due_on=min(each.due_on, change.due_on)) for each in instalments]
     # A re-import, or the withdrawal of a change that the plan allowed for, leaves a difference.
     rest = contract.premium - _total(each.amount for each in instalments)
     last_due = max((each.due_on for each in instalments), default=timezone.localdate(plan.agreed_at))

@@ -19,7 +19,7 @@ from tariffs.rules.cover.pricing import Priced, Slice
 from tariffs.rules.cover.promises import unchecked_choices
 from tariffs.rules.cover.request import NOT_STORED, Subject
 from tariffs.rules.cover.termination import REASONS, Reason, Termination
-from tariffs.rules.cover.wording import cover_table, line_name, span
+from tariffs.rules.cover.wording import cover_rows, cover_table, line_name, span, with_currency
 from tariffs.rules.quotes.term import Term
 
 _READING = Text("a reading")
@@ -59,7 +59,7 @@ def endorsement_outcome(endorsement: Endorsement, inputs: Mapping[str, object]) 
         givens=[*_givens(subject, endorsement.before), *_change_givens(endorsement)],
         steps=[*_premium_steps(subject, after), *_charge_steps(endorsement)],
         tables=[
-            cover_table(Text("Cover from {day}", day=effective), subject.names, currency, covers),
+            cover_table(Text("Cover from {day}", day=effective), currency, cover_rows(subject.names, currency, covers)),
             _charge_table(endorsement),
         ],
         warnings=list(endorsing.warnings(endorsement)),
@@ -102,7 +102,7 @@ def termination_outcome(termination: Termination, inputs: Mapping[str, object]) 
         tables=[
             Table(
                 Text("Settlement of the premium"),
-                (Column(Text("Item"), numeric=False), Column(_with_currency(Text("Amount"), currency))),
+                (Column(Text("Item"), numeric=False), Column(with_currency(Text("Amount"), currency))),
                 [Row((step.label, step.value)) for step in steps if step.key != "by_scale"],
             )
         ],
@@ -113,10 +113,6 @@ def termination_outcome(termination: Termination, inputs: Mapping[str, object]) 
     names = ("premium", "earned", "kept", "refund", "owed")
     figures = {name: plain(getattr(termination, name)) for name in names} | {"currency": currency}
     return Outcome(dict(inputs), figures, worksheet, reference, () if subject.stored else (NOT_STORED,))
-
-
-def _with_currency(label: Shown, currency: str) -> Formula:
-    return Formula("{label}, {currency}", label=label, currency=currency)
 
 
 def _contract(subject: Subject) -> Shown:
@@ -253,7 +249,7 @@ def _charge_table(endorsement: Endorsement) -> Table:
     ]
     headings = (Text("Without the change"), Text("With the change"), Text("Difference"))
     return Table(
-        _with_currency(Text("Premium"), after.currency),
+        with_currency(Text("Premium"), after.currency),
         (Column(Text("Risk"), numeric=False), *map(Column, headings)),
         [*rows, Row((Text("Total"), before.premium, after.premium, endorsement.charge))],
     )

@@ -17,18 +17,15 @@ class LineRecord(TypedDict):
     """Here and below, a date is ISO text and a decimal is text."""
 
     risk: str
+    ordinal: NotRequired[int]
     sum_insured: str
     count: NotRequired[int]
     factors: NotRequired[list[FactorTerm]]
 
 
-class LineChange(LineRecord):
-    ordinal: NotRequired[int]
-
-
 class ChangeRecord(TypedDict):
     effective: str
-    lines: NotRequired[list[LineChange]]
+    lines: NotRequired[list[LineRecord]]
     factors: NotRequired[list[FactorTerm]]
     drop_factors: NotRequired[list[str]]
     end: NotRequired[str]
@@ -84,7 +81,7 @@ def first_cover(first: FirstCoverRecord) -> Cover:
     lines = {}
     for line in first["lines"]:
         listed[line["risk"]] += 1
-        key = LineKey(line["risk"], listed[line["risk"]])
+        key = LineKey(line["risk"], line.get("ordinal", listed[line["risk"]]))
         lines[key] = LineCover(Decimal(line["sum_insured"]), line.get("count", 1), line.get("factors", []))
     return Cover(first["terms"], lines)
 
@@ -93,7 +90,7 @@ def first_term(first: FirstCoverRecord) -> Term:
     return Term(date.fromisoformat(first["start"]), date.fromisoformat(first["end"]))
 
 
-def key_of(line: LineChange) -> LineKey:
+def key_of(line: LineRecord) -> LineKey:
     return LineKey(line["risk"], line.get("ordinal", 1))
 
 

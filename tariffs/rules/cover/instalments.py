@@ -1,13 +1,13 @@
 """When a contract's premium falls due, and how much of it the receipts have covered."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
-from tariffs.rules.claims import minor_unit_faults
+from tariffs.rules.claims import IN_THE_FUTURE, minor_unit_faults
 
 MOST_INSTALMENTS = 120
 _NOTHING = Decimal("0.00")
@@ -36,6 +36,14 @@ def check_plan(plan: Sequence[Instalment], premium: Decimal, currency: str) -> N
         faults.append(Fault("", message))
     if faults:
         raise Refusal(faults)
+
+
+def payment_faults(paid_on: date, amount: Decimal, currency: str, today: date) -> Iterator[Fault]:
+    if paid_on > today:
+        yield Fault("paid_on", IN_THE_FUTURE)
+    if amount <= 0:
+        yield Fault("amount", Text("the amount must be above zero"))
+    yield from minor_unit_faults("amount", amount, currency)
 
 
 def amended(plan: Sequence[Instalment], charges: Iterable[Instalment]) -> list[Instalment]:

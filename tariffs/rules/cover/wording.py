@@ -1,8 +1,7 @@
 """What the papers of a contract say alike. None of it names a load, a corridor or an underwriter's reason."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 
 from calculations.rules.currencies import CURRENCIES
@@ -57,50 +56,52 @@ def conditions(unit: UnitCover, currency: str) -> list[Shown]:
     return texts
 
 
-@dataclass
-class _Run:
-    key: LineKey
-    first_day: date
-    last_day: date
-    unit: UnitCover
+@dataclass(frozen=True)
+class CoverRow:
+    risk: Shown
+    term: Term
+    sum_insured: Decimal
+    count: int
+    conditions: Shown
 
 
-def _runs(book: Book, covers: Iterable[tuple[Term, Cover]]) -> Iterator[_Run]:
+def cover_rows(book: Book, currency: str, covers: Iterable[tuple[Term, Cover]]) -> list[CoverRow]:
     """A line's neighbouring slices are one row unless its own promise differs."""
-    runs: dict[LineKey, list[_Run]] = {}
+    runs: dict[LineKey, list[tuple[Term, UnitCover]]] = {}
     for term, cover in covers:
         for key, unit in promised(book, cover).items():
             own = runs.setdefault(key, [])
-            if own and own[-1].unit == unit and own[-1].last_day + ONE_DAY == term.start:
-                own[-1].last_day = term.end
-            else:
-                own.append(_Run(key, term.start, term.end, unit))
-    return (run for own in runs.values() for run in own)
+            is_same = own and own[-1][1] == unit and own[-1][0].end + ONE_DAY == term.start
+            own.append((Term(own.pop()[0].start, term.end) if is_same else term, unit))
+    return [
+        CoverRow(
+            line_name(book, key),
+            term,
+            padded(unit.sum_insured, currency),
+            unit.count,
+            Joined("; ", tuple(conditions(unit, currency)) or ("—",)),
+        )
+        for key, own in runs.items()
+        for term, unit in own
+    ]
 
 
-def cover_table(title: Shown, book: Book, currency: str, covers: Iterable[tuple[Term, Cover]]) -> Table:
-    runs = list(_runs(book, covers))
-    has_units = any(run.unit.count > 1 for run in runs)
-    label = Text("Sum insured per unit") if has_units else Text("Sum insured")
+def with_currency(label: Shown, currency: str) -> Formula:
+    return Formula("{label}, {currency}", label=label, currency=currency)
+
+
+def cover_table(title: Shown, currency: str, rows: list[CoverRow]) -> Table:
+    has_units = any(row.count > 1 for row in rows)
     columns = (
         Column(Text("Risk"), numeric=False),
         Column(Text("First day")),
         Column(Text("Last day")),
-        Column(Formula("{label}, {currency}", label=label, currency=currency)),
-        *[Column(Text("Number of units"))] * has_units,
+        Column(with_currency(Text("Sum insured per unit") if has_units else Text("Sum insured"), currency)),
+        *[Column(Text("Units"))] * has_units,
         Column(Text("Deductible and clauses"), numeric=False),
     )
-    rows = [
-        Row(
-            (
-                line_name(book, run.key),
-                run.first_day,
-                run.last_day,
-                padded(run.unit.sum_insured, currency),
-                *[run.unit.count] * has_units,
-                Joined("; ", tuple(conditions(run.unit, currency)) or ("—",)),
-            )
-        )
-        for run in runs
-    ]
-    return Table(title, columns, rows)
+    cells = (
+        (row.risk, row.term.start, row.term.end, row.sum_insured, *[row.count] * has_units, row.conditions)
+        for row in rows
+    )
+    return Table(title, columns, list(map(Row, cells)))
