@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 from unicodedata import normalize
 
-from calculations.imports.grid import Broken, Merged, Percent
+from calculations.imports.grid import Broken, Merged, Percent, Styled
+from calculations.imports.units import Currencies, currencies_in, powers_in, split_label
 from calculations.models.fields import fold
-from calculations.rules.exact import plain
-from calculations.rules.parsing import Unreadable, echo, parse_date, parse_integer, parse_number
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.exact import plain, round_half_up
+from calculations.rules.parsing import ByHand, Unreadable, echo, is_ambiguous, parse_date, parse_integer, parse_number
 from calculations.rules.request import NOT_NEGATIVE, Bounds, not_among
 from calculations.rules.text import Text
 from calculations.text.language import is_russian
@@ -26,8 +28,12 @@ COUNT = Bounds(least=0, most=1_000_000_000)
 _NOT_A_WORD = re.compile(r"[\W_]+")
 _TIME_OF_DAY = re.compile(r"(?:[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?|\s?г\.?)$")
 _PLAIN_NUMBER = re.compile(r"\d{1,15}(?:\.\d{1,2})?", re.ASCII)
-_POINT_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
-_FORCED_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d].*)""")
+_WHOLE_WITH_ZEROS = re.compile(r"(0|[1-9]\d*)[.,]00?", re.ASCII)
+_FOOTNOTE_MARK = re.compile(r"(?:\s*(?:<[*\d]{1,4}>|\(\*+\)|\[\d\d?\]|\*+\)?|[¹²³⁴⁵]\)?),?)+$")
+_MONTHS = ("янв", "фев", "мар", "апр", "ма[йя]", "июн", "июл", "авг", "сен", "окт", "ноя", "дек")
+_DATE_IN_WORDS = re.compile(r"«?(\d\d?)»? ([а-я]{3,8})\.? (\d{4})(?: года)?")
+_NUMERIC_CURRENCIES = {"643": "RUB", "810": "RUB", "933": "BYN", "840": "USD", "978": "EUR", "156": "CNY", "398": "KZT"}
+_FORCED_TEXT = re.compile(r"""="(.*)"|'([=+\-@\d'].*)""")
 
 
 def words(text: Any) -> str:
@@ -42,6 +48,8 @@ def shown(cell: Any) -> str:
             return f"{plain(cell.fraction.scaleb(2))}%"
         case Merged():
             return shown(cell.value)
+        case Styled():
+            return cell.code or plain(cell.value)
         case Broken():
             return cell.shown
         case Decimal():
@@ -49,6 +57,22 @@ def shown(cell: Any) -> str:
         case date():
             return cell.strftime("%d.%m.%Y")
     return str(cell)
+
+
+def without_footnote(text: str) -> str:
+    """Without a closing mark such as * or <1>."""
+    return (_FOOTNOTE_MARK.sub("", text) or text) if len(text) < 500 else text
+
+
+def label_of(cell: Any) -> str:
+    """The unit that a figure carries in its own cell."""
+    if isinstance(cell, str):
+        return "" if cell[:1].isdecimal() and cell[-1:].isdecimal() else split_label(cell)[1]
+    return cell.label if isinstance(cell, Styled) else ""
+
+
+class Forced(str):
+    """Text that an apostrophe or ="…" has kept from a spreadsheet's changes."""
 
 
 @dataclass(frozen=True)
@@ -83,12 +107,18 @@ class Column:
     #: A regular expression over `words(heading)`, for long headings that offices word freely.
     pattern: str = ""
     longest: int = 500
+    #: A regular expression for headings that may mean this column. One that is not matched stops the file.
+    resembles: str = field(default="", kw_only=True)
 
     takes_merged = True
 
     @property
     def title(self) -> str:
         return self.headings.partition("|")[0]
+
+    @property
+    def is_money(self) -> bool:
+        return False
 
     @cached_property
     def known_as(self) -> set[str]:
@@ -101,11 +131,23 @@ class Column:
         """A value that was read, for the preview."""
         return value
 
+    def under(self, heading: str) -> "Column":
+        """This column as one file heads it, for a unit that the heading gives."""
+        return self
+
+    def written(self, value: Any) -> Any:
+        """A stored value as the cell that `read` takes for it."""
+        return f"'{value}" if isinstance(value, str) and _FORCED_TEXT.fullmatch(value) else value
+
+    def in_words(self, cell: Any) -> Any:
+        """A written cell, for a file that people open."""
+        return cell
+
     def read(self, cell: Any) -> Any:
         if isinstance(cell, str):
             cell = " ".join(normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "").split())
             if cell[:1] in "='" and (forced := _FORCED_TEXT.fullmatch(cell)):
-                cell = forced[1] or forced[2] or ""
+                cell = Forced(forced[1] or forced[2] or "")
             if not cell:
                 if self.blank or self.optional:
                     return None
@@ -136,11 +178,18 @@ class Code(Column):
     """A number that names a record, such as a contract's."""
 
     longest: int = 50
+    #: The field that stores it, like `discounts.Case.case_number`. With it, 123 finds a stored 000123.
+    stored_in: str = field(default="", kw_only=True)
+
+    def written(self, value: Any) -> Any:
+        return f"'{value}" if _WHOLE_WITH_ZEROS.fullmatch(value) else super().written(value)
 
     def parse(self, cell: Any) -> Any:
         text = super().parse(cell)
         if re.fullmatch(r"\d[.,]\d+E\+\d+", text) or (isinstance(cell, Decimal) and cell.adjusted() >= 15):
             raise Unreadable(Text("Excel has dropped digits of this number: format the column as text and retype it"))
+        if not isinstance(cell, Forced) and (whole := _WHOLE_WITH_ZEROS.fullmatch(text)):
+            return whole[1]
         return text
 
 
@@ -151,34 +200,67 @@ class Number(Column):
     amount: bool = False
     #: Whether the column is itself in percent, so that a cell showing 9.5% is 9.5 and not 0.095.
     percent: bool = False
+    #: Whether it is a sum of money: it then takes a title's unit and currency, and is totalled in the preview.
+    money: bool = field(default=False, kw_only=True)
+    #: What one file has shown: the power of ten of its unit, and the mark before its fractions.
+    power: int = field(default=0, kw_only=True)
+    decimal_mark: str = field(default="", kw_only=True)
 
     takes_merged = False
+
+    @property
+    def is_money(self) -> bool:
+        return self.money
+
+    @staticmethod
+    def factor(power: int) -> Decimal:
+        return Decimal(plain(Decimal(1).scaleb(power)))
 
     def hint(self) -> Text:
         return Text("a number")
 
     def parse(self, cell: Any) -> Any:
-        if isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell):
+        if isinstance(cell, str) and not self.power and _PLAIN_NUMBER.fullmatch(cell):
             return self.bounds.check(Decimal(cell))
         if isinstance(cell, date):
             raise Unreadable(
                 Text("Excel has turned this number into a date: format the column as numbers and retype it")
             )
-        if isinstance(cell, str) and cell.endswith("%") and not self.amount:
-            cell = Percent(parse_number(cell[:-1]).scaleb(-2))
+        styled = cell if isinstance(cell, Styled) else self._unstyled(cell)
+        power = max(powers_in(styled.label) - {0}, default=self.power) if self.amount and styled.label else self.power
+        # A format may show roubles as the thousands that the heading speaks of.
+        value = parse_number(styled.value.scaleb(power - styled.shrunk) if power else styled.value)
+        places = self.bounds.places
+        is_rounded = places is not None and styled.places is not None and styled.places <= places + power
+        if places is not None and is_rounded and (rounded := round_half_up(value, places)) != value:
+            message = Text(
+                "the cell holds {value} and shows it rounded; taken as {rounded}", value=value, rounded=rounded
+            )
+            return Repaired(self.bounds.check(rounded), message)
+        figure = Decimal(plain(value))
+        return self.bounds.check(Decimal(plain(figure.normalize())) if power else figure)
+
+    def _unstyled(self, cell: Any) -> Styled:
+        label = ""
+        if isinstance(cell, str):
+            cell, label = split_label(without_footnote(cell)) if self.money else (without_footnote(cell), "")
+            if cell.endswith("%") and not self.amount:
+                cell = Percent(parse_number(cell[:-1]).scaleb(-2))
+            elif self.decimal_mark and is_ambiguous(cell):
+                is_fraction = self.decimal_mark in cell
+                cell = Decimal(re.sub("[.,]", "." if is_fraction else "", cell))
+            else:
+                cell = ByHand(cell)
         if isinstance(cell, Percent):
             cell = cell.fraction.scaleb(2) if self.percent else cell.fraction
-        if self.amount and isinstance(cell, str) and _POINT_THOUSANDS.fullmatch(cell):
-            raise Unreadable(
-                Text("“{typed}” could be thousands or a fraction: separate thousands by spaces", typed=cell)
-            )
-        return self.bounds.check(Decimal(plain(parse_number(cell, amount=self.amount))))
+        return Styled(parse_number(cell, amount=self.amount), label=label)
 
 
 @dataclass(frozen=True)
 class Money(Number):
     bounds: Bounds = MONEY
     amount: bool = True
+    money: bool = field(default=True, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -190,7 +272,8 @@ class Count(Number):
         return Text("a whole number")
 
     def parse(self, cell: Any) -> Any:
-        return parse_integer(super().parse(cell))
+        value = super().parse(cell)
+        return parse_integer(value.value if isinstance(value, Repaired) else value)
 
 
 @dataclass(frozen=True)
@@ -201,11 +284,16 @@ class Day(Column):
     def parse(self, cell: Any) -> Any:
         if isinstance(cell, date):
             return parse_date(cell)
-        text = shown(cell)
+        text = without_footnote(shown(cell))
         if len(text) == 5 and text.isascii() and text.isdecimal() and int(text) in SERIAL_DAYS:
             day = EXCEL_EPOCH + timedelta(days=int(text))
             return Repaired(day, Text("read as Excel's number of the date {day}", day=day))
-        return parse_date(_TIME_OF_DAY.sub("", text))
+        text = _TIME_OF_DAY.sub("", text).removeprefix("с ")
+        if spelled := _DATE_IN_WORDS.fullmatch(text.lower()):
+            for month, start in enumerate(_MONTHS, start=1):
+                if re.match(start, spelled[2]):
+                    text = f"{spelled[1]}.{month}.{spelled[3]}"
+        return parse_date(text)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -222,7 +310,11 @@ class Choice(Column):
         return [others.partition("|")[0] for others in self.values.values()]
 
     def spell(self, value: Any) -> Any:
-        return self.values[value].partition("|")[0] if isinstance(value, str) and is_russian() else value
+        is_listed = isinstance(value, str) and value in self.values
+        return self.values[value].partition("|")[0] if is_listed and is_russian() else value
+
+    def in_words(self, cell: Any) -> Any:
+        return self.spell(cell)
 
     def hint(self) -> Text:
         return Text("one of: {allowed}", allowed=", ".join(self.offered))
@@ -233,6 +325,32 @@ class Choice(Column):
             named = [value for value in self.values if isinstance(value, str)]
             raise Unreadable(not_among(echo(text), dict.fromkeys([*self.offered, *named])))
         return self._meanings[words(text)]
+
+
+@dataclass(frozen=True)
+class Currency(Column):
+    """The currency of a row's money. What the headings and the cells' formats say must agree with it."""
+
+    name: str = "currency"
+    headings: str = "Валюта|валюта договора|валюта полиса|валюта страховой суммы|код валюты|вал|ccy|currency code"
+    pattern: str = r"^валюта \w+$"
+    may_be_given: bool = True
+    #: Whether the row takes its currency from here. Otherwise it is only compared, and «руб.» will do.
+    decides: bool = False
+
+    @staticmethod
+    def meanings(text: str) -> Currencies:
+        return currencies_in(_NUMERIC_CURRENCIES.get(text, text)) or frozenset([text.upper()])
+
+    def hint(self) -> Text:
+        return Text("one of: {allowed}", allowed=", ".join(CURRENCIES))
+
+    def parse(self, cell: Any) -> Any:
+        text = super().parse(cell)
+        code, *others = self.meanings(text)
+        if self.decides and (others or code not in CURRENCIES):
+            raise Unreadable(not_among(text, CURRENCIES))
+        return text.upper() if others else code
 
 
 def flag(name: str, headings: str, **options: Any) -> Choice:

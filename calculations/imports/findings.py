@@ -4,7 +4,7 @@ import csv
 import tempfile
 from collections import Counter
 from enum import StrEnum
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from calculations.rules.text import Shown
 from calculations.text.language import say
@@ -16,6 +16,8 @@ class Sort(StrEnum):
     FAULT = "fault"
     NOTE = "note"
     CHANGE = "change"
+    #: A change that is made only after a person has agreed to it.
+    QUESTION = "question"
 
 
 class Finding(TypedDict):
@@ -24,6 +26,21 @@ class Finding(TypedDict):
     column: str
     value: str
     message: str
+
+
+class Total(TypedDict):
+    column: str
+    title: str
+    currency: str
+    amount: str
+
+
+class Offer(TypedDict):
+    """A page that would mend a fault."""
+
+    title: str
+    url: str
+    permission: str
 
 
 class ImportReport(TypedDict):
@@ -48,6 +65,17 @@ class ImportReport(TypedDict):
     first_row: int | None
     headings: list[str]
     positions: dict[str, int]
+    # A report that an earlier release stored has none of the rest.
+    preview_columns: NotRequired[list[str]]
+    totals: NotRequired[list[Total]]
+    left_out: NotRequired[int]
+    questions: NotRequired[list[Finding]]
+    question_count: NotRequired[int]
+    #: A digest of all the questions, which a confirmation quotes.
+    asked: NotRequired[str]
+    offers: NotRequired[list[Offer]]
+    #: Whether the file's own format says which column is which.
+    fixed_layout: NotRequired[bool]
 
 
 class Findings:

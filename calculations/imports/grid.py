@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from calculations.rules.parsing import Unreadable
@@ -19,6 +20,21 @@ class Percent:
     """A cell that shows 0.287% and holds 0.00287."""
 
     fraction: Any
+
+
+@dataclass(frozen=True)
+class Styled:
+    """A number whose format shows something else than it holds."""
+
+    value: Decimal
+    #: As it is shown, where the format makes a code of it: 000123.
+    code: str = ""
+    #: How many decimal places are shown.
+    places: int | None = None
+    #: The format's own words, such as «тыс. руб.».
+    label: str = ""
+    #: The power of ten that it is divided by for show.
+    shrunk: int = 0
 
 
 @dataclass(frozen=True)
@@ -47,6 +63,8 @@ class Grid:
     notes: list[Shown] = field(default_factory=list)
     #: Where the rows were gathered from several files, each row's file.
     sources: Sequence[str] = ()
+    #: By the row and column of a merged cell's corner, those of its opposite corner. Known once rows are read.
+    merges: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
 
 
 def check_size(size: int, most: int) -> None:

@@ -3,16 +3,19 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any
 
-from calculations.imports.columns import Column, shown, words
+from calculations.imports.columns import Column, shown, without_footnote, words
 from calculations.imports.grid import MOST_COLUMNS, Merged
+from calculations.imports.units import without_unit
 
 SEARCHED_ROWS = 40
 MOST_LEVELS = 3
 EXACT, WORDED = 2, 1
-_UNIT = re.compile(r" (руб|рублей|чел|человек|ед|шт|дн|дней)$")
+_UNIT = re.compile(r" (чел|человек|ед|шт|дн|дней)$")
+_DATA = re.compile(r"[-+]?\d[\d\s.,:/-]*%?")
 
 
 @dataclass(frozen=True)
@@ -24,12 +27,32 @@ class Layout:
     positions: dict[str, int]
     #: Columns that several headings fit equally well. None of them is taken.
     contested: tuple[str, ...] = ()
+    #: How many rows precede the headings.
+    above: int = 0
+    #: The texts around the headings, which may give the table's unit.
+    titles: tuple[str, ...] = ()
+
+    def heading(self, name: str) -> str:
+        at = self.positions[name]
+        return "".join(self.headings[at : at + 1])
+
+    def unused(self) -> dict[int, str]:
+        used = set(self.positions.values())
+        return {at: heading for at, heading in enumerate(self.headings) if heading and at not in used}
 
 
 def fit(column: Column, heading: str) -> int:
-    if heading in column.known_as or _UNIT.sub("", heading) in column.known_as:
+    if len(heading) >= 400:
+        return 0
+    bare = _bare(heading)
+    if heading in column.known_as or bare in column.known_as:
         return EXACT
-    return WORDED if column.pattern and len(heading) < 400 and re.search(column.pattern, heading) else 0
+    return WORDED if column.pattern and any(re.search(column.pattern, each) for each in {heading, bare}) else 0
+
+
+@lru_cache(maxsize=2000)
+def _bare(heading: str) -> str:
+    return without_unit(_UNIT.sub("", heading))
 
 
 def find_layout(rows: Sequence[Sequence[Any]], columns: Sequence[Column]) -> Layout:
@@ -59,7 +82,7 @@ def _layout(levels: list[list[str]], skip: int, columns: Sequence[Column]) -> La
         parent = stack[0] or (parent if own else "")
         whole = " ".join(own if stack[0] else [parent, *own]).strip()
         headings.append(" ".join(whole.split()))
-        readings = [words(text) for text in (*own[::-1][:1], whole, *own[:1])]
+        readings = [words(without_footnote(text)) for text in (*own[::-1][:1], whole, *own[:1])]
         fits = [
             (fit(column, reading), -order, column.name) for order, reading in enumerate(readings) for column in columns
         ]
@@ -69,4 +92,8 @@ def _layout(levels: list[list[str]], skip: int, columns: Sequence[Column]) -> La
             claims.setdefault(name, []).append((quality, position))
     best = {name: [at for quality, at in found if quality == max(found)[0]] for name, found in claims.items()}
     positions = {name: found[0] for name, found in best.items() if len(found) == 1}
-    return Layout(skip, headings, positions, tuple(name for name in best if name not in positions))
+    # «Организация» may head a column or fill one, but no lower heading is a figure or a date.
+    if any(_DATA.fullmatch(level[at]) for level in levels[1:] for at in positions.values() if at < len(level)):
+        return Layout(skip, headings, {})
+    contested = tuple(name for name in best if name not in positions)
+    return Layout(skip, headings, positions, contested, skip - len(levels))

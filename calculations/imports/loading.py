@@ -1,58 +1,45 @@
 """Checks every row of a file, keeping the good ones on disk until they are written."""
 
+import hashlib
 import pickle
-import re
 import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from itertools import islice, zip_longest
-from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from django.contrib.auth.models import User
 from xlsxwriter.utility import xl_col_to_name
 
-from calculations.imports.columns import Column, Doubtful, Repaired, shown, words
-from calculations.imports.findings import Findings, ImportReport, Sort
-from calculations.imports.grid import MOST_ROWS, Broken, Merged, Percent, too_many_rows
-from calculations.imports.headings import fit
-from calculations.imports.importer import Batch, Change, Importer
-from calculations.imports.tables import Options, Table, open_table
+from calculations.imports import matching
+from calculations.imports.columns import Code, Currency, Doubtful, Number, Repaired, shown, words
+from calculations.imports.denomination import Denomination
+from calculations.imports.findings import KEPT_OF_EACH, Findings, ImportReport, Offer, Sort
+from calculations.imports.frames import NOT_A_SUM, Frames, is_column_numbers
+from calculations.imports.grid import MOST_ROWS, too_many_rows
+from calculations.imports.importer import Batch, Change, Importer, heading_of
+from calculations.imports.keys import StoredKeys
+from calculations.imports.preview import Preview, spelled
+from calculations.imports.readings import CellFault, Readings, decimal_marks
+from calculations.imports.tables import ANYTHING, Options, Table, open_table
+from calculations.imports.units import Currencies
+from calculations.plugins.parts import Link
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Formula, Joined, Shown, Text
 from calculations.text.language import say
 
 BATCH_ROWS = 5000
-MOST_REMEMBERED = 50_000
-PREVIEW_ROWS = 10
-_TOTALS = re.compile(r"(итого|итог|всего|общий итог|total|totals|grand total)\b")
-
-
-@dataclass(frozen=True)
-class _Fault:
-    message: Text
-
-
-class _Readings(dict[Any, Any]):
-    """A column's cells and what they mean. Most cells of a register repeat, so each is read once."""
-
-    def __init__(self, column: Column) -> None:
-        self.column = column
-
-    def __missing__(self, cell: Any) -> Any:
-        try:
-            value = self.column.read(cell)
-        except Unreadable as error:
-            value = _Fault(error.message)
-        if len(self) < MOST_REMEMBERED:
-            self[cell] = value
-        return value
+#: Without keys, a group's row is known by its sum alone, and must be seen together with its group.
+KEYLESS_BATCH_ROWS = 50_000
 
 
 class Load:
     """One pass over one file."""
+
+    _money: Denomination
+    _frames: Frames
 
     def __init__(self, kind: type[Importer], user: User | None, options: Options) -> None:
         self.options, self.findings = options, Findings()
@@ -61,7 +48,9 @@ class Load:
         #: Why the file as a whole cannot be used.
         self.problem = ""
         self.counts: Counter[str] = Counter()
-        self.preview: list[list[str]] = []
+        self._preview = Preview()
+        self.preview = self._preview.rows
+        self._given = dict(options.given)
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         self._bad: set[int] = set()
         self._batch: Batch = {}
@@ -69,6 +58,9 @@ class Load:
         self._keys: dict[Any, int] = {}
         self._doubts: dict[str, list[tuple[int, Doubtful]]] = defaultdict(list)
         self._repaired: set[str] = set()
+        self._marks: dict[str, str] | None = None
+        self._asked = hashlib.sha256()
+        self._offers: dict[str, Offer] = {}
 
     def refuse(self, row: int, column: str, message: Shown, value: str = "") -> None:
         self._bad.add(row)
@@ -77,6 +69,19 @@ class Load:
 
     def note(self, message: Shown, row: int | None = None, column: str = "") -> None:
         self.findings.add(Sort.NOTE, message, row, self._label(row, column), self._cell(row, column))
+
+    def ask(self, row: int, column: str, message: Shown) -> None:
+        self._asked.update(repr((row, message)).encode())
+        self.findings.add(Sort.QUESTION, message, row, self._label(row, column), self._cell(row, column))
+
+    def offer(self, link: Link) -> None:
+        if len(self._offers) < KEPT_OF_EACH:
+            self._offers[str(link.url)] = Offer(title=str(link.title), url=str(link.url), permission=link.permission)
+
+    def stated_currencies(self, row: int) -> Iterable[tuple[str, Currencies]]:
+        own = [column.name for column in self.importer.columns if isinstance(column, Currency)]
+        given = [(name, Currency.meanings(self._given[name])) for name in own if name in self._given]
+        return [*given, *self._money.stated(self._cells[row])]
 
     def check(self, path: Path, show: Callable[[int], None] = lambda percent: None) -> None:
         try:
@@ -88,12 +93,21 @@ class Load:
         self._keys.clear()
 
     @property
-    def is_loadable(self) -> bool:
+    def is_sound(self) -> bool:
         return not self.problem and (not self._bad or self.options.good_rows_only)
+
+    @property
+    def awaits_agreement(self) -> bool:
+        is_agreed = self.options.agreed in (ANYTHING, self._asked.hexdigest())
+        return bool(self.findings.counts[Sort.QUESTION]) and not is_agreed
+
+    @property
+    def is_loadable(self) -> bool:
+        return self.is_sound and not self.awaits_agreement
 
     def write(self) -> None:
         if self.counts["added"] or self.counts["changed"]:
-            self.importer.write(change.record for change in self._good_changes())
+            self.importer.write(change.record for change, _name in self._good_changes())
 
     def report(self) -> ImportReport:
         table, findings = self.table, self.findings
@@ -117,6 +131,14 @@ class Load:
             "first_row": table.layout.skip + 1 if table else None,
             "headings": [heading.replace("\0", "")[:200] for heading in table.layout.headings] if table else [],
             "positions": table.layout.positions if table else {},
+            "preview_columns": [column.name for column in self.importer.columns],
+            "totals": self._preview.totals(),
+            "left_out": self.counts["left_out"],
+            "questions": findings.first_by_row(Sort.QUESTION),
+            "question_count": findings.counts[Sort.QUESTION],
+            "asked": self._asked.hexdigest(),
+            "offers": list(self._offers.values()),
+            "fixed_layout": bool(table and table.grid.sources),
         }
 
     def close(self) -> None:
@@ -139,45 +161,48 @@ class Load:
         return shown(cells[position]) if position is not None and position < len(cells) else ""
 
     def _check_layout(self, table: Table) -> None:
-        layout, columns = table.layout, self.importer.columns
-        if table.rivals:
-            names = ", ".join([table.grid.name, *table.rivals])
-            raise Unreadable(Text("several worksheets hold such a table ({names}): choose one", names=names))
-        if layout.contested:
-            raise Unreadable(Text("several headings mean {names}: choose one", names=", ".join(layout.contested)))
-        if missing := [
-            column
-            for column in columns
-            if column.name not in {*layout.positions, *self.options.given} and not column.optional
-        ]:
-            names = ", ".join(f"{column.name} («{column.title}»)" for column in missing)
-            raise Unreadable(Text("these columns were not found: {names}", names=names))
-        for name, value in self.options.given.items():
-            if name in layout.positions or name not in [column.name for column in columns if column.may_be_given]:
-                raise Unreadable(Text("{name} can be given only for a table that needs it and lacks it", name=name))
-            self.note(Text("Every row takes {name} = {value}.", name=name, value=value))
-        for note in table.grid.notes:
+        layout, importer = table.layout, self.importer
+        matching.check_choice(table)
+        money = self._money = Denomination(importer.columns, layout, self.options.ignored)
+        own = next((column for column in importer.columns if isinstance(column, Currency)), None)
+        if own and own.name not in layout.positions and money.currencies and len(money.currencies) == 1:
+            self._given.setdefault(own.name, min(money.currencies))
+        for note in (*matching.check_columns(table, importer.columns, self._given), *money.notes):
             self.note(note)
-        if len(table.sheets) > 1:
-            self.note(Text("Only the worksheet “{name}” was read.", name=table.grid.name))
-        used = set(layout.positions.values())
-        if unused := [heading for position, heading in enumerate(layout.headings) if heading and position not in used]:
-            self.note(Text("These columns were not used: {names}.", names="; ".join(unused)))
+        checked = [*money.currency_columns, *money.unit_columns]
+        if money.currency_columns and not (own or importer.currency) and self.options.positions is None:
+            raise matching.unmatched(layout.headings[checked[0]], Currency().title)
+        for at in checked:
+            self.note(Text("“{heading}” is not stored, and serves to check the sums.", heading=layout.headings[at]))
+        for note in matching.check_unused(table, importer.columns, self.options, checked):
+            self.note(note)
+        self._frames = Frames(importer, layout.positions, self._given)
 
     def _check_rows(self, table: Table, show: Callable[[int], None]) -> None:
-        readings = [_Readings(column) for column in self.importer.columns]
+        columns = self.importer.columns
+        readings = [Readings(column, self._decimal_mark) for column in self._money.columns]
+        stored = {
+            each.name: StoredKeys(each.stored_in) for each in columns if isinstance(each, Code) and each.stored_in
+        }
         numbered = enumerate(table.rows, start=table.layout.skip + 1)
-        while chunk := dict(islice(numbered, BATCH_ROWS)):
-            if (last := max(chunk)) > MOST_ROWS:
-                raise too_many_rows()
-            self._cells = {row: cells for row, cells in chunk.items() if any(cells) or any(c != "" for c in cells)}
+        filled = ((row, cells) for row, cells in numbered if cells and (any(cells) or any(c != "" for c in cells)))
+        while cells := dict(islice(filled, BATCH_ROWS if self.importer.key else KEYLESS_BATCH_ROWS)):
+            self._cells, last = cells, max(cells)
             if not self.counts["rows"]:
                 self._drop_column_numbers()
             self._read_batch(table, readings)
+            if self.counts["rows"] > MOST_ROWS:
+                raise too_many_rows()
+            self._preview.add_up(columns, self._batch)
+            self._check_money(any(reading.has_labels for reading in readings))
+            self._restore_keys(stored)
             self._refuse_repeats()
-            pickle.dump([tuple(change) for change in self.importer.examine(self._batch)], self._spool)
+            changes = [(*change, self._record_name(change)) for change in self.importer.examine(self._batch)]
+            pickle.dump(changes, self._spool)
+            self._preview.show(columns, self._batch)
             show(min(100 * last // max(table.grid.height, 1), 100))
         self._cells, self._batch = {}, {}
+        self._conclude_groups()
         if not self.counts["rows"]:
             raise Unreadable(Text("the table has no rows"))
         for column in self._repaired:
@@ -186,31 +211,40 @@ class Load:
         self.importer.conclude()
         self._count_changes()
 
-    def _drop_column_numbers(self) -> None:
-        for row, cells in self._cells.items():
-            marks = [text for cell in cells if not isinstance(cell, Merged) and (text := _as_mark(cell))]
-            numbers = [mark for mark in marks if not (len(mark) == 1 and mark.isalpha())]
-            if len(marks) > 1 and numbers and numbers == [str(number + 1) for number in range(len(numbers))]:
-                self.note(Text("the row of column numbers was left out"), row)
-                del self._cells[row]
-            if marks:
-                return
+    def _decimal_mark(self, name: str) -> str:
+        """The file is read once more, and only if one of its figures is in doubt."""
+        assert self.table
+        layout = self.table.layout
+        if self._marks is None:
+            amounts = [each.name for each in self.importer.columns if isinstance(each, Number) and each.amount]
+            positions = {each: at for each, at in layout.positions.items() if each in amounts}
+            self._marks = decimal_marks(islice(self.table.grid.rows(), layout.skip, None), positions)
+        if mark := self._marks.get(name, ""):
+            message = Text(
+                "the column's other figures have “{mark}” before the fraction, and all are read so", mark=mark
+            )
+            self.note(message, column=name)
+        return mark
 
-    def _read_batch(self, table: Table, readings: list[_Readings]) -> None:
+    def _drop_column_numbers(self) -> None:
+        first = next((row for row, cells in self._cells.items() if any(map(words, map(shown, cells)))), None)
+        if first and is_column_numbers(self._cells[first]):
+            self.note(Text("the row of column numbers was left out"), first)
+            del self._cells[first]
+
+    def _read_batch(self, table: Table, readings: list[Readings]) -> None:
         rows, positions = list(self._cells), table.layout.positions
         by_position = list(zip_longest(*self._cells.values(), fillvalue=""))
         faults: dict[int, list[tuple[str, Text]]] = defaultdict(list)
         repairs, by_column = [], {}
         for reading in readings:
             name, position = reading.column.name, positions.get(reading.column.name, len(by_position))
-            cells = (
-                by_position[position] if position < len(by_position) else [self.options.given.get(name, "")] * len(rows)
-            )
+            cells = by_position[position] if position < len(by_position) else [self._given.get(name, "")] * len(rows)
             values = by_column[name] = list(map(reading.__getitem__, cells))
-            if {_Fault, Repaired, Doubtful}.isdisjoint(map(type, values)):
+            if {CellFault, Repaired, Doubtful}.isdisjoint(map(type, values)):
                 continue
             for index, value in enumerate(values):
-                if isinstance(value, _Fault):
+                if isinstance(value, CellFault):
                     faults[rows[index]].append((name, value.message))
                 elif isinstance(value, Repaired | Doubtful):
                     values[index] = value.value
@@ -225,16 +259,12 @@ class Load:
             row: dict(zip(names, values, strict=False))
             for row, values in zip(rows, zip(*by_column.values(), strict=True), strict=False)
         }
-        self.counts["rows"] += len(rows)
-        if not self.importer.key:
-            # With no key to go missing, a row of totals can be as readable as any other.
-            for row in rows:
-                faults.setdefault(row, [])
+        frames = self._frames.sort_out(self._cells, self._batch, faults)
+        self.counts["rows"] += len(rows) - len(frames)
+        for row, remark in frames.items():
+            self._leave_out(row, remark)
         for row, found in faults.items():
-            if self._is_frame(row):
-                self.counts["rows"] -= 1
-                del self._batch[row]
-            elif found:
+            if row not in frames:
                 self._lose(row)
                 # A file of an archive that could not be read at all has one fault, not one for each column.
                 for name, message in found[:1] if len(self._cells[row]) == 1 else found:
@@ -242,85 +272,99 @@ class Load:
         for row, name, repair in repairs:
             if isinstance(repair, Doubtful):
                 self._doubts[name] += [(row, repair)] if row in self._batch else []
-            else:
+            elif row not in frames:
                 self._repaired.add(name)
                 self.note(repair.message, row, name)
-        for row, read in islice(self._batch.items(), PREVIEW_ROWS - len(self.preview)):
-            self.preview.append(
-                [str(row), *(say(_spelled(each.spell(read[each.name]))) for each in self.importer.columns)]
-            )
+
+    def _leave_out(self, row: int, remark: Text | None) -> None:
+        del self._batch[row]
+        text = " ".join(cell for cell in self._cells[row] if isinstance(cell, str) and any(map(str.isalpha, cell)))
+        self._money.check_remark(text[:500])
+        if remark:
+            self.counts["left_out"] += 1
+            self.findings.add(Sort.NOTE, remark, row, value=text)
+
+    def _conclude_groups(self) -> None:
+        for row, remark, label in self._frames.conclude():
+            if remark is NOT_A_SUM:
+                self.counts["rows"] += 1
+                self.refuse(row, "", remark, label)
+            else:
+                self.counts["left_out"] += 1
+                self.findings.add(Sort.NOTE, remark, row, value=label)
+
+    def _check_money(self, has_labels: bool) -> None:
+        own = next((each.name for each in self.importer.columns if isinstance(each, Currency) and each.decides), "")
+        if not (has_labels or self._money.names_currencies):
+            return
+        for row, values in list(self._batch.items()):
+            code = self.importer.currency or values.get(own)
+            for heading, message in self._money.unit_faults(self._cells[row]):
+                self.refuse(row, heading, message)
+            if code and row in self._batch:
+                self.importer.expect_currency(row, code)
+            if row not in self._batch:
+                self.importer.lost(row, {name: values[name] for name in self.importer.key})
+
+    def _restore_keys(self, stored: dict[str, StoredKeys]) -> None:
+        for name, keys in stored.items():
+            twins = keys.twins(values[name] for values in self._batch.values() if values[name])
+            for row, values in self._batch.items() if twins else ():
+                if twin := twins.get(values[name]):
+                    values[name] = twin
+                    self.note(Text("taken as the stored number {number}", number=twin), row, name)
 
     def _lose(self, row: int) -> None:
         values = self._batch.get(row, {})
         key = {name: values.get(name) for name in self.importer.key}
-        self.importer.lost(row, {name: None if isinstance(value, _Fault) else value for name, value in key.items()})
-
-    def _is_frame(self, row: int) -> bool:
-        """An unreadable row that is no data: blank, a total, or the headings again."""
-        cells = self._cells[row]
-        if any(isinstance(cell, Broken) and not cell.shown for cell in cells):
-            return False
-        texts = [text for cell in cells if not isinstance(cell, Merged) and (text := shown(cell).strip())]
-        if not texts or self.importer.is_filler(cells):
-            return True
-        used = (
-            cells[at]
-            for each in self.importer.columns
-            if (at := self._position(each.name)) is not None and at < len(cells)
-        )
-        if all(isinstance(cell, Merged) or not shown(cell).strip() for cell in used):
-            self.note(Text("the row has nothing in the columns used, and was left out"), row)
-            return True
-        keys = [words(self._cell(row, name)) for name in self.importer.key if name not in self.options.given]
-        if _TOTALS.match(words(texts[0])) and any(not key or _TOTALS.match(key) for key in keys or [""]):
-            self.note(Text("the row of totals was left out"), row)
-            return True
-        named = [fit(column, words(self._cell(row, column.name))) for column in self.importer.columns]
-        if sum(map(bool, named)) > max(1, len(named) // 2):
-            self.note(Text("the repeated headings were left out"), row)
-            return True
-        return False
+        self.importer.lost(row, {name: None if isinstance(value, CellFault) else value for name, value in key.items()})
 
     def _refuse_repeats(self) -> None:
         if not (key := self.importer.key):
             return
-        key_of = itemgetter(*key)
         for row, values in list(self._batch.items()):
-            if (first := self._keys.setdefault(str(key_of(values)), row)) != row:
+            if (first := self._keys.setdefault(str(self.importer.identity(values)), row)) != row:
                 self._lose(row)
                 self.refuse(row, key[-1], Text("row {row} has the same key", row=str(first)))
                 if first not in self._bad:
                     # Which of the two is right is not ours to guess.
                     self.refuse(first, key[-1], Text("row {row} has the same key", row=str(row)))
 
-    def _good_changes(self) -> Iterator[Change]:
+    def _record_name(self, change: Change) -> str:
+        values = self._batch.get(change.row) if change.differences else None
+        return (
+            ", ".join(say(spelled(None, values[name])) for name in self.importer.key if values[name]) if values else ""
+        )
+
+    def _good_changes(self) -> Iterator[tuple[Change, str]]:
+        """Each with the name of the record that it replaces."""
         end = self._spool.seek(0, 2)
         self._spool.seek(0)
         while self._spool.tell() < end:
-            yield from (Change._make(change) for change in pickle.load(self._spool) if change[0] not in self._bad)
+            for row, record, differences, name in pickle.load(self._spool):
+                if row not in self._bad:
+                    yield Change(row, record, differences), name
 
     def _count_changes(self) -> None:
-        added = 0
-        for change in self._good_changes():
+        added, columns = 0, {column.name: column for column in self.importer.columns}
+        for change, record_name in self._good_changes():
             if change.differences is None:
                 added += 1
                 continue
             self.counts["changed"] += 1
-            parts = [
-                Formula("{name}: {old} → {new}", name=name, old=_spelled(old), new=_spelled(new))
-                for name, (old, new) in change.differences.items()
-            ]
-            self.findings.add(Sort.CHANGE, Joined("; ", tuple(parts)), change.row)
+            parts = []
+            for name, pair in change.differences.items():
+                column = columns.get(name)
+                old, new = (spelled(column, value) for value in pair)
+                parts.append(
+                    Formula("{name}: {old} → {new}", name=heading_of(column) if column else name, old=old, new=new)
+                )
+            self.findings.add(Sort.CHANGE, Joined("; ", tuple(parts)), change.row, value=record_name)
         self.counts["added"], self.counts["bad"] = added, len(self._bad)
         self.counts["unchanged"] = self.counts["rows"] - added - self.counts["changed"] - len(self._bad)
 
 
-def _spelled(value: Any) -> Shown:
-    if isinstance(value, bool):
-        return Text("yes") if value else Text("no")
-    return "—" if value is None or value == "" else str(value) if isinstance(value, int) else value
-
-
-def _as_mark(cell: Any) -> str:
-    """A column's number takes the column's format, and may be shown as a percentage."""
-    return shown(cell.fraction if isinstance(cell, Percent) else cell).strip(" ()")
+def idle_importer(kind: type[Importer]) -> Importer:
+    """One that reads no file, for its columns, its template and its export."""
+    with closing(Load(kind, None, Options())) as load:
+        return load.importer

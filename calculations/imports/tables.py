@@ -6,16 +6,20 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from calculations.imports import remembered
 from calculations.imports.columns import Number, shown, words
 from calculations.imports.delimited import read_delimited
-from calculations.imports.grid import LARGEST_FILE, Grid, check_size
+from calculations.imports.frames import is_column_numbers
+from calculations.imports.grid import LARGEST_FILE, MOST_COLUMNS, Grid, Merged, check_size
 from calculations.imports.headings import MOST_LEVELS, SEARCHED_ROWS, Layout, find_layout, fit
 from calculations.imports.importer import Importer
+from calculations.imports.units import is_unit
 from calculations.imports.workbooks import read_workbook
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 
 WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ANYTHING = "*"
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,12 @@ class Options:
     good_rows_only: bool = False
     #: One value for every row, of a column that the file lacks.
     given: dict[str, str] = field(default_factory=dict)
+    #: Headings of columns to set aside, though they look as if they mattered.
+    ignored: Sequence[str] = ()
+    #: Whether to take the matching that a person once corrected. Only for a file whose preview somebody will see.
+    recall: bool = False
+    #: The report's `asked` that a person agreed to, or `ANYTHING`.
+    agreed: str = ""
 
 
 @dataclass
@@ -40,6 +50,7 @@ class Table:
     sheets: list[str] = field(default_factory=list)
     #: Other worksheets that fit as well as this one.
     rivals: list[str] = field(default_factory=list)
+    is_remembered: bool = False
 
 
 def open_table(path: Path, importer: Importer, options: Options) -> Table:
@@ -90,12 +101,52 @@ def _look_at(grid: Grid, importer: Importer, options: Options) -> Table:
     layout = find_layout(top, importer.columns)
     if len(layout.positions) < 2:
         layout = importer.headless_layout(top) or layout
-    if options.first_row:
-        layout = replace(layout, skip=options.first_row - 1)
     if not layout.positions and top:
         # With no heading known, the first full row is what a person needs to see to match the columns by hand.
         widest = max(range(len(top)), key=lambda index: sum(cell != "" for cell in top[index]))
-        layout = Layout(layout.skip if options.first_row else widest + 1, [shown(cell) for cell in top[widest]], {})
-    if options.positions is not None:
-        layout = replace(layout, positions=options.positions, contested=())
-    return Table(grid, layout, islice(chain(top, rows), layout.skip, None))
+        layout = Layout(widest + 1, [shown(cell) for cell in top[widest][:MOST_COLUMNS]], {}, above=widest)
+    layout = with_units(layout, top, grid)
+    positions, recalled = options.positions, None
+    if grid.sources:
+        positions = None  # The file's own format says which figure is which.
+    elif positions is None and options.recall:
+        positions = recalled = remembered.recall(importer.code, layout.headings)
+    if options.first_row and not grid.sources:
+        skipped = _prose(top[layout.skip : options.first_row - 1])
+        layout = replace(layout, skip=options.first_row - 1, titles=(*layout.titles, *skipped))
+    if positions is not None:
+        known = {column.name for column in importer.columns}
+        layout = replace(layout, positions={name: at for name, at in positions.items() if name in known}, contested=())
+    if ignored := set(map(words, options.ignored)):
+        kept = {name: at for name, at in layout.positions.items() if words(layout.heading(name)) not in ignored}
+        layout = replace(layout, positions=kept)
+    return Table(grid, layout, islice(chain(top, rows), layout.skip, None), is_remembered=recalled is not None)
+
+
+def with_units(layout: Layout, top: list[Sequence[Any]], grid: Grid) -> Layout:
+    """Joins a row of units to the headings over it, and gathers the titles."""
+    if not layout.skip:
+        return layout
+    headings, skip = list(layout.headings), layout.skip
+    for row, cells in enumerate(top[layout.skip : layout.skip + 2], start=layout.skip):
+        texts = {
+            at: text for at, cell in enumerate(cells) if not isinstance(cell, Merged) and (text := shown(cell).strip())
+        }
+        if any(map(is_unit, texts.values())) and not any(
+            letter.isdecimal() for text in texts.values() if not is_unit(text) for letter in text
+        ):
+            skip = row + 1
+            for at in texts.keys() & range(len(headings)):
+                headings[at] = f"{headings[at]} {texts[at]}".strip()
+        elif texts and not is_column_numbers(cells):
+            break
+    # A unit that is merged across several columns is stored in the first only.
+    for (row, first), (_last_row, last) in grid.merges.items():
+        if layout.above <= row < skip and first < len(top[row]) and is_unit(text := shown(top[row][first])):
+            for at in range(first + 1, min(last + 1, len(headings))):
+                headings[at] = headings[at] if text in headings[at] else f"{headings[at]} {text}"
+    return replace(layout, skip=skip, headings=headings, titles=(grid.name, *_prose(top[: layout.above])))
+
+
+def _prose(rows: Sequence[Sequence[Any]]) -> list[str]:
+    return [cell[:500] for cells in rows for cell in cells if isinstance(cell, str) and cell.strip()]

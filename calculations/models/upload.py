@@ -44,3 +44,20 @@ class Upload(models.Model):
     @property
     def table_name(self) -> str:
         return str(registry.importers[self.kind].name)
+
+
+class RememberedColumns(models.Model):
+    """How a person matched a file's headings to a table's columns."""
+
+    kind = models.CharField(max_length=30)
+    #: A digest of all the file's headings.
+    headings = models.CharField(max_length=64)
+    #: By column, the heading that it was given.
+    columns = models.JSONField()
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["kind", "headings"], name="one_matching_per_headings")]
+
+    def __str__(self) -> str:
+        return self.kind

@@ -14,6 +14,7 @@ from django_tables2 import RequestConfig, Table
 from django_tables2.rows import BoundRow, BoundRows
 
 from calculations.files import exports
+from calculations.imports import round_trip
 from calculations.plugins.parts import Link
 
 PAGE_SIZE = 50
@@ -84,9 +85,13 @@ def list_page(
     **context: Any,
 ) -> HttpResponseBase:
     """`empty` says what to do when there are no rows at all; `links` are the page's buttons."""
-    table = table_class(chosen(filters))
+    rows = chosen(filters)
+    kind = round_trip.listed_at(request.resolver_match and request.resolver_match.url_name)
+    if kind and (asked := request.GET.get("export", "")) in round_trip.FORMATS:
+        return round_trip.response(kind, asked, rows)
+    table = table_class(rows)
     if file := exported(request, title, table):
         return file
     is_filtered = any(request.GET.get(name) for name in filters.filters)
-    own = {"filters": filters, "table": paged(request, table), "is_filtered": is_filtered}
+    own = {"filters": filters, "table": paged(request, table), "is_filtered": is_filtered, "round_trip": kind}
     return render(request, template, own | context | {"title": title, "empty": empty, "links": links})

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from calculations.imports.columns import Code, Repaired
+from calculations.imports.columns import Code, Forced, Repaired
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Formula, Text
 from policyholders.models.identifiers import validate_reg_number, validate_tax_number
@@ -49,13 +49,20 @@ class RegNumber(Code):
 @dataclass(frozen=True)
 class TaxNumber(Code):
     name: str = "inn"
-    headings: str = "ИНН|УНП|ИНН или УНП|ИНН страхователя|ИНН организации"
+    headings: str = "ИНН|УНП|ИНН или УНП|ИНН страхователя|ИНН организации|ИНН/УНП"
+    pattern: str = r"^(инн|унп)( унп)? (клиента|контрагента|страхователя|работодателя)$"
     #: Whether a nine-digit number may be a Belarusian UNP as well as an INN that lost its zero.
     may_be_belarusian: bool = False
+
+    def written(self, value: Any) -> Any:
+        """A UNP that would pass for an INN without its zero is marked as text."""
+        return f"'{value}" if len(value) == 9 and not _fault(validate_tax_number, f"0{value}") else value
 
     def parse(self, cell: Any) -> Any:
         number = _SEPARATORS.sub("", super().parse(cell)).upper()
         fault = _fault(validate_tax_number, number)
+        if isinstance(cell, Forced) and not fault:
+            return number
         restored = number.zfill(10 if len(number) < 10 else 12)
         restorable = len(number) in (8, 9, 11) and not _fault(validate_tax_number, restored)
         if restorable and not fault and self.may_be_belarusian:

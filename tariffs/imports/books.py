@@ -9,11 +9,13 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from calculations.files.exports import Workbook
-from calculations.imports.columns import shown, words
+from calculations.imports.columns import Repaired, shown, words
+from calculations.imports.denomination import Denomination
 from calculations.imports.grid import Grid
 from calculations.imports.headings import find_layout
 from calculations.imports.importer import Batch, Change, Importer
-from calculations.imports.tables import WORKBOOK_STARTS
+from calculations.imports.readings import CellFault, Readings, decimal_marks
+from calculations.imports.tables import WORKBOOK_STARTS, with_units
 from calculations.imports.workbooks import read_workbook
 from calculations.log.journal import storable
 from calculations.models import roles
@@ -116,17 +118,30 @@ class BookImporter(Importer):
         layout = find_layout(rows, columns)
         if missing := [column.title for column in columns if column.name not in layout.positions]:
             raise Unreadable(Text("these columns were not found: {names}", names=f"{grid.name}: {', '.join(missing)}"))
+        money = Denomination(columns, with_units(layout, rows, grid))
+        for note in money.notes:
+            self.report.note(note, column=grid.name)
+        if unused := layout.unused():
+            names = "; ".join(unused.values())
+            self.report.note(Text("These columns were not used: {names}.", names=names), column=grid.name)
+        marks = decimal_marks(rows[money.layout.skip :], layout.positions)
+        readings = [Readings(column, lambda name: marks.get(name, "")) for column in money.columns]
         records: dict[int, dict[str, Any]] = {}
         keys: dict[tuple[Any, ...], int] = {}
-        for row, cells in enumerate(rows[layout.skip :], start=layout.skip + 1):
+        for row, cells in enumerate(rows[money.layout.skip :], start=money.layout.skip + 1):
             if not any(shown(cell).strip() for cell in cells):
                 continue
             values = {}
-            for column in columns:
-                try:
-                    values[column.name] = column.read(cells[layout.positions[column.name]])
-                except Unreadable as error:
-                    self._refuse(section, row, column.name, error.message)
+            for reading in readings:
+                name, at = reading.column.name, layout.positions[reading.column.name]
+                value = reading[cells[at] if at < len(cells) else ""]
+                if isinstance(value, CellFault):
+                    self._refuse(section, row, name, value.message)
+                elif isinstance(value, Repaired):
+                    values[name] = value.value
+                    self.report.note(value.message, row, f"{grid.name}: {reading.column.title}")
+                else:
+                    values[name] = value
             if len(values) == len(columns):
                 records[row] = self._record(section, row, values)
                 if (first := keys.setdefault(tuple(values[name] for name in section.key), row)) != row:

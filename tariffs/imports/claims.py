@@ -1,20 +1,31 @@
 """A register of claims: a row for each payout, or one row for a claim that has none."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calculations.imports.columns import Choice, Code, Column, Day, Money
-from calculations.imports.importer import Batch, Change, Importer
+from calculations.imports.columns import Choice, Code, Column, Currency, Day, Money
+from calculations.imports.importer import Batch, Change, Importer, is_same
+from calculations.imports.keys import stored_twin
 from calculations.rules.request import Fault, Refusal, not_among
 from calculations.rules.text import Text
-from tariffs.imports.columns import CONTRACT_NUMBER, RISK_HEADINGS, FirstRows, changes_in, code_for, codes_by_word
-from tariffs.models import Claim, Contract, ContractLine
+from tariffs.imports.columns import (
+    CONTRACT_NUMBER,
+    ORDINAL,
+    RISK_HEADINGS,
+    FirstRows,
+    changes_in,
+    code_for,
+    codes_by_word,
+)
+from tariffs.models import Claim, ClaimPayment, Contract, ContractLine
 from tariffs.rules.claims import excess_faults, loss_faults, payout_faults
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.contracts import NOTHING
@@ -28,7 +39,9 @@ STATUSES = {
     Claim.Status.DECLINED.value: "отказ|отказано|отказ в выплате|payout declined",
 }
 OF_THE_CLAIM = ("contract_number", "risk", "occurred_on", "status", "description")
+#: Of the payouts that come without a number, a claim's first gets this one, and each other its date.
 ONLY_PAYOUT = "1"
+_NUMBERED_BY_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 @dataclass
@@ -45,26 +58,76 @@ class ClaimImporter(Importer):
     description = _("A row for each payout, or one row for a claim that has none. Import the contracts first")
     permission, list_route, key = ADD_CLAIM, "tariff-claims", ("claim_number", "payment_number")
     columns = (
-        Code("claim_number", "Номер убытка|убыток|№ убытка|claim"),
+        Code(
+            "claim_number",
+            "Номер убытка|убыток|№ убытка|claim",
+            pattern=r"^(номер |no? )?(убытка|(выплатного |страхового )?дела|страхового случая|претензии)$|^убыток no?$",
+            stored_in="tariffs.Claim.number",
+        ),
         CONTRACT_NUMBER,
         Column("risk", RISK_HEADINGS, optional=True),
-        Day("occurred_on", "Дата убытка|дата события|дата страхового случая|date of the loss"),
-        Choice("status", "Статус|состояние", values=STATUSES),
-        Column("description", "Что произошло|описание|причина", optional=True),
-        Code("payment_number", "Номер выплаты|номер платежа", optional=True),
-        Day("paid_on", "Дата выплаты|дата платежа", blank=True),
-        Money("amount", "Сумма выплаты|выплата|выплачено|paid", blank=True),
+        Day(
+            "occurred_on",
+            "Дата убытка|дата события|дата страхового случая|date of the loss|loss date",
+            pattern=r"^дата (наступления )?(страхового )?(убытка|случая|события|происшествия|сс)$",
+        ),
+        Choice(
+            "status", "Статус|состояние", pattern=r"^(статус|состояние) (убытка|дела|урегулирования)$", values=STATUSES
+        ),
+        Column(
+            "description",
+            "Что произошло|описание|причина|обстоятельства",
+            optional=True,
+            pattern=r"^(описание|причина|обстоятельства) (убытка|события|(страхового )?случая)$",
+        ),
+        Code(
+            "payment_number",
+            "Номер выплаты|номер платежа|№ выплаты|№ платежа",
+            optional=True,
+            pattern=r"^(номер |no? )?платежного поручения$",
+        ),
+        Day("paid_on", "Дата выплаты|дата платежа|дата оплаты|дата перечисления|дата страховой выплаты", blank=True),
+        Money(
+            "amount",
+            "Сумма выплаты|выплата|выплачено|оплачено|paid",
+            blank=True,
+            pattern=r"^((сумма|размер|выплаченное|выплаченного|страхов\w+) )+(выплат[аы]?|возмещени[ея])$",
+        ),
+        Currency(optional=True),
+        ORDINAL,
     )
+    exported_model = Claim
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self._first_rows = FirstRows()
         self._ledgers: dict[int, _Ledger] = {}
+        self._with_first_payout: set[str] = set()
+        self._new_statuses: dict[str, str] = {}
 
     @cached_property
     def _risks(self) -> dict[int, dict[str, str]]:
         shelf = Shelf()
         return {version.book_id: codes_by_word(shelf.risks(version.book.code).values()) for version in shelf.versions}
+
+    def stored_rows(self, records: QuerySet[Claim]) -> Iterator[Values]:
+        for claim in records.select_related("line__contract").prefetch_related("payments").iterator(2000):
+            line = claim.line
+            head = {name: getattr(claim, name) for name in ("occurred_on", "status", "description")} | {
+                "claim_number": claim.number,
+                "contract_number": line.contract.number,
+                "currency": line.contract.currency,
+                "risk": line.risk,
+                "ordinal": line.ordinal,
+            }
+            payouts = [
+                {"payment_number": each.number, "paid_on": each.paid_on, "amount": each.amount}
+                for each in claim.payments.all()
+            ]
+            yield from (head | payout for payout in payouts or [{}])
+
+    def identity(self, values: Values) -> object:
+        return values["claim_number"], values["payment_number"] or values["paid_on"]
 
     def examine(self, batch: Batch) -> Iterator[Change]:
         numbers = {name: {values[name] for values in batch.values()} for name in ("contract_number", "claim_number")}
@@ -77,11 +140,16 @@ class ClaimImporter(Importer):
         for row, values in list(batch.items()):
             claim = claims.get(values["claim_number"])
             try:
-                head, payout = self._read(row, values, self._line(values, contracts), claim)
+                line = self._line(values, contracts)
+                if not self.expect_currency(row, line.contract.currency):
+                    continue
+                head, payout = self._read(row, values, line, claim)
             except Refusal as refusal:
                 for fault in refusal.faults:
                     self.report.refuse(row, fault.field, fault.message)
                 continue
+            values |= {"risk": line.risk, "currency": line.contract.currency, "status": head["status"]}
+            values["payment_number"] = payout and payout["number"]
             differences = _differences(claim, head, payout) if claim else None
             if differences != {}:
                 yield Change(row, (head, payout), differences)
@@ -97,6 +165,10 @@ class ClaimImporter(Importer):
         ]
         if not fitting:
             raise Refusal([Fault("risk", not_among(values["risk"], (line.risk for line in lines)))])
+        if values["ordinal"]:
+            fitting = [line for line in fitting if line.ordinal == values["ordinal"]]
+            if not fitting:
+                raise Refusal([Fault("ordinal", Text("the contract has no such line of this risk"))])
         if len(fitting) > 1:
             raise Refusal(
                 [
@@ -125,15 +197,12 @@ class ClaimImporter(Importer):
         stored = {payment.number: payment for payment in claim.payments.all()} if claim else {}
         payout: Payout | None = None
         if values["amount"] and values["paid_on"]:
-            payout = {
-                "number": values["payment_number"] or ONLY_PAYOUT,
-                "paid_on": values["paid_on"],
-                "amount": values["amount"],
-            }
-            if not values["payment_number"] and stored.keys() - {ONLY_PAYOUT}:
-                faults.append(
-                    Fault("payment_number", Text("the claim already has numbered payouts: give this one's number"))
+            try:
+                payout = Payout(
+                    number=self._payout_number(values, stored), paid_on=values["paid_on"], amount=values["amount"]
                 )
+            except Refusal as refusal:
+                faults += refusal.faults
         elif values["amount"] or values["paid_on"] or values["payment_number"]:
             faults.append(
                 Fault(
@@ -151,14 +220,52 @@ class ClaimImporter(Importer):
             raise Refusal(faults)
         if payout:
             self._enter(row, line, (number, payout["number"]), payout["amount"])
-        description = values["description"] or (claim.description if claim else "")
+        description = values["description"] or ""
+        if claim and (not description or is_same(claim.description, description)):
+            description = claim.description
         return {
             "number": number,
             "line_id": line.pk,
             "occurred_on": values["occurred_on"],
-            "status": values["status"],
+            "status": self._status(row, values, claim, stored),
             "description": description,
         }, payout
+
+    def _payout_number(self, values: Values, stored: dict[str, ClaimPayment]) -> str:
+        """A row without a number is known by its date and amount, and never replaces another payout."""
+        same_day = [number for number, each in stored.items() if each.paid_on == values["paid_on"]]
+        same = [number for number in same_day if stored[number].amount == values["amount"]]
+        if given := values["payment_number"]:
+            number = stored_twin(given, stored)
+            return number if number in stored else next(filter(_NUMBERED_BY_DATE.fullmatch, same), number)
+        if same:
+            return same[0]
+        if any(number != ONLY_PAYOUT and not _NUMBERED_BY_DATE.fullmatch(number) for number in stored):
+            message = Text("the claim already has numbered payouts: give this one's number")
+            raise Refusal([Fault("payment_number", message)])
+        if same_day:
+            message = Text(
+                "the payout {number} of that day is {amount}: give its number to correct it, or a new one to add to it",
+                number=same_day[0],
+                amount=stored[same_day[0]].amount,
+            )
+            raise Refusal([Fault("payment_number", message)])
+        if stored or values["claim_number"] in self._with_first_payout:
+            return str(values["paid_on"].isoformat())
+        self._with_first_payout.add(values["claim_number"])
+        return ONLY_PAYOUT
+
+    def _status(self, row: int, values: Values, claim: Claim | None, stored: dict[str, ClaimPayment]) -> str:
+        """June's register, loaded after July's, does not reopen what July settled."""
+        if claim and claim.status != values["status"]:
+            unnumbered = values["paid_on"] and not values["payment_number"]
+            if unnumbered and any(each.paid_on > values["paid_on"] for each in stored.values()):
+                self.report.note(
+                    Text("a later payout is stored, so this row leaves the status as it is"), row, "status"
+                )
+                return claim.status
+            self._new_statuses[claim.number] = values["status"]
+        return str(values["status"])
 
     def _enter(self, row: int, line: ContractLine, key: tuple[str, str], amount: Decimal) -> None:
         if line.pk not in self._ledgers:
@@ -178,7 +285,10 @@ class ClaimImporter(Importer):
                     self.report.refuse(row, fault.field, fault.message)
 
     def write(self, changes: Iterator[Any]) -> None:
-        store_claims(changes)
+        store_claims(
+            (head | {"status": self._new_statuses.get(head["number"], head["status"])}, payout)
+            for head, payout in changes
+        )
 
 
 def _differences(claim: Claim, head: ClaimHead, payout: Payout | None) -> dict[str, tuple[Any, Any]] | None:

@@ -5,16 +5,29 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from calculations.imports.columns import Code, Column, words
+from calculations.imports.columns import Code, Column, Count, words
+from calculations.imports.importer import is_same
 from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable, echo, parse_number
+from calculations.rules.request import Bounds
 from calculations.rules.text import Text
 from tariffs.services.bulk_rows import Values
 
-CONTRACT_NUMBER = Code("contract_number", "Номер договора|договор|№ договора|номер полиса|полис|contract")
-RISK_HEADINGS = "Риск|код риска"
+CONTRACT_NUMBER = Code(
+    "contract_number",
+    "Номер договора|договор|№ договора|номер полиса|№ полиса|полис|contract|policy|policy number",
+    pattern=r"^((серия и )?номер |no? )?(договора?|полиса?|страхового полиса)( страхования| полиса| no?| номер)?$",
+    stored_in="tariffs.Contract.number",
+)
+RISK_HEADINGS = "Риск|код риска|страховой риск|наименование риска|застрахованный риск"
+#: A quote may cover one risk in several lines.
+ORDINAL = Count("ordinal", "Номер строки риска", optional=True, bounds=Bounds(least=1, most=1000))
 FACTORS_EXAMPLE = "object=1,15; storeys[17]=1,16; clause_004"
-_FACTOR = re.compile(r"(?P<code>[\w-]+) ?(?:\[(?P<key>[^\]]+)\])? ?(?:=(?P<value>.+))?", re.ASCII)
+_QUOTED = r'"(?:[^"]|"")*"'
+_PART = re.compile(rf"(?:{_QUOTED}|[^;])+")
+_FACTOR = re.compile(
+    rf'(?P<code>[\w-]+) ?(?:\[(?P<key>[^\]]+)\])? ?(?:=(?P<value>[^"]+))?(?P<reason>{_QUOTED})?', re.ASCII
+)
 
 
 @dataclass(frozen=True)
@@ -27,7 +40,7 @@ class Factors(Column):
 
     def parse(self, cell: Any) -> Any:
         factors = []
-        for part in filter(None, map(str.strip, super().parse(cell).split(";"))):
+        for part in filter(None, map(str.strip, _PART.findall(super().parse(cell)))):
             if not (match := _FACTOR.fullmatch(part)):
                 raise Unreadable(
                     Text(
@@ -35,8 +48,19 @@ class Factors(Column):
                     )
                 )
             figures = {name: plain(parse_number(match[name])) for name in ("key", "value") if match[name]}
-            factors.append({"code": match["code"], **figures})
+            reason = {"reason": match["reason"][1:-1].replace('""', '"')} if match["reason"] else {}
+            factors.append({"code": match["code"], **figures, **reason})
         return factors
+
+    def written(self, value: Any) -> str:
+        forms = {"code": "{}", "key": "[{}]", "value": "={}", "reason": ' "{}"'}
+        return "; ".join(
+            "".join(form.format(str(factor[part]).replace('"', '""')) for part, form in forms.items() if part in factor)
+            for factor in value
+        )
+
+    def spell(self, value: Any) -> str:
+        return self.written(value)
 
 
 def codes_by_word(entries: Iterable[Any]) -> dict[str, str]:
@@ -55,10 +79,7 @@ def code_for(typed: str, codes: Mapping[str, str]) -> str | None:
 
 
 def changes_in(stored: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
-    pairs = {name: (stored[name], value) for name, value in values.items() if stored[name] != value}
-    return {
-        name: (str(old), str(new)) if isinstance(new, dict | list) else (old, new) for name, (old, new) in pairs.items()
-    }
+    return {name: (stored[name], value) for name, value in values.items() if not is_same(stored[name], value)}
 
 
 class FirstRows(dict[str, tuple[int, Values]]):

@@ -50,6 +50,7 @@ def _column(field: Any) -> Column:
             blank=field.blank,
             bounds=field.bounds,
             amount=field.amount,
+            money=field.amount,
             percent=name.endswith("percent"),
         )
     if isinstance(field, models.BooleanField):

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
+from calculations.imports import round_trip
 from calculations.management.running import file_errors, plain_errors
 from calculations.models import Sheet
 from calculations.plugins.registry import registry
@@ -19,13 +20,16 @@ class Command(BaseCommand):
         sheets.add_argument("--to", required=True, type=Path, metavar="FOLDER")
         for name, export in registry.exports.items():
             subjects.add_parser(name, help=export.help).add_argument("--year", required=True, type=int)
+        for code in round_trip.exportable():
+            subjects.add_parser(code, help="the whole table, as CSV that import_data reads back")
 
     def handle(self, *args: Any, subject: str, **options: Any) -> None:
         if subject == "sheets":
             self.write_sheets(options["to"])
             return
         with plain_errors():
-            for piece in registry.exports[subject].pieces(options["year"]):
+            kind = round_trip.exportable().get(subject)
+            for piece in round_trip.plain_csv(kind) if kind else registry.exports[subject].pieces(options["year"]):
                 self.stdout.write(piece, ending="")
 
     def write_sheets(self, to: Path) -> None:
