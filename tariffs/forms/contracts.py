@@ -20,3 +20,7 @@ class AnnulForm(forms.Form):
 
 class AttachmentForm(forms.Form):
     file = forms.FileField(label=_("File"))
+
+
+class DayForm(forms.Form):
+    on = DayField(label=_("Cover on"))

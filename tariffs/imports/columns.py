@@ -9,8 +9,9 @@ from calculations.imports.columns import Code, Column, Count, words
 from calculations.imports.importer import is_same
 from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable, echo, parse_number
-from calculations.rules.request import Bounds
+from calculations.rules.request import Bounds, Reader, not_among
 from calculations.rules.text import Text
+from tariffs.rules.quotes.request import FACTOR_TERMS, read_factor_fields
 from tariffs.services.bulk_rows import Values
 
 CONTRACT_NUMBER = Code(
@@ -26,8 +27,11 @@ FACTORS_EXAMPLE = "object=1,15; storeys[17]=1,16; clause_004"
 _QUOTED = r'"(?:[^"]|"")*"'
 _PART = re.compile(rf"(?:{_QUOTED}|[^;])+")
 _FACTOR = re.compile(
-    rf'(?P<code>[\w-]+) ?(?:\[(?P<key>[^\]]+)\])? ?(?:=(?P<value>[^"]+))?(?P<reason>{_QUOTED})?', re.ASCII
+    r"(?P<code>[\w-]+) ?(?:\[(?P<key>[^\]]+)\])? ?(?:\((?P<terms>[^)]*)\))? ?"
+    rf'(?:=(?P<value>[^"]+))?(?P<reason>{_QUOTED})?',
+    re.ASCII,
 )
+_TERM_NAME = re.compile(r"([a-z_]+) ?=")
 
 
 @dataclass(frozen=True)
@@ -49,18 +53,34 @@ class Factors(Column):
                 )
             figures = {name: plain(parse_number(match[name])) for name in ("key", "value") if match[name]}
             reason = {"reason": match["reason"][1:-1].replace('""', '"')} if match["reason"] else {}
-            factors.append({"code": match["code"], **figures, **reason})
+            factors.append({"code": match["code"], **figures, **_stated_terms(match["terms"] or ""), **reason})
         return factors
 
     def written(self, value: Any) -> str:
-        forms = {"code": "{}", "key": "[{}]", "value": "={}", "reason": ' "{}"'}
-        return "; ".join(
-            "".join(form.format(str(factor[part]).replace('"', '""')) for part, form in forms.items() if part in factor)
-            for factor in value
-        )
+        return "; ".join(map(_written_factor, value))
 
     def spell(self, value: Any) -> str:
         return self.written(value)
+
+
+def _stated_terms(text: str) -> dict[str, object]:
+    """From the likes of `type=conditional amount=50 000`."""
+    stray, *parts = _TERM_NAME.split(text)
+    typed = {name: value.strip() for name, value in zip(parts[::2], parts[1::2], strict=True)}
+    if stray.strip() or typed.keys() - set(FACTOR_TERMS):
+        raise Unreadable(not_among(text, [f"{name}=…" for name in FACTOR_TERMS]))
+    reader = Reader({"code": "-", **typed})
+    read_factor_fields(reader)
+    if reader.faults:
+        raise Unreadable(reader.faults[0].message)
+    return {name: reader.canonical[name] for name in typed if name in reader.canonical}
+
+
+def _written_factor(factor: Mapping[str, object]) -> str:
+    terms = " ".join(f"{name}={factor[name]}" for name in FACTOR_TERMS if name in factor)
+    parts = {**factor, "terms": terms} if terms else factor
+    forms = {"code": "{}", "key": "[{}]", "terms": "({})", "value": "={}", "reason": ' "{}"'}
+    return "".join(form.format(str(parts[name]).replace('"', '""')) for name, form in forms.items() if name in parts)
 
 
 def codes_by_word(entries: Iterable[Any]) -> dict[str, str]:

@@ -1,7 +1,6 @@
 """A register of contracts: a row for each risk of each contract."""
 
 from collections.abc import Iterator
-from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -10,11 +9,11 @@ from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.imports.columns import Column, Currency, Day, Money, Number, words
+from calculations.imports.columns import Column, Count, Currency, Day, Money, Number, words
 from calculations.imports.importer import Batch, Change, Importer
 from calculations.rules.parsing import Unreadable
 from calculations.rules.request import POSITIVE, Bounds, Fault, Refusal, not_among
-from calculations.rules.text import Formula, Joined, Shown, Text
+from calculations.rules.text import Joined, Shown, Text
 from policyholders.imports.columns import RegNumber, TaxNumber
 from policyholders.models import Policyholder
 from tariffs import models
@@ -29,18 +28,29 @@ from tariffs.imports.columns import (
     codes_by_word,
 )
 from tariffs.imports.parties import IDENTIFIERS, Parties
+from tariffs.imports.stored_contracts import (
+    Differences,
+    Stored,
+    as_concluded,
+    by_column,
+    differences_from,
+    refusal_of,
+    terms_by_column,
+)
 from tariffs.models import Contract, ContractLine
+from tariffs.models.contracts import LONGEST_OBJECT
 from tariffs.rules.books.book import Book
-from tariffs.rules.claims import excess_faults, loss_faults, minor_unit_faults
+from tariffs.rules.claims import minor_unit_faults
 from tariffs.rules.contracts import QuoteRequest, reasons_of, request_of, terms_from
+from tariffs.rules.cover.history import LineKey
 from tariffs.rules.quotes.pricing import price
-from tariffs.rules.quotes.request import ends_too_early, quote_on
+from tariffs.rules.quotes.request import LARGEST_SUM, ends_too_early, quote_on
 from tariffs.rules.quotes.term import Term
 from tariffs.rules.studies.base_rate import LOAD_BOUNDS
 from tariffs.selectors.books import Shelf, frozen_book
 from tariffs.selectors.contracts import NOTHING, paid_on
 from tariffs.services.bulk_rows import Values
-from tariffs.services.contract_register import ContractHead, LineValues, store_contracts
+from tariffs.services.contract_register import PRICED_BY, ContractHead, LineValues, key_in, repriced, store_contracts
 from tariffs.services.contracts import ADD_CONTRACT
 
 OF_THE_CONTRACT = (
@@ -54,19 +64,10 @@ OF_THE_CONTRACT = (
     "currency_factor",
     "load_percent",
     "factors",
+    "object",
+    "concluded_on",
 )
 _OF_COVER = r"( (срока|периода|действия|страхования|договора|полиса|ответственности))*"
-
-
-_Differences = dict[str, tuple[Any, Any]]
-
-
-class _Line(LineValues):
-    ordinal: int
-
-
-def _refusal(column: str, message: Text) -> Refusal:
-    return Refusal([Fault(column, message)])
 
 
 class ContractImporter(Importer):
@@ -125,6 +126,14 @@ class ContractImporter(Importer):
         ),
         Number("load_percent", "Нагрузка, %", optional=True, bounds=LOAD_BOUNDS, percent=True),
         ORDINAL,
+        Count(
+            "count",
+            "Число единиц|количество единиц|число карт|количество карт|число застрахованных|units",
+            optional=True,
+            bounds=Bounds(least=1),
+        ),
+        Column("object", "Объект страхования|объект|insured object", optional=True, longest=LONGEST_OBJECT),
+        Day("concluded_on", "Дата заключения|дата заключения договора|дата договора", optional=True),
     )
     exported_model = Contract
 
@@ -135,6 +144,7 @@ class ContractImporter(Importer):
         self._good: list[tuple[str, int]] = []
         self._spoilt: dict[str, int] = {}
         self._new_names: dict[str, str] = {}
+        self._unnamed: dict[str, tuple[int, ContractHead, dict[LineKey, ContractLine]]] = {}
 
     @cached_property
     def _shelf(self) -> Shelf:
@@ -157,17 +167,17 @@ class ContractImporter(Importer):
         return {(product, code) for product in self._books for code in self._shelf.factors(product)}
 
     def stored_rows(self, records: QuerySet[Contract]) -> Iterator[Values]:
-        for contract in records.select_related("policyholder", "book").prefetch_related("lines").iterator(2000):
-            party = contract.policyholder
+        rows = records.select_related("policyholder", "book", "first_cover").prefetch_related("lines")
+        for contract in rows.iterator(2000):
+            party, stored = contract.policyholder, as_concluded(contract)
             head = {name: getattr(party, name) or None for name in IDENTIFIERS} | {
                 "contract_number": contract.number,
                 "product": contract.book.code,
-                **{name: getattr(contract, name) for name in ("start", "end", "currency")},
-                **_terms_by_column(contract.terms),
+                **{name: stored.head[name] for name in ("start", "end", "currency")},
             }
-            for line in contract.lines.all():
-                own = {name: getattr(line, name) for name in ("risk", "sum_insured", "premium")}
-                yield head | own | {"line_factors": line.factors, "ordinal": line.ordinal if line.ordinal > 1 else None}
+            for key, line in stored.lines.items():
+                own = {name: line[name] for name in ("risk", "sum_insured", "premium")}
+                yield head | by_column(stored, key) | own | {"ordinal": key.ordinal if key.ordinal > 1 else None}
 
     def identity(self, values: Values) -> object:
         return values["contract_number"], values["risk"], values["ordinal"] or 1
@@ -176,13 +186,14 @@ class ContractImporter(Importer):
         parties, numbers = Parties(batch.values()), {values["contract_number"] for values in batch.values()}
         lines = ContractLine.objects.annotate(paid=paid_on("claim__line"))
         found = Contract.objects.filter(number__in=numbers).prefetch_related(Prefetch("lines", lines), "lines__claims")
-        contracts = {contract.number: contract for contract in found.select_related("policyholder", "version__book")}
+        related = ("policyholder", "version__book", "first_cover")
+        contracts = {contract.number: contract for contract in found.select_related(*related)}
         for row, values in list(batch.items()):
             try:
                 contract = contracts.get(values["contract_number"])
                 party = self._party(row, values, parties, contract)
-                head, line = self._read(row, values, party)
-                differences = _differences(contract, head, line) if contract else None
+                head, line = self._read(row, values, party, contract)
+                differences = differences_from(contract, head, line) if contract else None
             except Refusal as refusal:
                 self._spoilt.setdefault(values["contract_number"], row)
                 for fault in refusal.faults:
@@ -190,6 +201,8 @@ class ContractImporter(Importer):
             else:
                 self._good.append((values["contract_number"], row))
                 values |= {"name": party.name, "premium": line["premium"], "risk": line["risk"]}
+                if contract:
+                    self._follow(row, contract, head, key_in(line), differences or {})
                 if contract and differences:
                     yield Change(
                         row, (head, line, None if party.pk else party), self._named(differences, contract, party)
@@ -197,15 +210,24 @@ class ContractImporter(Importer):
                 elif differences is None:
                     yield Change(row, (head, line, None if party.pk else party))
 
-    def _named(self, differences: _Differences, contract: Contract, party: Policyholder) -> _Differences:
+    def _follow(self, row: int, contract: Contract, head: ContractHead, key: LineKey, changed: Differences) -> None:
+        """Keep track of the stored lines that new terms will reprice unless the file names them."""
+        if contract.number not in self._unnamed and changed.keys() & set(PRICED_BY):
+            self._unnamed[contract.number] = row, head, {line.key: line for line in contract.lines.all()}
+        if contract.number in self._unnamed:
+            self._unnamed[contract.number][2].pop(key, None)
+
+    def _named(self, differences: Differences, contract: Contract, party: Policyholder) -> Differences:
         """By column, and with records as people know them."""
         named = dict(differences)
         if named.pop("policyholder_id", None):
             named["name"] = str(contract.policyholder), str(party)
         if "factors" in named:
             named["line_factors"] = named.pop("factors")
+        if "insured_object" in named:
+            named["object"] = named.pop("insured_object")
         if terms := named.pop("terms", None):
-            named |= changes_in(*map(_terms_by_column, terms))
+            named |= changes_in(*map(terms_by_column, terms))
         if versions := named.pop("version_id", None):
             names = {version.pk: str(version) for version in self._shelf.versions}
             named["product"] = str(contract.version or ""), names.get(versions[1])
@@ -217,14 +239,13 @@ class ContractImporter(Importer):
         said = {name: values[name] for name in OF_THE_CONTRACT}
         if disagreements := self._first_rows.disagreements(values["contract_number"], row, said):
             raise Refusal(Fault(*each) for each in disagreements)
-        if contract and all(
-            (values[name] or None) == (getattr(contract.policyholder, name) or None) for name in IDENTIFIERS
-        ):
+        given = filter(self.report.has_column, IDENTIFIERS)
+        if contract and all((values[name] or None) == (getattr(contract.policyholder, name) or None) for name in given):
             return contract.policyholder  # Even if it has a namesake.
         try:
             party = parties.find(values)
         except Unreadable as error:
-            raise _refusal("inn" if values["inn"] else "name", error.message) from None
+            raise refusal_of("inn" if values["inn"] else "name", error.message) from None
         if not party.pk and party.inn not in self._new_names:
             self._new_names[party.inn] = party.name
             self.report.note(Text("the policyholder “{name}” will be added", name=party.name), row, "inn")
@@ -233,16 +254,26 @@ class ContractImporter(Importer):
             self.report.note(Text("taken as the policyholder “{name}”, by the number", name=name), row, "name")
         return party
 
-    def _read(self, row: int, values: Values, party: Policyholder) -> tuple[ContractHead, _Line]:
+    def _read(
+        self, row: int, values: Values, party: Policyholder, contract: Contract | None
+    ) -> tuple[ContractHead, LineValues]:
         if (product := code_for(values["product"], self._products)) is None:
-            raise _refusal("product", not_among(values["product"], self._books))
+            raise refusal_of("product", not_among(values["product"], self._books))
         if (risk := code_for(values["risk"], self._risks[product])) is None:
-            raise _refusal("risk", not_among(values["risk"], self._shelf.risks(product)))
+            raise refusal_of("risk", not_among(values["risk"], self._shelf.risks(product)))
         term, book = Term(values["start"], values["end"]), self._books[product]
         faults = [Fault("end", ends_too_early(term))] if term.end < term.start else []
         ordinal = values["ordinal"] or 1
         if (first := self._lines.setdefault((values["contract_number"], risk, ordinal), row)) != row:
             faults.append(Fault("risk", Text("row {row} has the same key", row=str(first))))
+        stored = as_concluded(contract) if contract else None
+        for name, value in by_column(stored, LineKey(risk, ordinal)).items() if stored else ():
+            if not self.report.has_column(name):
+                values[name] = value
+        count = values["count"] or 1
+        if values["sum_insured"] * count >= LARGEST_SUM:
+            message = Text("the sum insured of all units together must be below {most}", most=LARGEST_SUM)
+            faults.append(Fault("count", message))
         for column in ("factors", "line_factors"):
             for code in (each["code"] for each in values[column] or () if (product, each["code"]) not in self._factors):
                 faults.append(
@@ -253,7 +284,9 @@ class ContractImporter(Importer):
             raise Refusal(faults)
         terms = terms_from(values["factors"] or [], values["currency_factor"], values["load_percent"])
         factors = values["line_factors"] or []
-        request = request_of(product, term, values["currency"], terms, [(risk, values["sum_insured"], factors)])
+        request = request_of(
+            product, term, values["currency"], terms, [(risk, values["sum_insured"], factors)], [count]
+        )
         version = self._shelf.in_force(product, term.start)
         head: ContractHead = {
             "policyholder_id": party.pk,
@@ -264,18 +297,18 @@ class ContractImporter(Importer):
             "end": term.end,
             "currency": values["currency"],
             "terms": terms,
+            "insured_object": values["object"] or "",
+            "concluded_on": values["concluded_on"],
         }
-        premium, off_book = self._premium(
-            row, values["premium"], request, frozen_book(version) if version else None, term
+        line = LineValues(
+            risk=risk, ordinal=ordinal, sum_insured=values["sum_insured"], count=count, factors=factors, premium=NOTHING
         )
-        return head, _Line(
-            risk=risk,
-            ordinal=ordinal,
-            sum_insured=values["sum_insured"],
-            factors=factors,
-            premium=premium,
-            off_book=off_book,
-        )
+        given = values["premium"]
+        if stored and not self.report.has_column("premium"):
+            given = _premium_to_keep(stored, head, line)
+        priced_by = frozen_book(version) if version else None
+        line["premium"], line["off_book"] = self._premium(row, given, request, priced_by, term)
+        return head, line
 
     def _premium(
         self, row: int, given: Decimal | None, request: QuoteRequest, book: Book | None, term: Term
@@ -292,7 +325,7 @@ class ContractImporter(Importer):
                     return premium, False
                 why = Text("the book gives {premium}", premium=premium)
         if given is None:
-            raise _refusal("premium", Text("give the premium, as it cannot be calculated: {cause}", cause=why))
+            raise refusal_of("premium", Text("give the premium, as it cannot be calculated: {cause}", cause=why))
         self.report.note(Text("the premium is kept as given, though {cause}", cause=why), row, "premium")
         return given, True
 
@@ -306,6 +339,17 @@ class ContractImporter(Importer):
                 self.report.refuse(
                     row, "contract_number", Text("row {row} of the same contract has a fault", row=str(bad))
                 )
+        books = {version.pk: frozen_book(version) for version in self._shelf.versions}
+        for number, (row, head, lines) in self._unnamed.items():
+            for line in () if number in self._spoilt else lines.values():
+                premium, _off_book = repriced(line, head, books.get(head["version_id"] or 0))
+                message = Text(
+                    "the file lacks this contract's line “{risk}”; on the new terms its premium of {old} is {new}",
+                    risk=line.risk,
+                    old=line.premium,
+                    new=premium,
+                )
+                self.report.note(message, row, "contract_number")
 
     def write(self, changes: Iterator[Any]) -> None:
         added: dict[str, int] = {}
@@ -320,33 +364,16 @@ class ContractImporter(Importer):
                 head["policyholder_id"] = added[party.inn]
             return head, line
 
-        store_contracts(with_party(*change) for change in changes)
+        store_contracts((with_party(*change) for change in changes), self.user)
 
 
-def _terms_by_column(terms: Values) -> dict[str, Any]:
-    figures = {name: Decimal(terms[name]) if name in terms else None for name in ("currency_factor", "load_percent")}
-    return {"factors": terms.get("factors", []), **figures}
-
-
-def _differences(contract: Contract, head: ContractHead, line: _Line) -> _Differences | None:
-    """None for a new line of an unchanged contract."""
-    changes = changes_in(vars(contract), head)
-    if "terms" in changes and _terms_by_column(contract.terms) == _terms_by_column(head["terms"]):
-        del changes["terms"]
-    key = line["risk"], line["ordinal"]
-    stored: Any = next((each for each in contract.lines.all() if (each.risk, each.ordinal) == key), None)
-    if contract.quote_id:
-        # Its own export changes nothing, though its quote may have been priced by an earlier version.
-        if stored and {*changes, *changes_in(vars(stored), line)} <= {"version_id", "off_book"}:
-            return {}
-        raise _refusal("contract_number", Text("this contract was made from a quote, and an import cannot change it"))
-    if "book_id" in changes or "currency" in changes:
-        raise _refusal("contract_number", Text("the stored contract has another book or currency: annul it first"))
-    for claim in (claim for each in contract.lines.all() for claim in each.claims.all()):
-        for fault in loss_faults(Term(head["start"], head["end"]), claim.occurred_on, date.max):
-            raise _refusal("start", Formula("{claim}: {fault}", claim=claim.number, fault=fault.message))
-    if stored is None:
-        return changes or None
-    for fault in excess_faults(line["sum_insured"], stored.paid or NOTHING):
-        raise _refusal("sum_insured", fault.message)
-    return changes | changes_in(vars(stored), line)
+def _premium_to_keep(stored: Stored, head: ContractHead, line: LineValues) -> Decimal | None:
+    """For a file with no premiums. A stated one stays, and the book's follows the cover."""
+    if (own := stored.lines.get(key_in(line))) is None:
+        return None
+    is_same = (
+        all(own[name] == dict(line)[name] for name in ("sum_insured", "count", "factors"))
+        and (stored.head["start"], stored.head["end"]) == (head["start"], head["end"])
+        and terms_by_column(stored.head["terms"]) == terms_by_column(head["terms"])
+    )
+    return own["premium"] if is_same or own["off_book"] else None

@@ -85,7 +85,9 @@ def _working_day_from(day: date) -> date:
 
 
 def todays_sources() -> Sources:
-    return Sources(list(quotable_books().values_list("code", flat=True)), book_in_force, _find_stored, _working_day_from)
+    return Sources(
+        list(quotable_books().values_list("code", flat=True)), book_in_force, _find_stored, _working_day_from
+    )
 
 
 def _pinned_sources(calculation: Calculation) -> Sources:
@@ -114,8 +116,8 @@ def contract_of(calculation: Calculation) -> Contract | None:
     return Contract.objects.filter(pk=stored["id"]).first() if stored else None
 
 
-def unsigned_changes(contract: Contract) -> QuerySet[Calculation]:
-    rows = Calculation.objects.filter(status__in=UNSIGNED, kind__in=KINDS, reference__contract__id=contract.pk)
+def unsigned_changes(contract_id: int) -> QuerySet[Calculation]:
+    rows = Calculation.objects.filter(status__in=UNSIGNED, kind__in=KINDS, reference__contract__id=contract_id)
     return rows.order_by("id")
 
 

@@ -65,7 +65,10 @@ class Judge:
         if (book := self._books.get(contract.version_id or 0)) is None:
             return Fraction(0)
         first = contract.first_cover.record if hasattr(contract, "first_cover") else as_first_cover(contract)
-        for_term, half = term_factor(book, first_term(first)), Fraction(1, 2 * 10 ** CURRENCIES[contract.currency].places)
+        for_term, half = (
+            term_factor(book, first_term(first)),
+            Fraction(1, 2 * 10 ** CURRENCIES[contract.currency].places),
+        )
         least = Fraction(1)
         for line, premium in zip(first["lines"], first["premiums"], strict=True):
             if risk := book.risks.get(line["risk"]):
@@ -73,6 +76,9 @@ class Judge:
                 rate = 100 * of_unit / Fraction(line["sum_insured"]) + Fraction(1, 2 * 10**RATE_PLACES)
                 least = min(least, rate / (Fraction(risk.derivation.base_rate) * for_term))
         return Fraction(int(10_000 * (1 - least) + Fraction(99, 100)), 100)
+
+    def is_over(self, contract: Contract) -> bool:
+        return bool(self.beyond(contract, *self.limits))
 
     def doubts(self, contract: Contract) -> Iterator[Text]:
         """Why it needs confirming. It is over the limits if any approver would have had to refer its quote."""

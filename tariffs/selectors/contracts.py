@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
 
 from calculations.models import Calculation, Status
 from calculations.models.fields import HundredthsField, matching
@@ -17,8 +17,7 @@ from tariffs.selectors.quotes import QUOTE
 from tariffs.selectors.variants import overlap_remarks
 
 VIEW_CONTRACTS = "tariffs.view_contract"
-
-
+MOST_TOTALLED = 20_000
 NOTHING = Decimal("0.00")
 
 
@@ -54,6 +53,22 @@ def overdue_on(day: date) -> Q:
 
 def listed_annulments() -> QuerySet[Annulment]:
     return Annulment.objects.select_related("policyholder", "book", "annulled_by").order_by("-annulled_at")
+
+
+class Totals(NamedTuple):
+    currency: str
+    contracts: int
+    sum_insured: Decimal
+    premium: Decimal
+
+
+def totals_of(contracts: QuerySet[Contract]) -> list[Totals] | None:
+    """By currency. None if there are too many to add up while a page loads."""
+    rows = contracts.order_by().values("pk")
+    if rows[MOST_TOTALLED : MOST_TOTALLED + 1].exists():
+        return None
+    by_currency = Contract.objects.filter(pk__in=rows).order_by("currency").values_list("currency")
+    return [Totals(*row) for row in by_currency.annotate(Count("pk"), Sum("sum_insured"), Sum("premium"))]
 
 
 def found_contracts(query: str) -> Q:

@@ -65,7 +65,13 @@ def as_first_cover(contract: Contract) -> FirstCoverRecord:
         "currency": contract.currency,
         "terms": contract.terms,
         "lines": [
-            LineRecord(risk=line.risk, ordinal=line.ordinal, sum_insured=plain(line.sum_insured), count=line.count, factors=line.factors)
+            LineRecord(
+                risk=line.risk,
+                ordinal=line.ordinal,
+                sum_insured=plain(line.sum_insured),
+                count=line.count,
+                factors=line.factors,
+            )
             for line in lines
         ],
         "premiums": [plain(line.premium) for line in lines],

@@ -115,7 +115,9 @@ def _withdraw(user: User, sheet: Calculation) -> None:
     contract = lock_contract(contract_of(sheet) or Contract())
     *earlier, last = changes_of(contract)
     if last.sheet_id != sheet.pk:
-        raise Conflict(say(Text("The later change {number} was priced on this one. Withdraw it first.", number=str(last))))
+        raise Conflict(
+            say(Text("The later change {number} was priced on this one. Withdraw it first.", number=str(last)))
+        )
     subject = subject_of(contract)
     assert subject.stored is not None
     current = price_history(subject.book, subject.first, subject.changes)
@@ -135,7 +137,9 @@ def _apply(user: User | None, event: str, contract: Contract, changes: Sequence[
         check_lines(list(contract.lines.values_list("pk", flat=True)))
     except Refusal as refusal:
         cause = refusal.faults[0].message
-        raise Conflict(say(Text("The contract's claims would no longer fit its cover: {cause}.", cause=cause))) from None
+        raise Conflict(
+            say(Text("The contract's claims would no longer fit its cover: {cause}.", cause=cause))
+        ) from None
     note_unpaid(contract, changes)
     journal.log(user, event, contract, before=before, after=journal.snapshot(contract), comment=str(sheet))
 

@@ -21,19 +21,19 @@ from calculations.text.language import say
 from tariffs.models import Annulment, Contract
 from tariffs.models.contracts import LARGEST_TOTAL, LONGEST_OBJECT
 from tariffs.rules.claims import IN_THE_FUTURE
+from tariffs.rules.contracts import factors_of, terms_of
 from tariffs.rules.cover.instalments import Instalment
+from tariffs.rules.quotes.pricing import price
 from tariffs.rules.quotes.terms import instalment_plan
+from tariffs.selectors.books import Shelf
 from tariffs.selectors.changes import annul_obstacle, unsigned_changes
+from tariffs.selectors.contracts import bind_obstacles, bound_obstacle
 from tariffs.selectors.cover import first_cover_of
 from tariffs.selectors.offers import object_of
-from tariffs.selectors.schedules import schedule_in_force
-from tariffs.services.plans import store_plan
-from tariffs.rules.contracts import factors_of, terms_of
-from tariffs.rules.quotes.pricing import price
-from tariffs.selectors.books import Shelf
-from tariffs.selectors.contracts import bind_obstacles, bound_obstacle
 from tariffs.selectors.quotes import quote_of, version_of
+from tariffs.selectors.schedules import schedule_in_force
 from tariffs.services import renewals, variants
+from tariffs.services.plans import store_plan
 
 ADD_CONTRACT = "tariffs.add_contract"
 ANNUL_CONTRACT = "tariffs.delete_contract"
@@ -137,7 +137,7 @@ def annul(user: User, contract: Contract, reason: str) -> None:
 def _void_papers(user: User, contract: Contract) -> None:
     """Its number may pass to another contract, which they must not be taken for."""
     why = _("The contract %(number)s was annulled.") % {"number": contract}
-    for draft in unsigned_changes(contract).select_for_update():
+    for draft in unsigned_changes(contract.pk).select_for_update():
         draft.status = Status.DISCARDED
         record(draft, user, Action.DISCARDED, why)
     if schedule := schedule_in_force(contract):

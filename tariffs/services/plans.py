@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from django.contrib.auth.models import User
-
 from django.db.models import Prefetch, QuerySet
 
 from calculations.rules.exact import plain

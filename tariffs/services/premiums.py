@@ -131,7 +131,9 @@ def store_receipts(user: User | None, payments: Iterable[tuple[int, Payment]]) -
         contracts = Contract.objects.filter(pk__in=ids)
         if len(contracts.select_for_update(no_key=True).order_by("pk").values_list("pk")) < len(ids):
             raise Conflict(_("This contract has been annulled."))
-        stored = {(each.contract_id, each.kind, each.number): each for each in standing_receipts().filter(contract__in=ids)}
+        stored = {
+            (each.contract_id, each.kind, each.number): each for each in standing_receipts().filter(contract__in=ids)
+        }
         replaced = [old for pk, payment in batch if (old := stored.get((pk, payment.kind, payment.number)))]
         entries = [
             *(_reversal(user, old, _("Replaced by an import")) for old in replaced),

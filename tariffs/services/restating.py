@@ -125,4 +125,6 @@ def discrepancies() -> Iterator[Text]:
         charged = sum(map(Decimal, first_cover_of(contract)["premiums"])) + sum(each.charge for each in changes)
         is_same = _values(contract, _OF_CONTRACT) == _values(rows.contract, _OF_CONTRACT) and found == expected
         if not is_same or charged != contract.premium:
-            yield Text("The contract {number} is not what its first cover and its changes give.", number=contract.number)
+            yield Text(
+                "The contract {number} is not what its first cover and its changes give.", number=contract.number
+            )

@@ -23,7 +23,11 @@ def issue_schedule(user: User, contract: Contract, language: str = "ru") -> Calc
     if contract.awaits_confirmation:
         raise Conflict(_("An approver must confirm this imported contract first."))
     inputs, party, earlier = schedule_inputs(contract), contract.policyholder, schedule_in_force(contract)
-    if earlier and (earlier.inputs, earlier.language, earlier.named_policyholder) == (inputs, language, party.as_party()):
+    if earlier and (earlier.inputs, earlier.language, earlier.named_policyholder) == (
+        inputs,
+        language,
+        party.as_party(),
+    ):
         return earlier
     return issuing.issue(inputs, user, policyholder=party, language=language, corrects=earlier)
 

@@ -1,4 +1,4 @@
-"""Contracts on a policyholder's page, on the desk and in the search."""
+"""Contracts on a policyholder's page, on the desk, in the search and beside their papers."""
 
 from functools import partial
 from typing import Any
@@ -10,21 +10,27 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations.models import roles
+from calculations.models import Calculation, roles
 from calculations.plugins.parts import Found, Notice, Panel
 from calculations.rules.text import Text
+from calculations.services import basis
 from calculations.views.desk import first_rows
 from tariffs.jobs.renewal import NOTICE
+from tariffs.models import Annulment, Contract
 from tariffs.plugin.desk.links import list_url
+from tariffs.selectors.changes import contract_of, judge_of
 from tariffs.selectors.claims import listed_claims, losses_of
-from tariffs.selectors.contracts import found_contracts, listed_contracts
+from tariffs.selectors.contracts import found_contracts, listed_annulments, listed_contracts, overdue_on
+from tariffs.selectors.quotes import UNSIGNED, approvers, limits_of
 from tariffs.selectors.renewals import unrenewed
+from tariffs.services.changes import PROCEDURE, flaws
 from tariffs.tables.claims import ClaimTable
-from tariffs.tables.contracts import ContractTable
+from tariffs.tables.contracts import OVERDUE, UNCONFIRMED, AnnulmentTable, ContractTable, OverdueTable
 
 
 def of_party(request: HttpRequest, party: Any) -> list[Panel]:
-    if not (losses := losses_of(party.pk)):
+    losses, annulled = losses_of(party.pk), listed_annulments().filter(policyholder=party)
+    if not (losses or annulled.exists()):
         return []
 
     def group(title: str, rows: Any, table: Any, route: str) -> Found:
@@ -36,10 +42,11 @@ def of_party(request: HttpRequest, party: Any) -> list[Panel]:
             _("Insurance contracts"), listed_contracts().filter(policyholder=party), ContractTable, "tariff-contracts"
         ),
         group(_("Claims"), listed_claims().filter(line__contract__policyholder=party), ClaimTable, "tariff-claims"),
+        group(_("Annulled contracts"), annulled, AnnulmentTable, "tariff-annulments"),
     ]
     return [
         Panel("calculations/groups.html", {"groups": [each for each in groups if each.count]}),
-        Panel("tariffs/panels/losses.html", {"losses": losses}, aside=True),
+        *[Panel("tariffs/panels/losses.html", {"losses": losses}, aside=True)] * bool(losses),
     ]
 
 
@@ -56,3 +63,47 @@ def expiry_notices(user: User) -> list[Notice]:
 def search_contracts(query: str) -> Found:
     rows = listed_contracts().filter(found_contracts(query))
     return first_rows(_("Insurance contracts"), rows, ContractTable, list_url("tariff-contracts", q=query))
+
+
+def search_annulments(query: str) -> Found:
+    rows = listed_annulments().filter(found_contracts(query))
+    return first_rows(_("Annulled contracts"), rows, AnnulmentTable, list_url("tariff-annulments", q=query))
+
+
+def overdue_instalments(user: User) -> list[Found]:
+    if not user.has_perm(roles.PREPARE):
+        return []
+    rows = Contract.objects.filter(overdue_on(timezone.localdate())).select_related("policyholder")
+    url = list_url("tariff-contracts", status=OVERDUE)
+    return [first_rows(_("Overdue instalments"), rows.order_by("unpaid_from"), OverdueTable, url)]
+
+
+def imports_to_confirm(user: User) -> list[Found]:
+    if not user.has_perm(roles.APPROVE):
+        return []
+    rows = listed_contracts().filter(awaits_confirmation=True).exclude(imported_by=user)
+    table: Any = partial(ContractTable, exclude=["status", "paid"])
+    return [
+        first_rows(_("Imported contracts to confirm"), rows, table, list_url("tariff-contracts", status=UNCONFIRMED))
+    ]
+
+
+def of_change(request: HttpRequest, sheet: Calculation) -> list[Panel]:
+    """Its contract, what will stop its approval, and who has the authority."""
+    contract, is_open = contract_of(sheet), sheet.status in UNSIGNED and bool(sheet.reference["contract"])
+    context: dict[str, object] = {"contract": contract}
+    if is_open:
+        beyond = judge_of(sheet)
+        verdicts = [(each, beyond(limits_of(each))) for each in approvers().exclude(pk=sheet.author_id or 0)]
+        context |= {
+            "alerts": [*flaws(sheet), *basis.changes(PROCEDURE.basis(sheet))],
+            "referred": [verdict for verdict in verdicts if verdict[1]],
+            "entitled": [approver for approver, reasons in verdicts if not reasons],
+        }
+    return [Panel("tariffs/contracts/beside_paper.html", context, aside=True)]
+
+
+def of_schedule(request: HttpRequest, sheet: Calculation) -> list[Panel]:
+    pk = sheet.inputs["contract"]
+    contract = Contract.objects.filter(pk=pk).first() or Annulment.objects.get(pk=pk)
+    return [Panel("tariffs/contracts/beside_paper.html", {"contract": contract}, aside=True)]

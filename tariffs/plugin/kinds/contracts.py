@@ -1,10 +1,10 @@
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from calculations.models import Calculation
 from calculations.plugins.kinds import Document, Kind
 from calculations.rules.request import Reader
 from calculations.rules.worksheet import Outcome
-from django.db.models import Q
 from tariffs.forms.changes import EndorsementForm, TerminationForm
 from tariffs.plugin import history
 from tariffs.plugin.desk.contracts import of_change, of_schedule
