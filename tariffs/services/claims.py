@@ -1,25 +1,38 @@
-"""Claims and their payouts."""
+"""Recording, changing, reserving, closing and deleting a claim."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
 
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Model
-from django.utils import timezone
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 
-from calculations.models import roles
+from calculations.models import Status, roles
 from calculations.rules.request import Fault, Refusal
+from calculations.rules.text import Shown, Text
 from calculations.services import records
 from calculations.services.common import Conflict
-from tariffs.models import Claim, ClaimPayment, ContractLine
-from tariffs.rules.claims import excess_faults, loss_faults, payout_faults
-from tariffs.selectors.contracts import NOTHING
+from calculations.text.language import say
+from tariffs.models.claims import Claim, ClaimPayment, ClaimReserve
+from tariffs.rules import claims as rules
+from tariffs.selectors.claim_accounts import Account, account_of, accounts_of
+from tariffs.selectors.claim_cover import Covers
+from tariffs.selectors.settlements import altered_particulars, standing_for_payout
+from tariffs.services import claim_ledger as ledger
 from tariffs.services.contracts import lock_contract
-from tariffs.services.rows import write_rows
 
 ADD_CLAIM = "tariffs.add_claim"
 CHANGE_CLAIM = "tariffs.change_claim"
+
+_EDITED = Text("Corrected on the claim's form")
+_REMOVED = Text("Removed on the claim's form")
+_DELETED = Text("The claim was deleted")
 
 
 def state_of(claim: Claim) -> str:
@@ -28,22 +41,109 @@ def state_of(claim: Claim) -> str:
     return json.dumps([records.version(row) for row in rows])
 
 
+def lock_claim(claim: Claim) -> Claim:
+    """The claim as stored now. Its contract's lock keeps the line's totals true."""
+    lock_contract(claim.line.contract)
+    stored = Claim.objects.filter(pk=claim.pk).select_related("line__contract").first()
+    if stored is None or stored.line.contract_id != claim.line.contract_id:
+        raise Conflict(records.STALE)
+    return stored
+
+
 @transaction.atomic
 def save_claim(
     user: User, claim: Claim, saved: Iterable[Model] = (), deleted: Iterable[Model] = (), seen: str | None = None
 ) -> Claim:
-    """With the payouts that were added, changed or removed. The contract's lock keeps the line's total true."""
+    """With the payouts that were added, changed or removed. A changed one is reversed, and entered again."""
     roles.require(user, CHANGE_CLAIM if claim.pk else ADD_CLAIM)
     _lock(claim, seen)
-    write_rows(user, [claim, *saved], deleted)
+    _save_head(user, claim)
+    removed = [row for row in deleted if isinstance(row, ClaimPayment)]
+    typed = [row for row in saved if isinstance(row, ClaimPayment)]
+    for row in removed:
+        roles.require(user, records.permission(ClaimPayment, "delete"))
+        if stored := claim.payments.filter(pk=row.pk).first():
+            _reverse(user, stored, _REMOVED)
+    new = [row for row in typed if _clear_place(user, claim, row)]
+    entered = [_enter_typed(user, claim, row) for row in new]
+    if removed or new:
+        ledger.follow_acts(user, claim, may_close=bool(new))
     check_lines([claim.line_id])
+    for row, entry in zip(new, entered, strict=True):
+        vars(row).update(vars(entry))  # The caller's row is now the one that stands.
     return claim
+
+
+def _save_head(user: User, claim: Claim) -> None:
+    was = Claim.objects.filter(pk=claim.pk).values_list("status", flat=True).first()
+    if Claim.objects.filter(number=claim.number).exclude(pk=claim.pk).exists():
+        raise Conflict(_("Someone has just saved a record with the same key."))
+    if claim.is_unsettled:
+        claim.closed_on = None
+    elif was not in (None, claim.status):
+        claim.closed_on = timezone.localdate()
+    if claim.status != Claim.Status.DECLINED:
+        claim.decline_reason = ""
+    records.save(user, claim)
+    if not claim.is_unsettled:
+        ledger.release_reserve(user, claim)
+    first = claim.reserves.first()
+    if first and first.set_on < (claim.notified_on or claim.occurred_on):
+        field = "notified_on" if claim.notified_on else "occurred_on"
+        raise Refusal([Fault(field, Text("a reserve was already set on {day}", day=first.set_on))])
+
+
+def _clear_place(user: User, claim: Claim, row: ClaimPayment) -> bool:
+    """Reverses what a typed row replaces. False if it is just what is stored."""
+    roles.require(user, records.permission(ClaimPayment, "change" if row.pk else "add"))
+    if not row.pk:
+        return True
+    if (stored := claim.payments.filter(pk=row.pk).first()) is None:
+        raise Conflict(records.STALE)
+    if (stored.number, stored.paid_on, stored.amount) == (row.number, row.paid_on, row.amount):
+        return False
+    _reverse(user, stored, _EDITED)
+    return True
+
+
+def _enter_typed(user: User, claim: Claim, row: ClaimPayment) -> ClaimPayment:
+    return pay(user, claim, ClaimPayment(claim=claim, number=row.number, paid_on=row.paid_on, amount=row.amount))
+
+
+def pay(user: User, claim: Claim, payout: ClaimPayment) -> ClaimPayment:
+    """The one way in for a payout that is not imported. Call with the claim locked, and check its line afterwards."""
+    if claim.payments.filter(number=payout.number).exists():
+        raise Refusal([Fault("number", Text("the claim already has a payout numbered {number}", number=payout.number))])
+    if payout.amount <= 0:
+        raise Refusal([Fault("amount", Text("a payout needs a date and an amount above zero"))])
+    payout.settlement, payout.party = standing_for_payout(user, account_of(claim), payout.amount)
+    ledger.take_up(user, claim)
+    return ledger.enter(user, payout)
+
+
+def in_office_language(reason: Shown) -> str:
+    with translation.override(settings.LANGUAGE_CODE):
+        return say(reason)
+
+
+def _reverse(user: User, entry: ClaimPayment, reason: Text) -> None:
+    ledger.enter(user, ledger.reversal_of(entry, in_office_language(reason)))
 
 
 @transaction.atomic
 def delete_claim(user: User, claim: Claim, seen: str | None = None) -> None:
+    """For a claim recorded by mistake. Its entries are reversed, and stay on its page."""
+    roles.require(user, records.permission(Claim, "delete"))
     _lock(claim, seen)
-    write_rows(user, [], [*claim.payments.all(), claim])
+    if (stored := Claim.objects.filter(pk=claim.pk).first()) is None:
+        return
+    account = account_of(stored)
+    if account.decisions or stored.settlements.filter(calculation__status=Status.SUBMITTED).exists():
+        raise Conflict(_("A claim cannot be deleted while an act or a refusal on it is in force or awaits approval."))
+    for entry in account.entries:
+        _reverse(user, entry, _DELETED)
+    records.note_change(user, stored, None)
+    Claim.objects.filter(pk=claim.pk).update(is_deleted=True)
 
 
 def _lock(claim: Claim, seen: str | None) -> None:
@@ -52,21 +152,103 @@ def _lock(claim: Claim, seen: str | None) -> None:
         raise Conflict(records.STALE)
 
 
+@transaction.atomic
+def set_reserve(user: User, claim: Claim, amount: Decimal, set_on: date, comment: str = "") -> ClaimReserve:
+    """What is still expected to be paid, from the end of that day."""
+    roles.require(user, CHANGE_CLAIM)
+    claim = lock_claim(claim)
+    require_unsettled(claim)
+    faults = list(rules.minor_unit_faults("amount", amount, claim.line.contract.currency))
+    earliest = max([claim.notified_on or claim.occurred_on, *claim.reserves.values_list("set_on", flat=True)])
+    if set_on > timezone.localdate():
+        faults.append(Fault("set_on", rules.IN_THE_FUTURE))
+    elif set_on < earliest:
+        early = Text("the date cannot be before {day}, when the loss was notified or last estimated", day=earliest)
+        faults.append(Fault("set_on", early))
+    if amount < (outstanding := account_of(claim).outstanding):
+        faults.append(Fault("amount", Text("the reserve cannot be below {amount}", amount=outstanding)))
+    if faults:
+        raise Refusal(faults)
+    ledger.take_up(user, claim)
+    return ledger.write_reserve(user, claim, set_on, amount, comment)
+
+
+def require_unsettled(claim: Claim) -> None:
+    if not claim.is_unsettled:
+        raise Conflict(_("This claim is closed. Reopen it first."))
+
+
+@transaction.atomic
+def close_claim(user: User, claim: Claim, comment: str = "") -> None:
+    """Nothing more is to be paid, so its reserve is released."""
+    roles.require(user, CHANGE_CLAIM)
+    claim = lock_claim(claim)
+    require_unsettled(claim)
+    ledger.move(user, claim, Claim.Status.SETTLED, comment)
+    check_lines([claim.line_id])
+
+
+@transaction.atomic
+def reopen_claim(user: User, claim: Claim, reason: str) -> None:
+    roles.require(user, CHANGE_CLAIM)
+    claim = lock_claim(claim)
+    if claim.is_unsettled:
+        raise Conflict(_("This claim is not closed."))
+    if not reason.strip():
+        raise Conflict(_("Give the reason."))
+    ledger.move(user, claim, Claim.Status.REOPENED, reason.strip())
+    check_lines([claim.line_id])
+
+
 def check_lines(ids: Collection[int]) -> None:
     """Call after a write, with the contracts locked: a refusal undoes it."""
-    lines = ContractLine.objects.filter(pk__in=ids).select_related("contract").prefetch_related("claims__payments")
-    if faults := [fault for line in lines for fault in _faults(line)]:
+    if faults := list(line_faults(ids)):
         raise Refusal(faults)
 
 
-def _faults(line: ContractLine) -> Iterator[Fault]:
-    contract, today, paid = line.contract, timezone.localdate(), NOTHING
-    for claim in line.claims.all():
-        yield from loss_faults(contract.term, claim.occurred_on, today)
+def line_faults(ids: Collection[int]) -> Iterator[Fault]:
+    by_line = defaultdict(list)
+    for account in accounts_of(Claim.objects.filter(line__in=ids).select_related("line__contract")):
+        by_line[account.claim.line_id].append(account)
+    covers = Covers(by_line)
+    for accounts in by_line.values():
+        yield from _faults(accounts, covers)
+
+
+def _faults(accounts: Sequence[Account], covers: Covers) -> Iterator[Fault]:
+    today, charges = timezone.localdate(), []
+    for account in accounts:
+        claim, contract = account.claim, account.claim.line.contract
+        yield from (misplaced := list(rules.loss_faults(contract.term, claim.occurred_on, today)))
+        if cover := covers.of(claim):
+            charges.append(account.charge(cover.sum_insured, cover.count))
+        elif not misplaced:
+            yield Fault("occurred_on", rules.NOT_COVERED)
+        if claim.notified_on:
+            yield from rules.notice_faults(claim.occurred_on, claim.notified_on, today)
+        if claim.claimed:
+            yield from rules.minor_unit_faults("claimed", claim.claimed, contract.currency)
         declined = claim.status == Claim.Status.DECLINED
-        for payment in claim.payments.all():
-            paid += payment.amount
-            yield from payout_faults(
-                claim.occurred_on, declined, payment.paid_on, payment.amount, contract.currency, today
+        for each in account.payouts:
+            yield from rules.payout_faults(
+                claim.occurred_on, declined, each.paid_on, each.amount, contract.currency, today
             )
-    yield from excess_faults(line.sum_insured, paid)
+            yield from rules.early_payout_faults(claim.notified_on, each.paid_on)
+        yield from decision_faults(account)
+    yield from rules.limit_faults(charges)
+
+
+def decision_faults(account: Account) -> Iterator[Fault]:
+    """Where a claim contradicts its own signed sheets or recoveries."""
+    claim = account.claim
+    for decision in account.decisions:
+        for field in altered_particulars(claim, decision):
+            yield Fault(field, Text("the signed sheet {number} says otherwise", number=str(decision)))
+    if account.refusal and claim.status != Claim.Status.DECLINED:
+        message = Text("the refusal {number} is in force: an approver must withdraw it", number=str(account.refusal))
+        yield Fault("status", message)
+    if account.outstanding and not claim.is_unsettled:
+        yield Fault("status", Text("{amount} is approved and not yet paid", amount=account.outstanding))
+    if account.recovered > account.paid:
+        message = Text("recoveries of {back} exceed payouts of {paid}", back=account.recovered, paid=account.paid)
+        yield Fault("amount", message)

@@ -1,15 +1,41 @@
-"""Claims in the search."""
+"""Claims on the desk, in the search and beside their sheets."""
 
+from django.contrib.auth.models import User
+from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from calculations.plugins.parts import Found
+from calculations.models import Calculation, Status
+from calculations.plugins.parts import Found, Panel
 from calculations.views.desk import first_rows
+from tariffs.models.claims import Claim
 from tariffs.plugin.desk.links import list_url
+from tariffs.rules.settlement import ACT
 from tariffs.selectors.claims import found_claims, listed_claims
-from tariffs.tables.claims import ClaimTable
+from tariffs.selectors.settlements import entitled_to_approve
+from tariffs.services.claims import CHANGE_CLAIM
+from tariffs.tables.claims import BriefClaimTable
+from tariffs.views.claims import cover_context
 
 
 def search_claims(query: str) -> Found:
-    return first_rows(
-        _("Claims"), listed_claims().filter(found_claims(query)), ClaimTable, list_url("tariff-claims", q=query)
-    )
+    rows = listed_claims().filter(found_claims(query))
+    return first_rows(_("Claims"), rows, BriefClaimTable, list_url("tariff-claims", q=query))
+
+
+def unsettled_claims(user: User) -> list[Found]:
+    if not user.has_perm(CHANGE_CLAIM):
+        return []
+    rows = listed_claims().filter(status__in=Claim.UNSETTLED)
+    return [first_rows(_("Claims to settle"), rows, BriefClaimTable, list_url("tariff-claims", unsettled="true"))]
+
+
+def of_settlement(request: HttpRequest, sheet: Calculation) -> list[Panel]:
+    if (claim := Claim.objects.filter(pk=sheet.inputs["claim"]).first()) is None:
+        return []
+    is_act, is_unsigned = sheet.kind == ACT, sheet.status != Status.APPROVED
+    context = {
+        "claim": claim,
+        "again": is_unsigned and claim.is_unsettled and ("tariff-claim-settle" if is_act else "tariff-claim-decline"),
+        "entitled": list(entitled_to_approve(sheet)) if is_act and sheet.status == Status.SUBMITTED else None,
+    }
+    return [Panel("tariffs/claims/beside_sheet.html", context | cover_context(claim), aside=True)]

@@ -1,0 +1,28 @@
+"""The sum insured and the number of units on the days of many losses."""
+
+from collections.abc import Iterable
+
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from tariffs.models import ContractLine, Slice
+from tariffs.models.claims import Claim
+from tariffs.rules.cover.earning import Stretch
+from tariffs.selectors.cover import line_histories
+
+
+class Covers:
+    def __init__(self, line_ids: Iterable[int]) -> None:
+        lines = ContractLine.objects.filter(pk__in=list(line_ids))
+        self._histories = {history.line_id: history for history in line_histories(lines)}
+
+    def of(self, claim: Claim) -> Stretch | None:
+        """None if its line had no cover on that day."""
+        return self._histories[claim.line_id].on(claim.occurred_on)
+
+
+def with_sum_insured(claims: QuerySet[Claim]) -> QuerySet[Claim]:
+    """Adds `sum_insured`: of one unit, on the day of the loss."""
+    day = OuterRef("occurred_on")
+    slices = Slice.objects.filter(line=OuterRef("line"), first_day__lte=day, last_day__gte=day)
+    return claims.annotate(sum_insured=Coalesce(Subquery(slices.values("sum_insured")[:1]), "line__sum_insured"))

@@ -1,0 +1,140 @@
+"""A claim's settlement with its live worksheet, its refusal, and the approvers' payout limits."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calculations.plugins.parts import Link
+from calculations.plugins.registry import registry
+from calculations.rules.request import Fault, Refusal
+from calculations.services.common import Conflict
+from calculations.text.language import say
+from calculations.text.presentation import present
+from calculations.web.context import user_of
+from calculations.web.forms import DetailsForm
+from calculations.web.lists import list_page
+from calculations.web.pages import attempt, edit_record, form_page, needs, posted
+from calculations.web.tables import NoFilter
+from calculations.web.request_forms import columns, embedded_helper
+from tariffs.forms.claims import PayoutLimitForm, RefusalForm
+from tariffs.forms.settlement import SettlementForm
+from tariffs.models.claims import Claim, PayoutLimit
+from tariffs.rules import indemnity
+from tariffs.rules.settlement import ACT, REFUSAL, build_act
+from tariffs.selectors.claim_accounts import account_of
+from tariffs.selectors.quotes import approvers
+from tariffs.selectors.settlements import cover_of, gather_act, last_proposal
+from tariffs.services import settlements
+from tariffs.services.claims import CHANGE_CLAIM, require_unsettled
+from tariffs.tables.claims import PayoutLimitTable
+from tariffs.views.claims import cover_context
+
+
+def _live_result(claim: Claim, form: SettlementForm, strict: bool) -> dict[str, object]:
+    worksheet = None
+    faults: Sequence[Fault]
+    try:
+        outcome = build_act(gather_act(account_of(claim), form.request()))
+        worksheet, faults = present(outcome.worksheet), outcome.unfinished
+    except Refusal as refusal:
+        faults = refusal.faults
+    listed, errors = [], {}
+    for fault in faults:
+        field = form.field_for(fault.field)
+        target = "" if field is None else field.auto_id
+        listed.append({"where": form.describe(fault), "target": target, "message": say(fault.message)})
+        if target and (strict or not fault.missing):
+            errors[target] = [say(fault.message)]
+    return {
+        "worksheet": worksheet,
+        "faults": [shown for shown, fault in zip(listed, faults, strict=True) if not fault.missing],
+        "missing": [shown for shown, fault in zip(listed, faults, strict=True) if fault.missing],
+        "feedback": {"errors": errors, "hints": {}},
+    }
+
+
+@require_POST
+@needs(CHANGE_CLAIM)
+def preview(request: HttpRequest, pk: int) -> HttpResponse:
+    claim = get_object_or_404(Claim, pk=pk)
+    result = _live_result(claim, SettlementForm(cover_of(claim), request.POST), "strict" in request.POST)
+    return render(request, "calculations/calculator/result.html", result)
+
+
+@needs(CHANGE_CLAIM)
+def settle(request: HttpRequest, pk: int) -> HttpResponse:
+    """Opens with what the claim's last settlement found: to correct a returned one, or to add to a paid one."""
+    claim, data = get_object_or_404(Claim, pk=pk), request.POST if request.method == "POST" else None
+    last, problem = last_proposal(claim, ACT), ""
+    claimed = {"loss": str(claim.claimed)} if claim.claimed else {}
+    form = SettlementForm(cover_of(claim), data, last.inputs["assessment"] if last else claimed)
+    with_payee = replace(registry.kinds[indemnity.KIND], has_beneficiary=True)
+    details = DetailsForm(with_payee, data, initial={"beneficiary": last.beneficiary_id, "language": last.language} if last else {})
+    del details.fields["note"]
+    details.helper = embedded_helper(columns("beneficiary", "language", css_class="fields-wide-narrow"))
+    details.fields["beneficiary"].help_text = _("Only if the money goes to someone other than the policyholder.")
+    try:
+        require_unsettled(claim)
+        if data is not None:
+            problem = _("Nothing was saved yet. Correct what is marked; everything you typed is still here.")
+        if details.is_valid():
+            act = settlements.propose_act(user_of(request), claim, form.request(), details.cleaned_data)
+            messages.success(request, _("Submitted for approval."))
+            return redirect(act)
+    except Refusal:
+        pass  # The result panel names the same faults.
+    except Conflict as conflict:
+        problem = str(conflict)
+    context = {"claim": claim, "form": form, "details_form": details, "problem": problem, "strict": data is not None}
+    result = _live_result(claim, form, data is not None)
+    return render(request, "tariffs/claims/settle.html", {**context, **cover_context(claim), **result})
+
+
+@needs(CHANGE_CLAIM)
+def decline(request: HttpRequest, pk: int) -> HttpResponse:
+    claim = get_object_or_404(Claim, pk=pk)
+    last = last_proposal(claim, REFUSAL)
+    return form_page(
+        request,
+        f"{_('Decline the claim')} {claim}",
+        RefusalForm(**posted(request), initial={"reason": last.inputs["reason"]} if last else {}),
+        lambda cleaned: settlements.propose_refusal(user_of(request), claim, cleaned.pop("reason"), cleaned),
+        back=claim.get_absolute_url(),
+        button=_("Submit for approval"),
+        done=_("Submitted for approval."),
+        intro=_("The claim is declined when an approver signs the refusal."),
+    )
+
+
+@needs("tariffs.view_payoutlimit")
+def limit_list(request: HttpRequest) -> HttpResponseBase:
+    rows = PayoutLimit.objects.select_related("approver").order_by("approver__last_name", "approver", "currency")
+    return list_page(
+        request,
+        _("Payout limits"),
+        NoFilter(request.GET, rows),
+        PayoutLimitTable,
+        empty=_("No limits yet, so any approver may approve any act. An administrator sets them with “New limit”."),
+        links=[Link(_("New limit"), reverse("tariff-payout-limit-new"), "tariffs.add_payoutlimit")],
+        template="tariffs/claims/limits.html",
+        unlimited=approvers().prefetch_related(None).filter(payout_limits=None),
+    )
+
+
+@needs("tariffs.add_payoutlimit")
+def new_limit(request: HttpRequest) -> HttpResponse:
+    return edit_record(request, _("New limit"), PayoutLimitForm, PayoutLimit(), back=reverse("tariff-payout-limits"))
+
+
+@needs("tariffs.change_payoutlimit")
+def edit_limit(request: HttpRequest, pk: int) -> HttpResponse:
+    limit = get_object_or_404(PayoutLimit, pk=pk)
+    return edit_record(request, str(limit), PayoutLimitForm, limit, back=reverse("tariff-payout-limits"), deletable=True)
