@@ -2,7 +2,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
@@ -236,4 +235,6 @@ def propose_refusal(request: HttpRequest, id: Id, body: NewRefusal, key: Idempot
     user, claim = user_of(request), _claim(request, id, claims.CHANGE_CLAIM)
     details = valid(RefusalForm(body.model_dump()))
     reason = details.pop("reason")
-    return Status(201, once(request, key, Calculation, lambda: settlements.propose_refusal(user, claim, reason, details)))
+    return Status(
+        201, once(request, key, Calculation, lambda: settlements.propose_refusal(user, claim, reason, details))
+    )

@@ -3,20 +3,20 @@
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext_lazy as _
-
-from calculations.text.form_fields import DayField, NumberField, typed_formfield
-from calculations.rules.request import Bounds
-from calculations.models.roles import display_name
 from django.conf import settings
 from django.utils import timezone
-from tariffs.models.claims import PayoutLimit
-from tariffs.selectors.quotes import approvers
+from django.utils.translation import gettext_lazy as _
+
+from calculations.models.roles import display_name
+from calculations.rules.request import Bounds
+from calculations.text.form_fields import DayField, NumberField, typed_formfield
 from calculations.text.language import say
 from calculations.web.request_forms import columns, embedded_helper
 from tariffs.forms.rows import rows_of
 from tariffs.models import Claim, ClaimPayment, Contract
+from tariffs.models.claims import PayoutLimit
 from tariffs.selectors.books import Shelf
+from tariffs.selectors.quotes import approvers
 
 
 def _money(label: Any, **bounds: int) -> NumberField:

@@ -1,11 +1,14 @@
 """A register of claims: a row for each payout, or one row for a claim that has none."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -26,21 +29,39 @@ from tariffs.imports.columns import (
     codes_by_word,
 )
 from tariffs.models import Claim, ClaimPayment, Contract, ContractLine
-from tariffs.rules.claims import excess_faults, loss_faults, payout_faults
+from tariffs.rules.claims import (
+    NOT_COVERED,
+    Charge,
+    early_payout_faults,
+    limit_faults,
+    loss_faults,
+    minor_unit_faults,
+    notice_faults,
+    payout_faults,
+)
 from tariffs.selectors.books import Shelf
+from tariffs.selectors.claim_accounts import Account, accounts_of, charge_of
+from tariffs.selectors.claim_cover import Covers
 from tariffs.selectors.contracts import NOTHING
+from tariffs.selectors.incurred import with_costs
 from tariffs.services.bulk_rows import Values
-from tariffs.services.claim_register import ClaimHead, Payout, store_claims
-from tariffs.services.claims import ADD_CLAIM
+from tariffs.services.claim_register import ON_AN_ACT, ClaimHead, Payout, store_claims
+from tariffs.services.claims import ADD_CLAIM, sheet_faults
 
 STATUSES = {
     Claim.Status.OPEN.value: "на урегулировании|заявлен|открыт|being settled",
     Claim.Status.SETTLED.value: "урегулирован|выплачен|закрыт|closed|claim settled",
     Claim.Status.DECLINED.value: "отказ|отказано|отказ в выплате|payout declined",
+    Claim.Status.NOTIFIED.value: "получено уведомление|loss notified",
+    Claim.Status.REOPENED.value: "возобновлён|claim reopened",
 }
-OF_THE_CLAIM = ("contract_number", "risk", "occurred_on", "status", "description")
+#: A file that lacks one of these, or leaves it empty, leaves what is stored.
+_DETAILS = ("notified_on", "unit", "claimed")
+OF_THE_CLAIM = ("contract_number", "risk", "occurred_on", "status", "description", *_DETAILS, "reserve")
 #: Of the payouts that come without a number, a claim's first gets this one, and each other its date.
 ONLY_PAYOUT = "1"
+_LONGEST_UNIT = 100
+_COLUMNS = {"number": "claim_number", "line": "contract_number"}
 _NUMBERED_BY_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -48,8 +69,9 @@ _NUMBERED_BY_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 class _Ledger:
     """A line's payouts by claim and number, as they would be after the import."""
 
-    sum_insured: Decimal
     amounts: dict[tuple[str, str], Decimal]
+    #: By claim. Its amount is the least that it takes: what its acts have approved.
+    charges: dict[str, Charge]
     rows: dict[tuple[str, str], int] = field(default_factory=dict)
 
 
@@ -95,6 +117,10 @@ class ClaimImporter(Importer):
         ),
         Currency(optional=True),
         ORDINAL,
+        Day("notified_on", "Дата уведомления|дата заявления|дата извещения|date of the notice", optional=True),
+        Column("unit", "Пострадавшая единица|единица|unit that suffered the loss", optional=True),
+        Money("claimed", "Заявленная сумма|заявлено|сумма претензии|amount claimed", optional=True),
+        Money("reserve", "Резерв|резерв убытка|резерв заявленного убытка|РЗУ|open reserve", optional=True),
     )
     exported_model = Claim
 
@@ -104,6 +130,9 @@ class ClaimImporter(Importer):
         self._ledgers: dict[int, _Ledger] = {}
         self._with_first_payout: set[str] = set()
         self._new_statuses: dict[str, str] = {}
+        #: These two are of the batch in hand. Accounts are by line, and then by the claim's number.
+        self._covers = Covers(())
+        self._accounts: dict[int, dict[str, Account]] = {}
 
     @cached_property
     def _risks(self) -> dict[int, dict[str, str]]:
@@ -111,9 +140,10 @@ class ClaimImporter(Importer):
         return {version.book_id: codes_by_word(shelf.risks(version.book.code).values()) for version in shelf.versions}
 
     def stored_rows(self, records: QuerySet[Claim]) -> Iterator[Values]:
-        for claim in records.select_related("line__contract").prefetch_related("payments").iterator(2000):
+        for claim in with_costs(records).select_related("line__contract").prefetch_related("payments").iterator(2000):
             line = claim.line
-            head = {name: getattr(claim, name) for name in ("occurred_on", "status", "description")} | {
+            head = {name: getattr(claim, name) for name in ("occurred_on", "status", "description", *_DETAILS)} | {
+                "reserve": claim.reserved or None,
                 "claim_number": claim.number,
                 "contract_number": line.contract.number,
                 "currency": line.contract.currency,
@@ -131,12 +161,14 @@ class ClaimImporter(Importer):
 
     def examine(self, batch: Batch) -> Iterator[Change]:
         numbers = {name: {values[name] for values in batch.values()} for name in ("contract_number", "claim_number")}
-        found = Contract.objects.filter(number__in=numbers["contract_number"]).prefetch_related(
-            "lines__claims__payments"
-        )
+        found = Contract.objects.filter(number__in=numbers["contract_number"]).prefetch_related("lines")
         contracts = {contract.number: contract for contract in found}
-        stored = Claim.objects.filter(number__in=numbers["claim_number"]).prefetch_related("payments")
+        stored = with_costs(Claim.objects.filter(number__in=numbers["claim_number"])).prefetch_related("payments")
         claims = {claim.number: claim for claim in stored}
+        lines = [line.pk for contract in contracts.values() for line in contract.lines.all()]
+        self._covers, self._accounts = Covers(lines), defaultdict(dict)
+        for account in accounts_of(Claim.objects.filter(line__in=lines).select_related("line__contract")):
+            self._accounts[account.claim.line_id][account.claim.number] = account
         for row, values in list(batch.items()):
             claim = claims.get(values["claim_number"])
             try:
@@ -216,20 +248,28 @@ class ClaimImporter(Importer):
             faults += payout_faults(
                 values["occurred_on"], declined, each["paid_on"], each["amount"], line.contract.currency, today
             )
+            faults += early_payout_faults(values["notified_on"] or (claim and claim.notified_on), each["paid_on"])
+        before = stored.get(payout["number"]) if payout else None
+        if payout and before and before.settlement_id and changes_in(vars(before), payout):
+            faults.append(Fault("amount", ON_AN_ACT))
+        faults += _detail_faults(values, line.contract.currency, today)
         if faults:
             raise Refusal(faults)
-        if payout:
-            self._enter(row, line, (number, payout["number"]), payout["amount"])
         description = values["description"] or ""
         if claim and (not description or is_same(claim.description, description)):
             description = claim.description
-        return {
+        head: ClaimHead = {
             "number": number,
             "line_id": line.pk,
             "occurred_on": values["occurred_on"],
             "status": self._status(row, values, claim, stored),
             "description": description,
-        }, payout
+        }
+        head |= cast(ClaimHead, {name: values[name] for name in _DETAILS if values[name]})
+        self._enter(row, line, head, payout)
+        if values["reserve"] is not None:
+            head["reserve"] = values["reserve"]
+        return head, payout
 
     def _payout_number(self, values: Values, stored: dict[str, ClaimPayment]) -> str:
         """A row without a number is known by its date and amount, and never replaces another payout."""
@@ -267,21 +307,42 @@ class ClaimImporter(Importer):
             self._new_statuses[claim.number] = values["status"]
         return str(values["status"])
 
-    def _enter(self, row: int, line: ContractLine, key: tuple[str, str], amount: Decimal) -> None:
+    def _enter(self, row: int, line: ContractLine, head: ClaimHead, payout: Payout | None) -> None:
+        """Notes what the row takes from its line, and refuses what contradicts the cover or a signed sheet."""
+        accounts = self._accounts[line.pk]
+        account = accounts.get(head["number"]) or Account(Claim(line=line))
+        claim = copy(account.claim)
+        vars(claim).update(head)
+        # What is still owed depends on the file's other rows, so it is checked when they are written.
+        if faults := list(sheet_faults(replace(account, claim=claim))):
+            raise Refusal(replace(fault, field=_COLUMNS.get(fault.field, fault.field)) for fault in faults)
         if line.pk not in self._ledgers:
-            stored = {
-                (claim.number, each.number): each.amount for claim in line.claims.all() for each in claim.payments.all()
-            }
-            self._ledgers[line.pk] = _Ledger(line.sum_insured, stored)
+            self._ledgers[line.pk] = _Ledger(
+                {(number, each.number): each.amount for number, own in accounts.items() for each in own.payouts},
+                {number: self._charge(own, own.claim) for number, own in accounts.items()},
+            )
         ledger = self._ledgers[line.pk]
-        if (first := ledger.rows.setdefault(key, row)) != row:
+        ledger.charges[claim.number] = self._charge(account, claim)
+        key = claim.number, payout["number"] if payout else ""
+        if (first := ledger.rows.setdefault(key, row)) != row and payout:
             raise Refusal([Fault("payment_number", Text("row {row} has the same key", row=str(first)))])
-        ledger.amounts[key] = amount
+        if payout:
+            ledger.amounts[key] = payout["amount"]
+
+    def _charge(self, account: Account, claim: Claim) -> Charge:
+        if (cover := self._covers.of(claim)) is None:
+            raise Refusal([Fault("occurred_on", NOT_COVERED)])
+        return charge_of(claim, account.committed if account.outstanding else NOTHING, cover.sum_insured, cover.count)
 
     def conclude(self) -> None:
         for ledger in self._ledgers.values():
-            for fault in excess_faults(ledger.sum_insured, sum(ledger.amounts.values(), NOTHING)):
-                for row in ledger.rows.values():
+            paid: dict[str, Decimal] = defaultdict(Decimal)
+            for (number, _payout), amount in ledger.amounts.items():
+                paid[number] += amount
+            charges = [replace(each, amount=max(each.amount, paid[number])) for number, each in ledger.charges.items()]
+            paying = [row for key, row in ledger.rows.items() if key in ledger.amounts]
+            for fault in limit_faults(charges):
+                for row in paying or ledger.rows.values():
                     self.report.refuse(row, fault.field, fault.message)
 
     def write(self, changes: Iterator[Any]) -> None:
@@ -291,9 +352,21 @@ class ClaimImporter(Importer):
         )
 
 
-def _differences(claim: Claim, head: ClaimHead, payout: Payout | None) -> dict[str, tuple[Any, Any]] | None:
+def _detail_faults(values: Values, currency: str, today: date) -> Iterator[Fault]:
+    if values["notified_on"]:
+        yield from notice_faults(values["occurred_on"], values["notified_on"], today)
+    for name in ("claimed", "reserve"):
+        if values[name]:
+            yield from minor_unit_faults(name, values[name], currency)
+    if values["reserve"] and values["status"] not in Claim.UNSETTLED:
+        yield Fault("reserve", Text("a closed claim has no reserve"))
+    if len(values["unit"] or "") > _LONGEST_UNIT:
+        yield Fault("unit", Text("at most {most} characters are allowed", most=_LONGEST_UNIT))
+
+
+def _differences(claim: Any, head: ClaimHead, payout: Payout | None) -> dict[str, tuple[Any, Any]] | None:
     """None for a new payout on an unchanged claim."""
-    changes = changes_in(vars(claim), head)
+    changes = changes_in(vars(claim) | {"reserve": claim.reserved}, head)
     if payout is None:
         return changes
     stored = next((each for each in claim.payments.all() if each.number == payout["number"]), None)

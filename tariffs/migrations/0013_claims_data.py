@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.db import migrations
 from django.db.models import BigIntegerField
 from django.db.models.functions import Cast
 
 
-def mark_imported(apps, schema_editor):
+def mark_imported(apps: Any, schema_editor: Any) -> None:
     """What a person typed has its own entry in the log. The rest came in bulk."""
     added = apps.get_model("calculations", "Entry").objects.filter(action="record.added")
     for name in ("claim", "claimpayment"):

@@ -36,7 +36,9 @@ class Claim(models.Model):
 
     UNSETTLED = (Status.NOTIFIED, Status.OPEN, Status.REOPENED)
 
-    line = models.ForeignKey(ContractLine, protect_unless_deleted, "claims", db_constraint=False, verbose_name=_("risk"))
+    line = models.ForeignKey(
+        ContractLine, protect_unless_deleted, "claims", db_constraint=False, verbose_name=_("risk")
+    )
     number = models.CharField(_("number of the claim"), max_length=50, db_index=True)
     occurred_on = models.DateField(_("date of the loss"), db_index=True)
     notified_on = models.DateField(_("date of the notice"), null=True, blank=True)
@@ -65,7 +67,9 @@ class Claim(models.Model):
         verbose_name = _("claim")
         verbose_name_plural = _("claims")
         constraints = [
-            models.UniqueConstraint(fields=["number"], condition=models.Q(is_deleted=False), name="one_claim_per_number")
+            models.UniqueConstraint(
+                fields=["number"], condition=models.Q(is_deleted=False), name="one_claim_per_number"
+            )
         ]
 
     def __str__(self) -> str:

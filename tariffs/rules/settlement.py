@@ -142,7 +142,11 @@ def build_act(inputs: ActInputs) -> Outcome:
     )
     figures = {"payout": plain(due), "total": plain(found.payout), "limit_left": plain(found.limit_left)}
     nothing = (
-        Text("the whole loss gives {total}, and {earlier} is already approved or paid", total=found.payout, earlier=earlier)
+        Text(
+            "the whole loss gives {total}, and {earlier} is already approved or paid",
+            total=found.payout,
+            earlier=earlier,
+        )
         if earlier
         else Text("nothing is payable on this loss: decline the claim, to give the client a signed refusal")
     )

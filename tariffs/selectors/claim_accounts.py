@@ -59,9 +59,13 @@ class Account:
         return self.paid + self.outstanding
 
     def charge(self, sum_insured: Decimal, count: int) -> Charge:
-        """On a group contract, a claim that names no unit is taken to be alone on its own."""
-        unit = "" if count == 1 else fold(self.claim.unit) or f"\0{self.claim.pk}"
-        return Charge(self.claim.occurred_on, unit, self.committed, sum_insured, count)
+        return charge_of(self.claim, self.committed, sum_insured, count)
+
+
+def charge_of(claim: Claim, amount: Decimal, sum_insured: Decimal, count: int) -> Charge:
+    """On a group contract, a claim that names no unit is taken to be alone on its own."""
+    unit = "" if count == 1 else fold(claim.unit) or f"\0{claim.number}"
+    return Charge(claim.occurred_on, unit, amount, sum_insured, count)
 
 
 def _total(entries: Iterable[ClaimPayment]) -> Decimal:

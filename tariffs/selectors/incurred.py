@@ -10,8 +10,8 @@ from django.db.models import Count, Expression, ExpressionWrapper, F, OuterRef, 
 from django.db.models.functions import Coalesce, Greatest
 
 from calculations.models.fields import HundredthsField
-from tariffs.selectors.contracts import NOTHING
 from tariffs.models.claims import Claim, ClaimEntry, ClaimReserve
+from tariffs.selectors.contracts import NOTHING
 
 _NOTHING = Value(NOTHING, HundredthsField())
 

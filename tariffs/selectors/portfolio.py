@@ -84,9 +84,15 @@ def quotes_in(scope: Scope) -> QuerySet[Calculation]:
         inputs__currency=scope.currency,
         stage__in=[Stage.WON, Stage.LOST, Stage.EXPIRED],
     )
-    book = None if scope.book is None else Book.objects.filter(pk=scope.book).values_list("code", flat=True).first() or ""
+    book = (
+        None if scope.book is None else Book.objects.filter(pk=scope.book).values_list("code", flat=True).first() or ""
+    )
     asked = {"reference__book": book, "author": scope.underwriter, "policyholder": scope.client}
-    return quotes.none() if scope.risk else quotes.filter(**{name: value for name, value in asked.items() if value is not None})
+    return (
+        quotes.none()
+        if scope.risk
+        else quotes.filter(**{name: value for name, value in asked.items() if value is not None})
+    )
 
 
 def _losses(scope: Scope, field: str) -> Iterator[tuple[Key, Figures]]:

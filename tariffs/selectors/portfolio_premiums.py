@@ -47,7 +47,9 @@ class _Ordinal(Func):
         return self.as_sql(compiler, connection, template="CAST(julianday(%(expressions)s) - 1721424.5 AS INTEGER)")
 
 
-def earnings(lines: QuerySet[ContractLine], periods: Sequence[Scope], field: str) -> Iterator[tuple[Key, list[Figures]]]:
+def earnings(
+    lines: QuerySet[ContractLine], periods: Sequence[Scope], field: str
+) -> Iterator[tuple[Key, list[Figures]]]:
     """Earned premium and days of cover in each of these adjoining periods. A key may come more than once."""
     if not periods or periods[0].first > periods[-1].until:
         return

@@ -7,7 +7,8 @@ from typing import cast
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
-from calculations.models import Calculation
+from calculations.models import Calculation, deputies
+from calculations.models.selectors import is_work_of
 from calculations.rules.exact import plain
 from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Fault, Reader, Refusal
 from calculations.rules.text import Text
@@ -31,7 +32,6 @@ from tariffs.selectors.books import Shelf
 from tariffs.selectors.claim_accounts import Account, accounts_of
 from tariffs.selectors.claim_cover import Covers
 from tariffs.selectors.cover import unit_cover_on
-from tariffs.selectors.quotes import approvers
 
 NO_CLAUSE = "none"
 #: The field of a claim that answers for each of a sheet's particulars.
@@ -159,11 +159,15 @@ def standing_for_payout(user: User, account: Account, amount: Decimal) -> tuple[
         most = max(map(account.left_on, account.acts))
         raise _refused(Text("at most {most} is left to pay on one approved act", most=most))
     if account.paid + amount > (total_on_todays_cover(account, account.acts[-1]) or 0):
-        changed = Text("the contract has changed since the act {number}, and no longer gives so much", number=str(account.acts[-1]))
+        changed = Text(
+            "the contract has changed since the act {number}, and no longer gives so much", number=str(account.acts[-1])
+        )
         raise _refused(changed)
-    act = next((act for act in fitting if not two_people or act.calculation.author_id != user.pk), None)
+    act = next((act for act in fitting if not two_people or not is_work_of(user, act.calculation)), None)
     if act is None:
-        raise _refused(Text("you prepared the act {number}, so another person must record its payout", number=str(fitting[0])))
+        raise _refused(
+            Text("you prepared the act {number}, so another person must record its payout", number=str(fitting[0]))
+        )
     payee = act.calculation.named_beneficiary or act.calculation.named_policyholder
     return act, payee.name if payee else ""
 
@@ -173,6 +177,12 @@ def _refused(message: Text) -> Refusal:
 
 
 def payout_referral(user: User, act: Calculation) -> Text | None:
+    """None if the act is within this user's limit, or that of an approver whom they stand in for."""
+    referrals = [_beyond(each, act) for each in deputies.authorities(user, "tariffs")]
+    return referrals[0] if all(referrals) else None
+
+
+def _beyond(user: User, act: Calculation) -> Text | None:
     """The limit is on the whole claim, so that splitting it into acts gains nothing."""
     limits = {limit.currency: limit.amount for limit in user.payout_limits.all()}
     currency, total = act.inputs["particulars"]["currency"], Decimal(act.result["total"])
@@ -189,16 +199,18 @@ def payout_referral(user: User, act: Calculation) -> Text | None:
 
 
 def entitled_to_approve(act: Calculation) -> Iterator[User]:
-    colleagues = approvers().prefetch_related(None).prefetch_related("payout_limits")
+    colleagues = deputies.approvers("tariffs").prefetch_related("payout_limits").order_by("last_name", "username")
     return (each for each in colleagues if each.pk != act.author_id and not payout_referral(each, act))
 
 
 def within_payout_limit(user: User, waiting: QuerySet[Calculation]) -> QuerySet[Calculation]:
     """An act that nobody may approve stays on every desk, so that somebody returns it."""
-    if not PayoutLimit.objects.filter(approver=user).exists():
+    if not PayoutLimit.objects.filter(approver__in=deputies.authorities(user, "tariffs")).exists():
         return waiting
     acts = Calculation.objects.filter(kind=ACT, pk__in=waiting.values("pk")).only("inputs", "result", "author")
-    return waiting.exclude(pk__in=[act.pk for act in acts if payout_referral(user, act) and any(entitled_to_approve(act))])
+    return waiting.exclude(
+        pk__in=[act.pk for act in acts if payout_referral(user, act) and any(entitled_to_approve(act))]
+    )
 
 
 def last_proposal(claim: Claim, kind: str) -> Calculation | None:

@@ -13,7 +13,8 @@ from calculations.rules.text import Text
 from calculations.services.common import Conflict
 from calculations.text.language import say
 from tariffs.models import Contract, ContractLine
-from tariffs.models.claims import Claim, ClaimEntry, ClaimPayment
+from tariffs.models.claims import Claim, ClaimEntry, ClaimPayment, ClaimReserve
+from tariffs.selectors.incurred import with_costs
 from tariffs.services.bulk_rows import AT_ONCE, recheck
 from tariffs.services.claim_ledger import release_reserve, reversal_of
 from tariffs.services.claims import in_office_language
@@ -30,6 +31,8 @@ class ClaimHead(TypedDict):
     notified_on: NotRequired[date | None]
     unit: NotRequired[str]
     claimed: NotRequired[Decimal | None]
+    #: What is still expected to be paid, after all the payouts that come with it.
+    reserve: NotRequired[Decimal]
 
 
 class Payout(TypedDict):
@@ -44,6 +47,7 @@ def store_claims(payouts: Iterable[tuple[ClaimHead, Payout | None]]) -> None:
     A stored payout that differs is reversed, and entered again.
     """
     touched: set[int] = set()
+    reserves: dict[int, Decimal] = {}
     for batch in bulk.batches(payouts, AT_ONCE):
         lines = {head["line_id"] for head, _payout in batch}
         owners = Contract.objects.filter(pk__in=ContractLine.objects.filter(pk__in=lines).values("contract"))
@@ -52,11 +56,24 @@ def store_claims(payouts: Iterable[tuple[ClaimHead, Payout | None]]) -> None:
             raise Conflict(_("This contract has been annulled."))
         ids = _store_heads({head["number"]: head for head, _payout in batch})
         _store_payouts({(ids[head["number"]], payout["number"]): payout for head, payout in batch if payout})
+        reserves |= {ids[head["number"]]: head["reserve"] for head, _payout in batch if "reserve" in head}
         touched |= lines
+    _store_reserves(reserves)
     recheck(touched)
 
 
-def _store_heads(heads: Mapping[str, ClaimHead]) -> dict[str, int]:
+def _store_reserves(reserves: Mapping[int, Decimal]) -> None:
+    today, comment = timezone.localdate(), in_office_language(Text("Imported"))
+    for ids in bulk.batches(reserves, AT_ONCE):
+        ClaimReserve.objects.bulk_create(
+            ClaimReserve(claim=claim, set_on=today, amount=amount, expected=amount + claim.paid, comment=comment)
+            for claim in with_costs(Claim.objects.filter(pk__in=ids, status__in=Claim.UNSETTLED))
+            if (amount := reserves[claim.pk]) != claim.reserved
+        )
+
+
+def _store_heads(given: Mapping[str, ClaimHead]) -> dict[str, int]:
+    heads = {number: {name: each for name, each in head.items() if name != "reserve"} for number, head in given.items()}
     stored = {claim.number: claim for claim in Claim.objects.filter(number__in=heads)}
     for number, claim in stored.items():
         if changes := {name: value for name, value in heads[number].items() if getattr(claim, name) != value}:

@@ -234,12 +234,13 @@ def _faults(accounts: Sequence[Account], covers: Covers) -> Iterator[Fault]:
                 claim.occurred_on, declined, each.paid_on, each.amount, contract.currency, today
             )
             yield from rules.early_payout_faults(claim.notified_on, each.paid_on)
-        yield from decision_faults(account)
+        yield from sheet_faults(account)
+        yield from _balance_faults(account)
     yield from rules.limit_faults(charges)
 
 
-def decision_faults(account: Account) -> Iterator[Fault]:
-    """Where a claim contradicts its own signed sheets or recoveries."""
+def sheet_faults(account: Account) -> Iterator[Fault]:
+    """Where a claim contradicts its own signed sheets."""
     claim = account.claim
     for decision in account.decisions:
         for field in altered_particulars(claim, decision):
@@ -247,7 +248,10 @@ def decision_faults(account: Account) -> Iterator[Fault]:
     if account.refusal and claim.status != Claim.Status.DECLINED:
         message = Text("the refusal {number} is in force: an approver must withdraw it", number=str(account.refusal))
         yield Fault("status", message)
-    if account.outstanding and not claim.is_unsettled:
+
+
+def _balance_faults(account: Account) -> Iterator[Fault]:
+    if account.outstanding and not account.claim.is_unsettled:
         yield Fault("status", Text("{amount} is approved and not yet paid", amount=account.outstanding))
     if account.recovered > account.paid:
         message = Text("recoveries of {back} exceed payouts of {paid}", back=account.recovered, paid=account.paid)

@@ -125,7 +125,9 @@ def _act_basis(sheet: Calculation) -> Iterator[Fact]:
     for name, label in _AMOUNTS.items():
         yield Fact(label, _amount(pinned.get(name)), _amount(current.get(name)), _CHANGED)
     typed = "deductible" in inputs["assessment"], settlements.needs_typed_deductible(cover)
-    yield Fact(Text("Deductible"), [pinned.get("deductible"), typed[0]], [current.get("deductible"), typed[1]], _CHANGED)
+    yield Fact(
+        Text("Deductible"), [pinned.get("deductible"), typed[0]], [current.get("deductible"), typed[1]], _CHANGED
+    )
     yield Fact(Text("Clauses with a sublimit"), "clause" in inputs["assessment"], bool(cover.sublimits), _CHANGED)
     yield Fact(Text("Approved or paid before on this claim"), Decimal(inputs["earlier"]), account.committed, _CHANGED)
     yield Fact(Text("Acts in force"), inputs["serial"] - 1, len(account.acts), _CHANGED)

@@ -8,6 +8,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from calculations.models.fields import matching
 from calculations.text.language import say
 from calculations.web.tables import (
     NO_WRAP,
@@ -16,13 +17,12 @@ from calculations.web.tables import (
     Editable,
     FigureColumn,
     FlagColumn,
-    PersonColumn,
     ListTable,
+    PersonColumn,
     WholeNumberFilter,
     badge,
     search_filter,
 )
-from calculations.models.fields import matching
 from tariffs.models.claims import Claim, ClaimEntry
 from tariffs.selectors.claims import found_claims
 from tariffs.tables.books import WithShelf, book_filter

@@ -1,18 +1,17 @@
 """The rows behind the portfolio's figures."""
 
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
-from calculations.models import Calculation
 from calculations.rules.exact import round_half_up
 from calculations.text.language import say
 from calculations.web.tables import NO_WRAP, DayColumn, FigureColumn, ListTable, MomentColumn, PersonColumn
 from tariffs.models import ContractLine
-from tariffs.rules.portfolio import Figures, Scope
+from tariffs.rules.portfolio import Scope
 from tariffs.selectors.offers import Stage
 from tariffs.selectors.portfolio_premiums import BaseRates, figures_of_line
 from tariffs.tables.books import WithShelf

@@ -27,7 +27,9 @@ def _action(
         service(user_of(request), claim, **cleaned)
 
     intro = f"{_('Claim')} {claim} · {claim.line.contract.currency}. {note}"
-    return form_page(request, title, form, save, back=claim.get_absolute_url(), button=title, done=_("Saved."), intro=intro)
+    return form_page(
+        request, title, form, save, back=claim.get_absolute_url(), button=title, done=_("Saved."), intro=intro
+    )
 
 
 @needs(claims.CHANGE_CLAIM)

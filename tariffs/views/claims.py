@@ -1,37 +1,33 @@
 """The lists of claims and of their money, a claim's page, and its form."""
 
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations.text.language import say
-from calculations.views.imports import import_link
-from calculations.web.context import user_of
-from calculations.web.lists import list_page
-from calculations.web.pages import attempt, needs, posted
-from tariffs.forms.claims import ClaimForm, PayoutRows
-from tariffs.models import Claim, Contract
-from tariffs.selectors.claims import VIEW_CLAIMS, listed_claims
-from tariffs.services import claims
-from tariffs.tables.claims import ClaimFilter, ClaimTable
-from django.db.models import Model
-from django.shortcuts import render
-from django.utils import timezone
-from calculations.models import Entry
 from calculations.log.journal import labels
+from calculations.models import Entry
 from calculations.models.selectors import entries_of
 from calculations.plugins.parts import Link
 from calculations.services.money import takes_two_people
-from calculations.web.lists import chosen
+from calculations.text.language import say
+from calculations.views.imports import import_link
+from calculations.web.context import user_of
+from calculations.web.lists import chosen, list_page
+from calculations.web.pages import attempt, needs, posted
+from tariffs.forms.claims import ClaimForm, PayoutRows
+from tariffs.models import Claim, Contract
 from tariffs.models.claims import ClaimEntry
 from tariffs.selectors.claim_accounts import account_of
-from tariffs.selectors.claims import listed_entries
+from tariffs.selectors.claims import VIEW_CLAIMS, listed_claims, listed_entries
 from tariffs.selectors.cover import unit_cover_on
 from tariffs.selectors.incurred import total_costs
 from tariffs.selectors.premiums import overdue_premium
-from tariffs.tables.claims import EntryFilter, EntryTable
+from tariffs.services import claims
+from tariffs.tables.claims import ClaimFilter, ClaimTable, EntryFilter, EntryTable
 from tariffs.views.editing import rows_page
 
 

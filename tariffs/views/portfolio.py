@@ -1,8 +1,7 @@
 """The portfolio: its figures, the rows behind each, and the year's report."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
@@ -66,7 +65,9 @@ def overview(request: HttpRequest) -> HttpResponseBase:
         total, parts = portfolio.breakdown(scope, by)
         if respond := exports.RESPONSES.get(request.GET.get("export", "")):
             return respond(_("Portfolio"), *_exported(scope, by, total, parts))
-        page = Paginator(parts, len(parts) + 1 if by is Breakdown.MONTH else PAGE_SIZE).get_page(request.GET.get("page"))
+        page = Paginator(parts, len(parts) + 1 if by is Breakdown.MONTH else PAGE_SIZE).get_page(
+            request.GET.get("page")
+        )
         names = portfolio.names_of(by, (part.key for part in page))
         labelled = [(names[part.key], part.figures) for part in page]
         scopes = [portfolio.scope_of(scope, by, part.key) for part in page]
@@ -101,7 +102,9 @@ def _table(scope: Scope, subject: str) -> tuple[str, Table]:
         return _("Claims"), ClaimTable(listed_claims(scope.as_at).filter(portfolio.losses_in(scope)))
     if subject == "quotes":
         return _("Quotes"), DecidedQuoteTable(portfolio.quotes_in(scope))
-    lines = portfolio.lines_in(scope).select_related("contract__policyholder", "contract__book", "contract__first_cover")
+    lines = portfolio.lines_in(scope).select_related(
+        "contract__policyholder", "contract__book", "contract__first_cover"
+    )
     return _("Lines of contracts"), LineTable(scope, lines.order_by("-id"))
 
 
@@ -121,7 +124,9 @@ def rows(request: HttpRequest) -> HttpResponseBase:
         "scope": scope,
         "back": query_of(scope),
         "narrowed": [*book, *(name for name, _query in _narrowed(scope, Breakdown.BOOK))],
-        "totals": total_costs(Claim.objects.filter(portfolio.losses_in(scope)), scope.as_at) if subject == "claims" else {},
+        "totals": total_costs(Claim.objects.filter(portfolio.losses_in(scope)), scope.as_at)
+        if subject == "claims"
+        else {},
     }
     return render(request, "tariffs/portfolio/rows.html", context)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import cast
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -21,9 +20,9 @@ from calculations.text.presentation import present
 from calculations.web.context import user_of
 from calculations.web.forms import DetailsForm
 from calculations.web.lists import list_page
-from calculations.web.pages import attempt, edit_record, form_page, needs, posted
-from calculations.web.tables import NoFilter
+from calculations.web.pages import edit_record, form_page, needs, posted
 from calculations.web.request_forms import columns, embedded_helper
+from calculations.web.tables import NoFilter
 from tariffs.forms.claims import PayoutLimitForm, RefusalForm
 from tariffs.forms.settlement import SettlementForm
 from tariffs.models.claims import Claim, PayoutLimit
@@ -77,7 +76,9 @@ def settle(request: HttpRequest, pk: int) -> HttpResponse:
     claimed = {"loss": str(claim.claimed)} if claim.claimed else {}
     form = SettlementForm(cover_of(claim), data, last.inputs["assessment"] if last else claimed)
     with_payee = replace(registry.kinds[indemnity.KIND], has_beneficiary=True)
-    details = DetailsForm(with_payee, data, initial={"beneficiary": last.beneficiary_id, "language": last.language} if last else {})
+    details = DetailsForm(
+        with_payee, data, initial={"beneficiary": last.beneficiary_id, "language": last.language} if last else {}
+    )
     del details.fields["note"]
     details.helper = embedded_helper(columns("beneficiary", "language", css_class="fields-wide-narrow"))
     details.fields["beneficiary"].help_text = _("Only if the money goes to someone other than the policyholder.")
@@ -137,4 +138,6 @@ def new_limit(request: HttpRequest) -> HttpResponse:
 @needs("tariffs.change_payoutlimit")
 def edit_limit(request: HttpRequest, pk: int) -> HttpResponse:
     limit = get_object_or_404(PayoutLimit, pk=pk)
-    return edit_record(request, str(limit), PayoutLimitForm, limit, back=reverse("tariff-payout-limits"), deletable=True)
+    return edit_record(
+        request, str(limit), PayoutLimitForm, limit, back=reverse("tariff-payout-limits"), deletable=True
+    )
