@@ -1,5 +1,5 @@
 from calculations.operations.demo import Cast
-from tariffs.demo import portfolio, quotes
+from tariffs.demo import contracts, portfolio, quotes
 from tariffs.demo.quotes import quote
 
 __all__ = ["load", "quote"]
@@ -8,3 +8,4 @@ __all__ = ["load", "quote"]
 def load(cast: Cast) -> None:
     quotes.load(cast)
     portfolio.load(cast)
+    contracts.load(cast)

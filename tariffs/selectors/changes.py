@@ -1,6 +1,6 @@
 """Endorsements and terminations of stored contracts: what they rest on, and who may approve them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -25,9 +25,11 @@ from tariffs.selectors.books import Shelf, book_in_force, frozen_book, quotable_
 from tariffs.selectors.contracts import NOTHING
 from tariffs.selectors.cover import changes_of, first_cover_of, with_all_names
 from tariffs.selectors.premiums import account_of, standing_receipts
-from tariffs.selectors.quotes import UNSIGNED, approvers, limits_of
+from tariffs.selectors.quotes import UNSIGNED, approvers, authority_of
 
 KINDS = (endorsement.KIND, termination.KIND)
+#: An approver's own limits by currency, and those of everyone whom they stand in for. Any one set is enough.
+Authorities = Sequence[Mapping[str, Authority]]
 
 
 def losses_on(contract: Contract) -> list[LossRecord]:
@@ -131,16 +133,17 @@ def annul_obstacle(contract: Contract) -> Text | None:
     return None
 
 
-def beyond_in(slices: Iterable[Slice], currency: str, limits: Mapping[str, Authority]) -> list[Text]:
+def beyond_in(slices: Iterable[Slice], currency: str, authority: Authorities) -> list[Text]:
     """As for a quote with the largest of these covers' sums and the deepest of their cuts."""
     slices = list(slices)
     sums = (sum((line.sum_insured * line.count for line in each.cover.lines.values()), NOTHING) for each in slices)
     ratings = (piece.rating for each in slices for piece in each.pieces.values() if piece.rating)
     least = min((rating.factors * rating.level for rating in ratings), default=Fraction(1))
-    return over_limits(currency, max(sums), 100 * (1 - least), limits)
+    largest = max(sums)
+    return min((over_limits(currency, largest, 100 * (1 - least), limits) for limits in authority), key=len)
 
 
-def judge_of(calculation: Calculation) -> Callable[[Mapping[str, Authority]], list[Text]]:
+def judge_of(calculation: Calculation) -> Callable[[Authorities], list[Text]]:
     """Tells why an approver with some limits may not approve this change."""
     if calculation.kind == Change.Kind.ENDORSEMENT:
         change = endorsement_of(calculation)
@@ -148,18 +151,18 @@ def judge_of(calculation: Calculation) -> Callable[[Mapping[str, Authority]], li
         slices = [*change.touched, *(each for each in change.before.slices if each.term.end >= change.effective)]
     else:
         slices = termination_of(calculation).priced.slices
-    return lambda limits: beyond_in(slices, calculation.result["currency"], limits)
+    return lambda authority: beyond_in(slices, calculation.result["currency"], authority)
 
 
 def queue_of(kind: str) -> Callable[[User, QuerySet[Calculation]], QuerySet[Calculation]]:
     def within_authority(user: User, waiting: QuerySet[Calculation]) -> QuerySet[Calculation]:
         """One that nobody may approve stays on every desk, so that somebody returns it."""
-        if not (own := limits_of(user)):
+        if not all(own := authority_of(user)):
             return waiting
         referred = []
         for calculation in Calculation.objects.filter(kind=kind, pk__in=waiting.values("pk")).defer("worksheets"):
             beyond, others = judge_of(calculation), approvers().exclude(pk=calculation.author_id or 0)
-            if beyond(own) and any(not beyond(limits_of(each)) for each in others):
+            if beyond(own) and any(not beyond(authority_of(each)) for each in others):
                 referred.append(calculation.pk)
         return waiting.exclude(pk__in=referred)
 

@@ -1,6 +1,6 @@
 """Imported contracts that wait for an approver: why, and who may confirm them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -86,9 +86,9 @@ class Judge:
             yield OFF_BOOK
         yield from self.beyond(contract, *self.limits)
 
-    def objection(self, user: User, limits: Limits, contract: Contract) -> Text | None:
+    def objection(self, user: User, authority: Sequence[Limits], contract: Contract) -> Text | None:
         if contract.imported_by_id == user.pk:
             return Text("Nobody confirms their own import.")
-        if reasons := self.beyond(contract, limits):
+        if reasons := min((self.beyond(contract, limits) for limits in authority), key=len):
             return Text("This contract is beyond your authority: {reasons}.", reasons=Joined("; ", tuple(reasons)))
         return None

@@ -21,7 +21,7 @@ from tariffs.rules.cover import losses
 from tariffs.rules.cover.pricing import price_history
 from tariffs.selectors.changes import beyond_in, contract_of, judge_of, situation_of, subject_of
 from tariffs.selectors.cover import as_first_cover, changes_of
-from tariffs.selectors.quotes import limits_of
+from tariffs.selectors.quotes import authority_of
 from tariffs.services import renewals
 from tariffs.services.claims import check_lines
 from tariffs.services.contracts import lock_contract
@@ -79,7 +79,7 @@ def flaws(sheet: Calculation) -> Iterator[Text]:
 
 def _objections(user: User, sheet: Calculation) -> Iterator[Shown]:
     yield from flaws(sheet)
-    if reasons := judge_of(sheet)(limits_of(user)):
+    if reasons := judge_of(sheet)(authority_of(user)):
         yield _beyond(reasons)
 
 
@@ -124,7 +124,7 @@ def _withdraw(user: User, sheet: Calculation) -> None:
     restored = price_history(subject.book, subject.first, [each.record for each in earlier if each.record])
     if bare := list(losses.uncovered(subject.names, subject.stored["losses"], current, restored)):
         raise Conflict(sentence(Text("it cannot be withdrawn: {cause}", cause=bare[0])) + ".")
-    if reasons := beyond_in([*current.slices, *restored.slices], contract.currency, limits_of(user)):
+    if reasons := beyond_in([*current.slices, *restored.slices], contract.currency, authority_of(user)):
         raise Conflict(say(_beyond(reasons)))
     _apply(user, UNDONE, contract, earlier, sheet)
 

@@ -16,7 +16,7 @@ from calculations.services.common import Conflict
 from calculations.text.language import say
 from tariffs.models import Contract, FormerImport
 from tariffs.selectors.confirmations import Judge, Seen, to_be_judged, unconfirmed
-from tariffs.selectors.quotes import limits_of
+from tariffs.selectors.quotes import authority_of
 from tariffs.services.bulk_rows import AT_ONCE
 
 CONFIRMED = journal.event("tariffs.contracts_confirmed", gettext_lazy("Imported contracts confirmed"))
@@ -39,7 +39,7 @@ def _as_seen(contracts: QuerySet[Contract], seen: Seen) -> QuerySet[Contract]:
 def confirm(user: User, contract: Contract, seen: Seen) -> None:
     rows = Contract.objects.filter(pk=contract.pk)
     tally = confirm_all(user, rows, seen)
-    if tally.passed_over and (objection := Judge().objection(user, limits_of(user), rows.get())):
+    if tally.passed_over and (objection := Judge().objection(user, authority_of(user), rows.get())):
         raise Conflict(say(objection))
     if not tally.confirmed:
         raise Conflict(_("The contract has changed since you opened this page. Look at it again first."))
@@ -49,13 +49,13 @@ def confirm(user: User, contract: Contract, seen: Seen) -> None:
 def confirm_all(user: User, contracts: QuerySet[Contract], seen: Seen) -> Tally:
     roles.require(user, roles.APPROVE)
     locks.change_sources()
-    judge, limits, confirmed, passed_over = Judge(), limits_of(user), 0, 0
+    judge, limits, confirmed, passed_over = Judge(), authority_of(user), 0, 0
     ids = list(_as_seen(contracts, seen).order_by("pk").values_list("pk", flat=True))
     for batch in bulk.batches(ids, AT_ONCE):
         if confirmed >= MOST_CONFIRMED:
             break
         rows = Contract.objects.filter(pk__in=batch).order_by("pk")
-        allowed = [each for each in (to_be_judged(rows) if limits else rows) if not judge.objection(user, limits, each)]
+        allowed = [each for each in (to_be_judged(rows) if all(limits) else rows) if not judge.objection(user, limits, each)]
         confirmed, passed_over = confirmed + len(allowed), passed_over + len(batch) - len(allowed)
         if allowed:
             Contract.objects.filter(pk__in=[each.pk for each in allowed]).update(

@@ -73,16 +73,14 @@ def record_payment(user: User, contract: Contract, payment: Payment) -> Receipt:
 def _refund_faults(user: User, contract: Contract, refund: Payment) -> Iterable[Fault]:
     account = account_of(contract)
     receipts = standing_receipts().filter(contract=contract, kind=Receipt.Kind.RECEIPT)
+    own = standing_receipts().filter(contract=contract, kind=Receipt.Kind.REFUND, author=user)
+    is_unsigned = sum(each.amount for each in own) + refund.amount > _approved_returns(contract)
     if refund.amount > account.refundable:
         yield Fault("amount", Text("only {amount} was paid above the premium", amount=account.refundable))
     elif not receipts.filter(paid_on__lte=refund.paid_on).exists():
         yield Fault("paid_on", Text("nothing had been paid by that day"))
-    elif takes_two_people() and receipts.filter(author=user).exists():
-        if account.refunded + refund.amount > _approved_returns(contract):
-            message = Text(
-                "no signed paper returns this much, and you entered a receipt yourself: a colleague must record the refund"
-            )
-            yield Fault("amount", message)
+    elif takes_two_people() and is_unsigned and receipts.filter(author=user).exists():
+        yield Fault("amount", Text("no signed paper returns this much, and you entered a receipt: ask a colleague"))
 
 
 def _approved_returns(contract: Contract) -> Decimal:

@@ -39,7 +39,7 @@ from tariffs.selectors.contracts import (
 )
 from tariffs.selectors.cover import book_of, cover_on, earned_before, with_all_names
 from tariffs.selectors.premiums import account_of
-from tariffs.selectors.quotes import QUOTE, limits_of
+from tariffs.selectors.quotes import QUOTE, authority_of
 from tariffs.selectors.timeline import cover_view, former_cover, papers_of, timeline
 from tariffs.selectors.variants import variants_of
 from tariffs.services import confirmations, contracts, schedules
@@ -115,7 +115,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if contract.awaits_confirmation:
         judge = Judge()
-        objection = judge.objection(user, limits_of(user), contract)
+        objection = judge.objection(user, authority_of(user), contract)
         context |= {"doubts": list(judge.doubts(contract)), "objection": objection, "seen": seen_now()}
     return render(request, "tariffs/contracts/detail.html", {**context, **claims})
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.contrib.auth.models import Group, User
 
 from tariffs.models import Claim, ClaimPayment, Contract
-from tariffs.services import claims, contract_register
+from tariffs.services import changes, claims, contract_register, premiums
 from tests.support import load_table
 
 
@@ -65,3 +65,25 @@ def typed(page):
     return {field.html_name: field.value() for field in fields if field.value() is not None} | {
         "seen": page.context.get("seen") or ""
     }
+
+
+def line(sum_insured, risk="works", **rest):
+    return {"risk": risk, "sum_insured": sum_insured, **rest}
+
+
+def endorsement(user, owner, effective, *lines, **rest):
+    """Submitted, as is a `termination`."""
+    change = {"effective": effective, **({"lines": list(lines)} if lines else {}), **rest}
+    return changes.propose(user, owner, {"kind": "endorsement", "changes": [change]})
+
+
+def termination(user, owner, day, reason="risk_ceased", **rest):
+    return changes.propose(user, owner, {"kind": "termination", "terminated_on": day, "reason": reason, **rest})
+
+
+def pay(user, owner, amount, number="1", kind="receipt", paid_on=date(2024, 1, 1)):
+    return premiums.record_payment(user, owner, premiums.Payment(number, paid_on, Decimal(amount), kind))
+
+
+def fresh(row):
+    return type(row).objects.get(pk=row.pk)

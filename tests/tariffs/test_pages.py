@@ -22,6 +22,7 @@ from tests.tariffs.support import another, claim, contract, quote
 PREPARERS, KEEPERS = {"underwriter", "approver", "actuary"}, {"actuary", "administrator"}
 RESTRICTED = {
     "quote-line quote-factor tariff-bind": PREPARERS,
+    "tariff-contract-plan tariff-contract-receipt tariff-contract-refund tariff-attachment-new": PREPARERS,
     "tariff-contract-annul tariff-claim-new tariff-claim tariff-renewal-new": PREPARERS,
     "tariff-book-new tariff-book-name tariff-version-copy tariff-version-edit tariff-version-delete": KEEPERS,
     "tariff-risk-new tariff-risk tariff-factor-new tariff-factor tariff-experience-draft": KEEPERS,
@@ -30,6 +31,12 @@ RESTRICTED = {
     "tariff-limit-new tariff-limit": {"administrator"},
 }
 ALLOWED = {name: roles for names, roles in RESTRICTED.items() for name in names.split()}
+#: The demo has records for the other routes, and tests/trust opens them there.
+WALKED = {
+    *ALLOWED,
+    *(f"tariff-{name}" for name in ("books", "version", "version-compare", "impact", "experience", "variants", "limits")),
+    *(f"tariff-{name}" for name in ("contracts", "contract", "annulments", "receipts", "claims", "renewals")),
+}
 POSTED = {
     "quote-line",
     "quote-factor",
@@ -70,7 +77,7 @@ def test_each_role_opens_its_own_pages_and_is_shown_no_other_link(client, shippe
     }
     client.force_login(user_with(role) if role else django_user_model.objects.create_user("nobody"))
     shown, refused = set(), set()
-    for route in urls.urlpatterns:
+    for route in (route for route in urls.urlpatterns if route.name in WALKED):
         args = [*arguments.get(str(route.pattern).partition("/")[0], []), rows.get(route.name)]
         url = reverse(route.name, args=args[: len(route.pattern.converters)])
         page = client.post(url, {"product": "cards"}) if route.name in POSTED else client.get(url)

@@ -21,7 +21,7 @@ from tariffs.plugin.desk.links import list_url
 from tariffs.selectors.changes import contract_of, judge_of
 from tariffs.selectors.claims import listed_claims, losses_of
 from tariffs.selectors.contracts import found_contracts, listed_annulments, listed_contracts, overdue_on
-from tariffs.selectors.quotes import UNSIGNED, approvers, limits_of
+from tariffs.selectors.quotes import UNSIGNED, approvers, authority_of
 from tariffs.selectors.renewals import unrenewed
 from tariffs.services.changes import PROCEDURE, flaws
 from tariffs.tables.claims import ClaimTable
@@ -94,7 +94,7 @@ def of_change(request: HttpRequest, sheet: Calculation) -> list[Panel]:
     context: dict[str, object] = {"contract": contract}
     if is_open:
         beyond = judge_of(sheet)
-        verdicts = [(each, beyond(limits_of(each))) for each in approvers().exclude(pk=sheet.author_id or 0)]
+        verdicts = [(each, beyond(authority_of(each))) for each in approvers().exclude(pk=sheet.author_id or 0)]
         context |= {
             "alerts": [*flaws(sheet), *basis.changes(PROCEDURE.basis(sheet))],
             "referred": [verdict for verdict in verdicts if verdict[1]],
