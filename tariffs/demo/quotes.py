@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import date
 from typing import Any
 
 from django.utils import timezone
@@ -94,7 +94,7 @@ def _offer(cast: Cast, housing: dict[str, Any]) -> None:
         cast.calculation(request, Status.APPROVED, policyholder=cast.parties["builder"], note=note)
         for request, note in ((housing, "Жилой дом, корпус 2"), (cheaper, "Корпус 2: вариант с большой франшизой"))
     ]
-    offers.make_offer(cast.users["underwriter"], variants, timezone.localdate() + timedelta(days=30))
+    offers.make_offer(cast.users["underwriter"], variants, date.fromisoformat(housing["start"]))
 
 
 def _lost(cast: Cast) -> None:

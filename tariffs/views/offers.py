@@ -3,21 +3,20 @@
 from datetime import date, timedelta
 from typing import Any
 
+from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from calculations.models import Calculation, roles
 from calculations.plugins.parts import Link
 from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
-from calculations.views.sheets import unsigned
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import attempt, form_page, needs, posted, show_faults
@@ -54,9 +53,8 @@ def _usual_last_day(quote: Calculation) -> date:
     return min(today + USUAL_VALIDITY, start if start >= today else date.fromisoformat(quote.inputs["end"]))
 
 
-@never_cache
 @needs(roles.PREPARE)
-def new_offer(request: HttpRequest, pk: int) -> HttpResponseBase:
+def new_offer(request: HttpRequest, pk: int) -> HttpResponse:
     quote, user = get_object_or_404(Calculation, pk=pk, kind=QUOTE), user_of(request)
     initial = {
         "quotes": [quote.pk],
@@ -65,23 +63,28 @@ def new_offer(request: HttpRequest, pk: int) -> HttpResponseBase:
         "language": quote.language,
     }
     form = OfferForm([quote, *_open_variants(quote)], **posted(request), initial=initial)
-    if "preview" in request.POST and form.is_valid():
+    preview = None
+    if form.is_valid():
         try:
-            return unsigned(offers.compose_offer(user, **form.cleaned_data), f"offer-{pk}", download=True)
+            if "preview" in request.POST:
+                preview = offers.compose_offer(user, **form.cleaned_data).worksheet
+            else:
+                offer = offers.make_offer(user, **form.cleaned_data)
+                messages.success(request, _("The offer is signed. Download it and send it to the client."))
+                return redirect(offer)
         except (Conflict, Refusal) as error:
             show_faults(form, error)
-    return form_page(
-        request,
-        _("An offer to %(client)s") % {"client": quote.policyholder or "—"},
-        form,
-        lambda cleaned: offers.make_offer(user, **cleaned),
-        back=quote.get_absolute_url(),
-        button=_("Sign the offer"),
-        done=_("The offer is signed. Download it and send it to the client."),
-        template="tariffs/offers/form.html",
-        intro=_("The client sees risks, sums, rates, deductibles, clauses and payments: no load, factor or reason."),
-        remarks=[*why_not_offered(quote), *filter(None, [quote.overtaken]), *overlap_remarks(quote)],
-    )
+    context = {
+        "title": _("An offer to %(client)s") % {"client": quote.policyholder.name if quote.policyholder else "—"},
+        "intro": _("The client sees risks, sums, rates, deductibles, clauses and payments: no load, factor or reason."),
+        "form": form,
+        "helper": form.helper,
+        "back": quote.get_absolute_url(),
+        "button": _("Sign the offer"),
+        "remarks": [*why_not_offered(quote), *filter(None, [quote.overtaken]), *overlap_remarks(quote)],
+        "worksheet": preview,
+    }
+    return render(request, "tariffs/offers/form.html", context)
 
 
 @needs(roles.PREPARE)

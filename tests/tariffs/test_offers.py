@@ -91,7 +91,7 @@ def test_variants_stand_side_by_side(underwriter, signed):
         [f"01.01.{YEAR} – 31.12.{YEAR}"] * 2,
         ["1 000 000.00 RUB no deductible", "2 500 000.00 RUB unconditional deductible 50 000.00 RUB"],
         ["applies to all risks", "—"],
-        [f"700.00 RUB by 01.01.{YEAR}", f"2 325.00 RUB by 01.01.{YEAR}"],
+        [f"01.01.{YEAR}: 700.00 RUB", f"01.01.{YEAR}: 2 325.00 RUB"],
     ]
     with pytest.raises(DatabaseError), transaction.atomic():
         Offered.objects.update(valid_until=END)
@@ -170,6 +170,8 @@ def test_from_the_offer_to_a_loss_and_back_on_the_pages(client, underwriter, sig
     assertNotContains(client.get(address), str(ready))
     typed = {"quotes": [one.pk, other.pk], "valid_until": f"{TODAY:%d.%m.%Y}", "language": "ru"}
     assertContains(client.post(address, typed | {"valid_until": "01.01.2020"}), "this day has passed")
+    assertContains(client.post(address, typed | {"preview": "1"}), "a choice of 2 variants")
+    assert listed(stage="sent") == set()
     assertContains(client.post(address, typed, follow=True), "The offer is signed")
     assert (listed(stage="sent"), listed(stage="ready")) == ({one, other}, {ready})
     assertContains(client.get("/"), "Some of your offers expire")

@@ -64,8 +64,11 @@ def _letter(inputs: OfferInputs) -> Iterator[Shown]:
             len(variants),
         )
         accept = Text("Tell us by that day which one you choose, and we will draw up the contract.")
-    yield Text("Insured object: {object}.", object=inputs["object"].rstrip("."))
+    product = Text("Kind of insurance: {product}.", product=Name(**inputs["product"]))
+    yield Joined("\n", (product, Text("Insured object: {object}.", object=inputs["object"].rstrip("."))))
     yield Joined(" ", (Text("This offer is valid up to and including {day}.", day=last_day), accept))
+    if any(date.fromisoformat(each["instalments"][0]["due"]) < last_day for each in variants):
+        yield Text("If a payment's day has passed by the time the contract is concluded, it is due at once.")
     if inputs["message"]:
         yield inputs["message"]
 
@@ -181,10 +184,10 @@ def _compared(variant: Variant) -> list[_Group]:
         own = (_clause_terms(clause, variant) for clause in variant["clauses"] if Name(**clause["name"]) == name)
         clauses[name] = Text("Clause “{name}”", name=name), Joined("\n", tuple(own))
     payments = (
-        Text("{amount} by {day}", amount=_amount(each["amount"], variant), day=date.fromisoformat(each["due"]))
+        Formula("{day}: {amount}", amount=_amount(each["amount"], variant), day=date.fromisoformat(each["due"]))
         for each in variant["instalments"]
     )
-    return [head, risks, clauses, {"payments": (Text("Payment terms"), Joined("\n", tuple(payments)))}]
+    return [head, risks, clauses, {"payments": (Text("Pay by"), Joined("\n", tuple(payments)))}]
 
 
 def _side_by_side(variants: Sequence[Variant]) -> Table:
