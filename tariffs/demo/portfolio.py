@@ -19,7 +19,7 @@ from policyholders.plugin.demo import made_up_inn
 from tariffs.jobs.impact import start_impact
 from tariffs.jobs.renewal import start_renewal
 from tariffs.models import Book, BookVersion, Claim, ContractLine, Limit
-from tariffs.rules.books.book import TermRule
+from tariffs.rules.books.book import Purpose, TermRule
 from tariffs.rules.contracts import FactorTerm, Terms, request_of
 from tariffs.rules.quotes.pricing import price
 from tariffs.rules.quotes.request import quote_on
@@ -98,6 +98,7 @@ def _product(cast: Cast, starts_on: date) -> BookVersion:
         code="deductible",
         name_ru="Франшиза",
         name_en="Deductible",
+        purpose=Purpose.UNCONDITIONAL,
         key_name_ru="% страховой суммы",
         key_name_en="% of the sum insured",
     )

@@ -5,12 +5,14 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calculations.imports.columns import Column, Count, Currency, Day, Money, Number, words
-from calculations.imports.importer import Batch, Change, Importer
+from calculations.imports.importer import Batch, Change, Importer, Report
+from calculations.imports.loading import Load
 from calculations.rules.parsing import Unreadable
 from calculations.rules.request import POSITIVE, Bounds, Fault, Refusal, not_among
 from calculations.rules.text import Joined, Shown, Text
@@ -137,8 +139,8 @@ class ContractImporter(Importer):
     )
     exported_model = Contract
 
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
+    def __init__(self, user: User | None, report: Report) -> None:
+        super().__init__(user, report)
         self._first_rows = FirstRows()
         self._lines: dict[tuple[str, str, int], int] = {}
         self._good: list[tuple[str, int]] = []
@@ -165,6 +167,11 @@ class ContractImporter(Importer):
     @cached_property
     def _factors(self) -> set[tuple[str, str]]:
         return {(product, code) for product in self._books for code in self._shelf.factors(product)}
+
+    def _has_column(self, name: str) -> bool:
+        """An empty cell clears a value, but a column that the file lacks says nothing of it."""
+        table = self.report.table if isinstance(self.report, Load) else None
+        return table is None or name in table.layout.positions
 
     def stored_rows(self, records: QuerySet[Contract]) -> Iterator[Values]:
         rows = records.select_related("policyholder", "book", "first_cover").prefetch_related("lines")
@@ -239,7 +246,7 @@ class ContractImporter(Importer):
         said = {name: values[name] for name in OF_THE_CONTRACT}
         if disagreements := self._first_rows.disagreements(values["contract_number"], row, said):
             raise Refusal(Fault(*each) for each in disagreements)
-        given = filter(self.report.has_column, IDENTIFIERS)
+        given = filter(self._has_column, IDENTIFIERS)
         if contract and all((values[name] or None) == (getattr(contract.policyholder, name) or None) for name in given):
             return contract.policyholder  # Even if it has a namesake.
         try:
@@ -268,7 +275,7 @@ class ContractImporter(Importer):
             faults.append(Fault("risk", Text("row {row} has the same key", row=str(first))))
         stored = as_concluded(contract) if contract else None
         for name, value in by_column(stored, LineKey(risk, ordinal)).items() if stored else ():
-            if not self.report.has_column(name):
+            if not self._has_column(name):
                 values[name] = value
         count = values["count"] or 1
         if values["sum_insured"] * count >= LARGEST_SUM:
@@ -304,7 +311,7 @@ class ContractImporter(Importer):
             risk=risk, ordinal=ordinal, sum_insured=values["sum_insured"], count=count, factors=factors, premium=NOTHING
         )
         given = values["premium"]
-        if stored and not self.report.has_column("premium"):
+        if stored and not self._has_column("premium"):
             given = _premium_to_keep(stored, head, line)
         priced_by = frozen_book(version) if version else None
         line["premium"], line["off_book"] = self._premium(row, given, request, priced_by, term)

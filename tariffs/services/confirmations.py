@@ -55,7 +55,9 @@ def confirm_all(user: User, contracts: QuerySet[Contract], seen: Seen) -> Tally:
         if confirmed >= MOST_CONFIRMED:
             break
         rows = Contract.objects.filter(pk__in=batch).order_by("pk")
-        allowed = [each for each in (to_be_judged(rows) if all(limits) else rows) if not judge.objection(user, limits, each)]
+        allowed = [
+            each for each in (to_be_judged(rows) if all(limits) else rows) if not judge.objection(user, limits, each)
+        ]
         confirmed, passed_over = confirmed + len(allowed), passed_over + len(batch) - len(allowed)
         if allowed:
             Contract.objects.filter(pk__in=[each.pk for each in allowed]).update(

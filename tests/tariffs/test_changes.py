@@ -36,7 +36,9 @@ def printed(sheet):
 
 def test_a_late_change_takes_its_place_and_the_rows_follow(underwriter, approver, bound):
     later = approve(approver, endorsement(underwriter, bound, "2024-12-02", line("1098000")))
-    earlier = approve(approver, endorsement(underwriter, bound, "2024-11-02", line("732000"), line("366000", "machinery")))
+    earlier = approve(
+        approver, endorsement(underwriter, bound, "2024-11-02", line("732000"), line("366000", "machinery"))
+    )
     # 30 days of December at two roubles more; 30 of November at one more, and 60 days of machinery at 11.
     assert (later.result["change"], earlier.result["change"]) == ("60.00", "690.00")
     bound, works = fresh(bound), bound.lines.first()
@@ -71,7 +73,10 @@ def test_of_two_changes_priced_on_one_history_the_second_must_be_saved_again(und
 def test_two_approvals_at_once_change_a_contract_once(committed, underwriter, approver, bound):
     if connection.vendor != "postgresql":
         pytest.skip("SQLite has one writer at a time")
-    waiting = [endorsement(underwriter, bound, "2024-12-22", line("732000")), termination(underwriter, bound, "2024-02-01")]
+    waiting = [
+        endorsement(underwriter, bound, "2024-12-22", line("732000")),
+        termination(underwriter, bound, "2024-02-01"),
+    ]
     results = race(*(lambda sheet=sheet: approve(approver, sheet) for sheet in waiting))
     assert sorted(type(each).__name__ for each in results) == ["Calculation", "Conflict"]
     assert fresh(bound).premium == 366 + Change.objects.get().charge
@@ -92,7 +97,9 @@ def test_no_change_takes_cover_from_under_a_loss(underwriter, approver, bound, c
         approve(approver, waiting)
     assert "under the loss L-1" in refusal_of(endorsement, underwriter, bound, "2024-06-01", **change)
     next_day = approve(approver, endorsement(underwriter, bound, "2024-06-02", **change))
-    assert any("has claims" in each for each in next_day.worksheet["warnings"]) == (Decimal(next_day.result["change"]) < 0)
+    assert any("has claims" in each for each in next_day.worksheet["warnings"]) == (
+        Decimal(next_day.result["change"]) < 0
+    )
 
 
 def test_neither_a_termination_nor_a_withdrawal_uncovers_a_loss(underwriter, approver, bound):
@@ -111,7 +118,10 @@ def test_neither_a_termination_nor_a_withdrawal_uncovers_a_loss(underwriter, app
 def test_a_change_is_held_to_the_approvers_limits(underwriter, approver, bound):
     senior = another("approver", "senior")
     Limit.objects.create(approver=approver, sum_insured=500_000, cut_percent=30)
-    for change, why in (({"lines": [line("500000.01")]}, "over the limit"), ({"factors": [chosen("object", "0.69")]}, "cut")):
+    for change, why in (
+        ({"lines": [line("500000.01")]}, "over the limit"),
+        ({"factors": [chosen("object", "0.69")]}, "cut"),
+    ):
         waiting = endorsement(underwriter, bound, "2024-12-22", **change)
         assert (waiting in awaiting_approval_by(approver), waiting in awaiting_approval_by(senior)) == (False, True)
         with pytest.raises(Conflict, match=f"beyond your authority.*{why}"):
@@ -122,7 +132,11 @@ def test_a_change_is_held_to_the_approvers_limits(underwriter, approver, bound):
 
 
 def test_only_the_contracts_own_client_is_named_and_nothing_is_corrected(underwriter, approver, company, bound):
-    request = {"kind": "endorsement", "contract_number": "B-1", "changes": [{"effective": "2024-12-22", "lines": [line("1")]}]}
+    request = {
+        "kind": "endorsement",
+        "contract_number": "B-1",
+        "changes": [{"effective": "2024-12-22", "lines": [line("1")]}],
+    }
     stranger = Policyholder.objects.create(name="Другой")
     with pytest.raises(Conflict, match="own policyholder"):
         approve(approver, submitted(underwriter, stranger, request))
@@ -138,12 +152,16 @@ def test_only_the_contracts_own_client_is_named_and_nothing_is_corrected(underwr
 
 def test_an_imported_line_keeps_its_price_level(unsigned, underwriter, approver, shipped, company):
     half = contract(shipped, company, "I-1", premium="500")
-    assert approve(approver, endorsement(underwriter, half, "2024-01-01", line("3000000"))).result["change"] == "1000.00"
+    assert (
+        approve(approver, endorsement(underwriter, half, "2024-01-01", line("3000000"))).result["change"] == "1000.00"
+    )
     assert endorsement(underwriter, half, "2024-01-01", line("100000", "machinery")).result["change"] == "1100.00"
 
 
 @pytest.mark.parametrize("fault", [{"version_id": None}, {"factors": [chosen("object", "99")]}])
-def test_a_contract_that_no_version_prices_is_terminated_but_not_endorsed(client, unsigned, underwriter, approver, shipped, company, fault):
+def test_a_contract_that_no_version_prices_is_terminated_but_not_endorsed(
+    client, unsigned, underwriter, approver, shipped, company, fault
+):
     odd = contract(shipped, company, "I-1", premium="732", **fault)
     assert "not endorsed" in refusal_of(endorsement, underwriter, odd, "2024-02-01", line("1"))
     sheet = approve(approver, termination(underwriter, odd, "2024-01-11"))
@@ -182,7 +200,9 @@ def test_cooling_off_is_for_a_person_without_a_claim_and_skips_days_off(underwri
     # The fourteenth day is 5 January, and the holidays last until the 8th.
     assert termination(underwriter, bound, "2024-01-09", "cooling_off").result["kept"] == "8.00"
     assert "runs from" in refusal_of(termination, underwriter, bound, "2024-01-10", "cooling_off")
-    assert "was concluded on" in refusal_of(termination, underwriter, bound, "2024-01-10", "cooling_off", concluded_on="2024-01-05")
+    assert "was concluded on" in refusal_of(
+        termination, underwriter, bound, "2024-01-10", "cooling_off", concluded_on="2024-01-05"
+    )
     sheet = approve(approver, termination(underwriter, bound, "2023-12-30", "cooling_off"))
     assert (fresh(bound).premium, fresh(bound).term.days, list(audit.findings())) == (0, 0, [])
     approval.withdraw(approver, sheet, "Changed their mind")
@@ -191,7 +211,10 @@ def test_cooling_off_is_for_a_person_without_a_claim_and_skips_days_off(underwri
 
 
 def test_the_clients_paper_has_no_reason_corridor_or_warning(underwriter, approver, bound):
-    factors = [{"code": "object", "value": "1.37", "reason": "Ветхая кровля"}, {"code": "deductible_unconditional", "key": "1"}]
+    factors = [
+        {"code": "object", "value": "1.37", "reason": "Ветхая кровля"},
+        {"code": "deductible_unconditional", "key": "1"},
+    ]
     sheet = approve(approver, endorsement(underwriter, bound, "2024-07-01", line("732000"), factors=factors))
     assert "Ветхая кровля" in str(sheet.worksheet["givens"])
     assert all(shown in printed(sheet) for shown in ("B-1", "Склад", "732 000,00", "7 320,00 RUB"))
@@ -216,7 +239,9 @@ def test_the_database_keeps_the_first_cover_and_the_changes(underwriter, approve
         assert is_refused(lambda model=model: model.objects.update(record={}))
         assert is_refused(lambda model=model: model.objects.all().delete())
     Slice.objects.update(sum_insured=1)
-    assert [say(each) for each in audit.findings()] == ["The contract B-1 is not what its first cover and its changes give."]
+    assert [say(each) for each in audit.findings()] == [
+        "The contract B-1 is not what its first cover and its changes give."
+    ]
 
 
 def test_a_schedule_follows_its_contract(underwriter, approver, bound):
@@ -232,9 +257,14 @@ def test_a_schedule_follows_its_contract(underwriter, approver, bound):
     assert list(audit.findings()) == []
 
 
-def test_an_annulled_contract_stays_visible_and_its_successor_says_so(client, underwriter, approver, shipped, company, bound):
+def test_an_annulled_contract_stays_visible_and_its_successor_says_so(
+    client, underwriter, approver, shipped, company, bound
+):
     url, schedule = bound.get_absolute_url(), schedules.issue_schedule(underwriter, bound)
-    signed, receipt = approve(approver, endorsement(underwriter, bound, "2024-12-22", line("1"))), pay(underwriter, bound, "1")
+    signed, receipt = (
+        approve(approver, endorsement(underwriter, bound, "2024-12-22", line("1"))),
+        pay(underwriter, bound, "1"),
+    )
     with pytest.raises(Conflict, match="Withdraw it first"):
         contracts.annul(underwriter, bound, "Wrong client")
     approval.withdraw(approver, signed, "Mistake")
@@ -250,18 +280,29 @@ def test_an_annulled_contract_stays_visible_and_its_successor_says_so(client, un
     client.force_login(underwriter)
     for shown in ("Annulled", "Wrong client", "366\xa0000.00", signed.number, successor.get_absolute_url()):
         assertContains(client.get(url), shown)
-    for page in (successor.get_absolute_url(), reverse("tariff-annulments"), "/search/?q=B-1", company.get_absolute_url()):
+    for page in (
+        successor.get_absolute_url(),
+        reverse("tariff-annulments"),
+        "/search/?q=B-1",
+        company.get_absolute_url(),
+    ):
         assertContains(client.get(page), f'href="{url}"')
     for sheet in (schedule, signed, waiting):
         assert client.get(sheet.get_absolute_url()).status_code == 200
     assert list(audit.findings()) == []
 
 
-def test_the_page_shows_the_cover_of_any_day_and_the_list_its_totals(client, underwriter, approver, shipped, company, bound):
+def test_the_page_shows_the_cover_of_any_day_and_the_list_its_totals(
+    client, underwriter, approver, shipped, company, bound
+):
     approve(approver, endorsement(underwriter, bound, "2024-12-22", line("732000")))
     approve(approver, termination(underwriter, contract(shipped, company, "I-1", "366"), "2024-01-11"))
     client.force_login(underwriter)
-    for day, shown in (("21.12.2024", "366\xa0000.00"), ("22.12.2024", "732\xa0000.00"), ("01.01.2025", "no cover on that day")):
+    for day, shown in (
+        ("21.12.2024", "366\xa0000.00"),
+        ("22.12.2024", "732\xa0000.00"),
+        ("01.01.2025", "no cover on that day"),
+    ):
         assertContains(client.get(bound.get_absolute_url(), {"on": day}), shown)
     assertContains(client.get(bound.get_absolute_url(), {"on": "soon"}), "is-invalid")
     listed = reverse("tariff-contracts")
@@ -296,7 +337,11 @@ def test_the_api_reads_a_contract_and_proposes_its_changes(client, underwriter, 
 
     body = {"change": {"effective": "2024-12-22", "lines": [line("732000")]}}
     made = post("endorsements", body).json()
-    assert (made["status"], made["result"]["change"], post("endorsements", body).json()["id"]) == ("submitted", "10.00", made["id"])
+    assert (made["status"], made["result"]["change"], post("endorsements", body).json()["id"]) == (
+        "submitted",
+        "10.00",
+        made["id"],
+    )
     approve(approver, Calculation.objects.get(pk=made["id"]))
     refused = post("terminations", {"termination": {"terminated_on": "2025-01-01", "reason": "refusal"}})
     assert (refused.status_code, refused.json()["errors"][0]["field"]) == (422, "terminated_on")

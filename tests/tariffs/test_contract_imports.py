@@ -20,7 +20,9 @@ def imported(tmp_path, company):
     def run(*rows, more="", end="31.12.2024"):
         """Each row is a number, a risk, a sum and the columns named in `more`."""
         heading = "product;inn;start;end;currency;contract_number;risk;sum_insured" + f";{more}" * bool(more)
-        return load(tmp_path, "contracts", heading, *(f"construction;{company.inn};01.01.2024;{end};RUB;{row}" for row in rows))
+        return load(
+            tmp_path, "contracts", heading, *(f"construction;{company.inn};01.01.2024;{end};RUB;{row}" for row in rows)
+        )
 
     return run
 
@@ -31,14 +33,27 @@ def waiting():
 
 def test_a_contract_off_its_book_or_over_a_limit_waits(imported, approver):
     Limit.objects.create(approver=approver, sum_insured=5_000_000, cut_percent=30)
-    rows = ["usual;works;1000000;;", "cheap;works;1000000;999;", "edge;works;5000000;;object=0,7", "odd;works;333333,33;;object=0,7"]
-    imported(*rows, "deep;works;1000000;;object=0,69", "large;works;4000000;;", "large;machinery;1000000,01;;", more="premium;factors")
+    rows = [
+        "usual;works;1000000;;",
+        "cheap;works;1000000;999;",
+        "edge;works;5000000;;object=0,7",
+        "odd;works;333333,33;;object=0,7",
+    ]
+    imported(
+        *rows,
+        "deep;works;1000000;;object=0,69",
+        "large;works;4000000;;",
+        "large;machinery;1000000,01;;",
+        more="premium;factors",
+    )
     assert waiting() == ["cheap", "deep", "large"]
 
 
 def test_an_approver_confirms_what_they_saw_and_may_approve(client, imported, unsigned, underwriter, approver):
     Limit.objects.create(approver=approver, sum_insured=5_000_000)
-    imported("A;works;1000000;1", "B;works;1000000;1", "C;works;1000000;1", "huge;works;50000000000;1000", more="premium")
+    imported(
+        "A;works;1000000;1", "B;works;1000000;1", "C;works;1000000;1", "huge;works;50000000000;1000", more="premium"
+    )
     first, huge, seen = Contract.objects.get(number="A"), Contract.objects.get(number="huge"), seen_now()
     with pytest.raises(Conflict, match="must confirm"):
         schedules.issue_schedule(underwriter, first)
@@ -68,7 +83,12 @@ def test_a_missing_column_leaves_the_stored_value_alone_and_an_empty_cell_clears
     assert imported("A;works;1000000", "B;works;1000000")["unchanged"] == 2
     imported("A;works;2000000", "B;works;2000000")
     stated, by_book = Contract.objects.order_by("number")
-    assert (stated.premium, stated.sum_insured, stated.insured_object, by_book.premium) == (777, 4_000_000, "Склад", 2400)
+    assert (stated.premium, stated.sum_insured, stated.insured_object, by_book.premium) == (
+        777,
+        4_000_000,
+        "Склад",
+        2400,
+    )
     assert (stated.terms["factors"][0]["value"], stated.lines.get().factors) == ("1.2", [{"code": "clause_004"}])
     imported("A;works;2000000;;;;;", more=full)
     assert (Contract.objects.get(number="A").premium, waiting()) == (2000, [])
@@ -102,7 +122,10 @@ def test_a_file_cannot_alter_an_endorsed_contract_but_may_repeat_it(imported, un
 
 
 def test_a_factors_terms_are_read_and_written():
-    column, typed = Factors("factors", "factors"), 'deductible(type=conditional amount=5 000,5)=0,5 "why"; clause_004(period_months=12)'
+    column, typed = (
+        Factors("factors", "factors"),
+        'deductible(type=conditional amount=5 000,5)=0,5 "why"; clause_004(period_months=12)',
+    )
     factors = [
         {"code": "deductible", "type": "conditional", "amount": "5000.5", "value": "0.5", "reason": "why"},
         {"code": "clause_004", "period_months": 12},

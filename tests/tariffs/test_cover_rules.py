@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from calculations.services import answers
@@ -17,7 +17,7 @@ from tests.tariffs.support import chosen, line
 
 START = date(2027, 1, 1)
 CONTRACT = {"product": "construction", "start": "2027-01-01", "end": "2027-12-31", "lines": [line("365000")]}
-quick = settings(max_examples=25, derandomize=True, deadline=None)
+quick = settings(max_examples=25, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 
 
 def ask(**request):
@@ -74,7 +74,11 @@ def test_a_deductible_in_money_finds_its_band_again_when_the_sum_changes(db):
         ([change("2028-01-05"), change("2027-05-03", end="2028-06-30")], {}, ["changes.0.effective"]),
         ([change("2027-05-03", end="2028-06-30"), change("2027-02-01", end="2028-03-31")], {}, ["changes.1.end"]),
         ([change("soon", colour=1)], {"colour": 1}, ["contract.colour", "changes.0.effective", "changes.0.colour"]),
-        ([change("2027-01-01", factors=[chosen("object", "1")])], {"factors": [chosen("object", "99")]}, ["contract.factors.0.value"]),
+        (
+            [change("2027-01-01", factors=[chosen("object", "1")])],
+            {"factors": [chosen("object", "99")]},
+            ["contract.factors.0.value"],
+        ),
     ],
 )
 def test_a_faulty_endorsement_names_its_field(db, changes, contract, fields):
@@ -121,7 +125,9 @@ def test_a_termination_is_compared_with_the_short_term_scale(db):
     assert "has claims" in terminate(reason="agreement", payouts="1")["warnings"][0]
 
 
-@pytest.mark.parametrize(("paid", "kept", "refund"), [("50", "100.00", "0.00"), ("200", "200.00", "0.00"), ("400", "365.00", "35.00")])
+@pytest.mark.parametrize(
+    ("paid", "kept", "refund"), [("50", "100.00", "0.00"), ("200", "200.00", "0.00"), ("400", "365.00", "35.00")]
+)
 def test_payouts_are_kept_only_out_of_the_refund_and_within_the_premium(db, paid, kept, refund):
     answer = terminate(reason="agreement", payouts="9000", paid=paid)
     assert (answer["kept"], answer["refund"]) == (kept, refund)

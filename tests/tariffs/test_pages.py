@@ -34,7 +34,10 @@ ALLOWED = {name: roles for names, roles in RESTRICTED.items() for name in names.
 #: The demo has records for the other routes, and tests/trust opens them there.
 WALKED = {
     *ALLOWED,
-    *(f"tariff-{name}" for name in ("books", "version", "version-compare", "impact", "experience", "variants", "limits")),
+    *(
+        f"tariff-{name}"
+        for name in ("books", "version", "version-compare", "impact", "experience", "variants", "limits")
+    ),
     *(f"tariff-{name}" for name in ("contracts", "contract", "annulments", "receipts", "claims", "renewals")),
 }
 POSTED = {

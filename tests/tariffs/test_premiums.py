@@ -112,9 +112,13 @@ def test_an_imported_receipt_is_replaced_by_reversing_it(client, tmp_path, under
     assertContains(client.get(reverse("tariff-receipts"), {"q": "ромашка"}), "180.00")
 
 
-def test_a_file_is_served_only_as_a_download_and_to_those_with_a_role(client, django_user_model, django_capture_on_commit_callbacks, underwriter, bound):
+def test_a_file_is_served_only_as_a_download_and_to_those_with_a_role(
+    client, django_user_model, django_capture_on_commit_callbacks, underwriter, bound
+):
     client.force_login(underwriter)
-    client.post(reverse("tariff-attachment-new", args=[bound.pk]), {"file": SimpleUploadedFile("акт.html", b"<b>1</b>")})
+    client.post(
+        reverse("tariff-attachment-new", args=[bound.pk]), {"file": SimpleUploadedFile("акт.html", b"<b>1</b>")}
+    )
     attachment = Attachment.objects.get()
     url, stored = attachment.get_absolute_url(), attachment.file.name
     assertContains(client.get(bound.get_absolute_url()), "акт.html")
