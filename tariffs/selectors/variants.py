@@ -66,6 +66,9 @@ def overlap_remarks(quote: Calculation) -> Iterator[Text]:
     if renewed := _renewed(quote):
         # The renewal of another contract continues another risk.
         contracts = contracts.filter(Q(quote__renewal=None) | Q(quote__renewal__contract=renewed))
+        # So does one that ran beside the expiring contract, unless both name their object.
+        beside = Q(start__lte=Contract.objects.get(pk=renewed).end) & ~Q(pk=renewed)
+        contracts = contracts.exclude(beside & Q(insured_object="") if interest.insured_object else beside)
     found = contracts.prefetch_related("lines").order_by("pk")
     if numbers := [each.number for each in found if may_overlap(interest, _interest_of_contract(each))]:
         yield Text(

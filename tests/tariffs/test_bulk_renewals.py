@@ -13,14 +13,15 @@ from calculations.jobs.running import work_through
 from calculations.models import Calculation, Job, JobStatus, Status
 from calculations.operations import audit
 from calculations.services import drafts
+from calculations.services.common import Conflict
 from tariffs.jobs.renewal import start_renewal
 from tariffs.models import Claim, Contract, Limit, Renewal
 from tariffs.services import contracts, offers, renewals, versions
 from tests.support import approve, submitted
-from tests.tariffs.offering import END, START, YEAR, coming, undrawn  # noqa: F401
-from tests.tariffs.support import another, chosen, contract
+from tests.tariffs.offering import END, START, YEAR, coming
+from tests.tariffs.support import another, chosen, contract, endorsement, line, termination
 
-pytestmark = pytest.mark.usefixtures("undrawn")
+pytestmark = pytest.mark.usefixtures("unsigned")
 
 
 @pytest.fixture
@@ -74,7 +75,10 @@ def test_the_button_drafts_the_same_cover_once(client, underwriter, approver, co
     assertContains(client.get(reverse("tariff-renewals")), str(draft))
 
 
-def test_unflagged_renewals_go_all_the_way_each_with_its_own_sheet(client, underwriter, approver, expiring):
+def test_unflagged_renewals_go_all_the_way_each_with_its_own_sheet(
+    client, underwriter, approver, shipped, company, expiring
+):
+    contract(shipped, company, "another site", start=date(YEAR, 7, 1), end=date(YEAR + 1, 6, 30))
     expiring("A", f"B/{YEAR}", "lost")
     expiring("cheap", premium="500")
     assert outcome(start(client, underwriter, "submit")) == (3, {})
@@ -107,8 +111,9 @@ def test_each_is_checked_again_when_its_turn_comes(client, underwriter, approver
         {"swapped": "Its terms are not those of the expiring contract."},
     )
     job = start(client, approver, "approve")
-    line = Contract.objects.get(number="claimed").lines.get()
-    Claim.objects.create(line=line, number="L", occurred_on=START, status="open")
+    Claim.objects.create(
+        line=Contract.objects.get(number="claimed").lines.get(), number="L", occurred_on=START, status="open"
+    )
     recalled = drafts.recall(underwriter, quote_for("recalled"), quote_for("recalled").revision)
     drafts.submit(underwriter, recalled, recalled.revision)
     contracts.annul(underwriter, Contract.objects.get(number="annulled"), "Mistake")
@@ -158,6 +163,24 @@ def test_binding_in_bulk_leaves_a_taken_number_and_a_rival_quote_to_a_person(
         0,
         {"taken": "Another contract has this number.", "rival": f"It has other variants: {rival}."},
     )
+
+
+def test_a_renewal_follows_an_endorsement_and_ends_with_a_termination(client, underwriter, approver, expiring):
+    expiring("endorsed", "terminated")
+    outcome(start(client, underwriter, "submit"))
+    endorsed, terminated = Contract.objects.order_by("number")
+    waiting = quote_for("endorsed")
+    approve(approver, endorsement(underwriter, endorsed, END.isoformat(), line("3000000")))
+    approve(approver, termination(underwriter, terminated, f"{YEAR}-07-01"))
+    with pytest.raises(Conflict, match="has been changed since"):
+        approve(approver, waiting)
+    assert outcome(start(client, underwriter, "reprice")) == (1, {})
+    assert quote_for("endorsed").result["premium"] == "3000.00"
+    assert quote_for("terminated").status == Status.DISCARDED
+    with pytest.raises(Conflict, match="terminated contract is not renewed"):
+        renewals.renew_one(underwriter, terminated)
+    assert work_through(start_renewal(underwriter, START, END)).result == {}
+    assertContains(client.get(reverse("tariff-renewals")), "has been terminated")
 
 
 def test_repricing_follows_a_new_version(client, underwriter, approver, actuary, draft, expiring):

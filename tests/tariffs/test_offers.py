@@ -27,10 +27,10 @@ from tariffs.selectors.offers import Stage, stage_of
 from tariffs.services import contracts, offers
 from tests.machine import _undrawn
 from tests.support import approve, is_wholly_signed, pages_of, poppler, race, submitted
-from tests.tariffs.offering import END, LAST_DAY, START, TODAY, YEAR, coming, undrawn  # noqa: F401
+from tests.tariffs.offering import END, LAST_DAY, START, TODAY, YEAR, coming
 from tests.tariffs.support import chosen, contract
 
-unsigned_sheets = pytest.mark.usefixtures("undrawn")
+unsigned_sheets = pytest.mark.usefixtures("unsigned")
 HOUSE = "Дом на ул. Лесной, 5"
 
 
