@@ -195,5 +195,5 @@ def _side_by_side(variants: Sequence[Variant]) -> Table:
     for columns in zip(*map(_compared, variants), strict=True):
         for key, label in {key: label for column in columns for key, (label, _cell) in column.items()}.items():
             rows.append(Row((label, *(column[key][1] if key in column else _ABSENT for column in columns))))
-    headings = (Column(heading, numeric=False) for heading in ("", *map(_title, range(len(variants)))))
-    return Table(Text("Variants side by side"), tuple(headings), rows)
+    headings = (Column(_title(index), numeric=False) for index in range(len(variants)))
+    return Table(Text("Variants side by side"), (Column("", numeric=False), *headings), rows)
