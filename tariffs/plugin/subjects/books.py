@@ -7,10 +7,12 @@ from calculations.plugins.plugin import Frozen, Grant, Plugin
 from calculations.plugins.procedure import nothing
 from tariffs import models
 from tariffs.imports.books import BookImporter
+from tariffs.jobs.bulk_renewals import STEPS
+from tariffs.models.offers import Offered
 from tariffs.plugin import reference
-from tariffs.plugin.desk import books, quotes
+from tariffs.plugin.desk import books, offers, quotes
 from tariffs.plugin.kinds.books import JUSTIFICATION
-from tariffs.plugin.kinds.quotes import QUOTE
+from tariffs.plugin.kinds.quotes import OFFER, QUOTE
 from tariffs.selectors.books import VIEW_BOOKS
 from tariffs.services import APPROVE_VERSION
 
@@ -19,7 +21,8 @@ _APPROVED_VERSIONS = "SELECT id FROM tariffs_bookversion WHERE approved_at IS NO
 
 PART = Plugin(
     label="tariffs",
-    kinds=[QUOTE, JUSTIFICATION],
+    kinds=[QUOTE, OFFER, JUSTIFICATION],
+    works=list(STEPS.values()),
     importers=[BookImporter],
     grants=[
         Grant(roles.DATA_KEEPERS, models=[models.Book, models.BookVersion, models.Band, *_VERSION_PARTS]),
@@ -33,16 +36,19 @@ PART = Plugin(
             models.Band, f"OLD.factor_id IN (SELECT id FROM tariffs_factor WHERE version_id IN ({_APPROVED_VERSIONS}))"
         ),
         Frozen(models.Justification),
+        Frozen(Offered),
     ],
     sources=dict.fromkeys([models.Book, models.BookVersion, models.Limit], nothing),
     load_reference=reference.load,
     menu=Menu(
         _("Tariffs"),
         [
+            Link(_("Quotes"), reverse_lazy("tariff-quotes")),
             Link(_("Tariff books"), reverse_lazy("tariff-books"), VIEW_BOOKS),
             Link(_("Approvers' limits"), reverse_lazy("tariff-limits"), "tariffs.view_limit"),
         ],
     ),
+    notices=[offers.expiring_offers],
     first_steps=[quotes.limits_step],
     desk_groups=[books.draft_versions],
 )
