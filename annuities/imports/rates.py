@@ -35,14 +35,18 @@ class RateImporter(ModelImporter):
     description = _("A history of rates as a table, or the National Bank's JSON")
     permission, list_route = permissions.UPDATE_RATES, "annuity-rates"
     model, key, key_length, fields = Rate, ("series", "from"), 2, ("series_id", "starts_on", "percent")
+    exported_model, exported_from = Rate, {"from": "starts_on", "series": "series__code"}
     columns = (
         Day(
-            "from", "Действует с|дата|с|дата начала|date|starts_on|in force from", pattern=r"^дата (начала|введ|вступ)"
+            "from",
+            "Действует с|дата|с|дата начала|date|starts_on|in force from|начало действия",
+            pattern=r"^дата (начала|введ|вступ|установл|изменен|с которой)|^с какой даты"
+            r"|^(действ|вступ|установл|введ)\w+ (в силу |в действие )?с\b",
         ),
         Number(
             "percent",
-            "Ставка, %|процент|значение|value|rate|yearly rate",
-            pattern=r"^(размер )?ставк[аи]\b",
+            "Ставка, %|процент|значение|размер|value|rate|yearly rate",
+            pattern=r"^(размер |значение |процентная )?ставк[аи]\b|^(процент\w* |в )?годовых$|^refinancing rate\b",
             bounds=RATE_BOUNDS,
             percent=True,
         ),

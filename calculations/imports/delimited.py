@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
+from itertools import islice, tee
 from pathlib import Path
 
 from calculations.imports.grid import MOST_ROWS, Grid, too_many_rows
@@ -26,13 +26,13 @@ CODE_PAGES = {"cp1251": "Windows-1251", "cp866": "DOS 866", "koi8-r": "KOI8-R", 
 _RUSSIAN_WORD = re.compile(r"(?<![^\s\d\"'«(,;|./-])(?:[А-ЯЁа-яё][а-яё]+|[А-ЯЁ]{2,})(?![^\s\d\"'»),;|.:/-])")
 _MIXED_WORD = re.compile(r"[A-Za-z][А-яЁё]|[А-яЁё][A-Za-z]")
 _UTF8_RUSSIAN = re.compile(rb"(?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){3}")
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\r?\n', re.IGNORECASE)
 
 
 def read_delimited(path: Path, is_heading: Callable[[str], bool]) -> Grid:
-    encoding = _find_encoding(path)
-    height = _count_lines(path)
-    if height > MOST_ROWS * 2:
+    encoding = find_encoding(path)
+    if (height := _count_rows(path, encoding)) > MOST_ROWS:
         raise too_many_rows()
     with path.open(encoding=encoding, errors="replace", newline="") as file:
         sample = file.read(SAMPLE_BYTES // 8)
@@ -47,7 +47,7 @@ def read_delimited(path: Path, is_heading: Callable[[str], bool]) -> Grid:
             try:
                 if declared:
                     file.readline()
-                for row in csv.reader(file, delimiter=delimiter, strict=True, skipinitialspace=True):
+                for row in _records(file, delimiter):
                     count += 1
                     yield row
             except csv.Error:
@@ -56,7 +56,7 @@ def read_delimited(path: Path, is_heading: Callable[[str], bool]) -> Grid:
                 raise Unreadable(Text("the text is damaged after row {row}: save the file again", row=count)) from None
 
     read_as = Text("The file was read as {encoding}.", encoding=CODE_PAGES.get(encoding, ""))
-    return Grid(rows, height, notes=[read_as] if encoding in CODE_PAGES else [])
+    return Grid(rows, height, notes=[read_as] if encoding in CODE_PAGES else [], is_delimited=True)
 
 
 def _blocks(path: Path) -> Iterator[bytes]:
@@ -64,11 +64,42 @@ def _blocks(path: Path) -> Iterator[bytes]:
         yield from iter(partial(file.read, SAMPLE_BYTES), b"")
 
 
-def _count_lines(path: Path) -> int:
-    return sum(max(block.count(b"\n"), block.count(b"\r")) for block in _blocks(path)) + 1
+def _count_rows(path: Path, encoding: str) -> int:
+    """Without parsing, so that a table over the limit is refused at once. Empty lines and quoted breaks are no rows."""
+    count, is_quoted = 0, False
+    with path.open(encoding=encoding, errors="replace") as file:
+        while count <= MOST_ROWS and (text := file.read(SAMPLE_BYTES) + file.readline(SAMPLE_BYTES)):
+            pieces = text.split('"')
+            outside = '"'.join(pieces[is_quoted::2])
+            count += len(list(filter(None, outside.split("\n"))))
+            # An unpaired quotation mark must not hide the rest of the file.
+            is_quoted = len(pieces) > 1 and is_quoted == (len(pieces) % 2 == 1)
+    return count
 
 
-def _find_encoding(path: Path) -> str:
+def _records(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
+    """Strict CSV, except for a line that was plainly written with no quoting at all, as 1C writes them."""
+    ahead, behind = tee(lines)
+    while True:
+        reader, taken = csv.reader(ahead, delimiter=delimiter, strict=True, skipinitialspace=True), 0
+        try:
+            for row in reader:
+                for _line in range(reader.line_num - taken):
+                    next(behind)
+                taken = reader.line_num
+                yield row
+            return
+        except csv.Error:
+            line = next(behind).rstrip("\r\n")
+            cells = line.split(delimiter)
+            # Only a tab is surely no part of a value.
+            if len(line) > csv.field_size_limit() or (delimiter != "\t" and any(cell.count('"') % 2 for cell in cells)):
+                raise
+            yield [cell[1:-1].replace('""', '"') if _QUOTED.fullmatch(cell) else cell for cell in cells]
+            ahead, behind = tee(behind)
+
+
+def find_encoding(path: Path) -> str:
     start = next(_blocks(path), b"")
     if marked := next((encoding for mark, encoding in MARKS.items() if start.startswith(mark)), None):
         return marked

@@ -11,7 +11,9 @@ from calculations.text.form_fields import WholeNumberField
 
 
 class UploadForm(forms.Form):
-    file = forms.FileField(label=_("File"), help_text=_("CSV, XLSX, XLS or ODS. Nothing is written until you confirm."))
+    file = forms.FileField(
+        label=_("File"), help_text=_("CSV, XLSX, XLSB, XLS or ODS. Nothing is written until you confirm.")
+    )
 
 
 class LayoutForm(forms.Form):

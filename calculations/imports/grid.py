@@ -63,6 +63,8 @@ class Grid:
     notes: list[Shown] = field(default_factory=list)
     #: Where the rows were gathered from several files, each row's file.
     sources: Sequence[str] = ()
+    #: Whether a delimiter inside a value would have shifted the cells after it.
+    is_delimited: bool = False
     #: By the row and column of a merged cell's corner, those of its opposite corner. Known once rows are read.
     merges: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
 

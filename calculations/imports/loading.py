@@ -250,7 +250,7 @@ class Load:
                     values[index] = value.value
                     repairs.append((rows[index], name, value))
         width = max(len(table.layout.headings), max(positions.values()) + 1)
-        for beyond in by_position[width:] if not table.grid.name else ():
+        for beyond in by_position[width:] if table.grid.is_delimited else ():
             for row in (row for row, cell in zip(rows, beyond, strict=True) if shown(cell).strip()):
                 faults[row].append(("", Text("the row has more cells than headings: is a delimiter inside a value?")))
 

@@ -7,19 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from calculations.imports import remembered
-from calculations.imports.columns import Number, shown, words
+from calculations.imports.columns import shown, words
 from calculations.imports.delimited import read_delimited
+from calculations.imports.formats.markup import is_markup_table
 from calculations.imports.frames import is_column_numbers
 from calculations.imports.grid import LARGEST_FILE, MOST_COLUMNS, Grid, Merged, check_size
 from calculations.imports.headings import MOST_LEVELS, SEARCHED_ROWS, Layout, find_layout, fit
 from calculations.imports.importer import Importer
 from calculations.imports.units import is_unit
-from calculations.imports.workbooks import read_workbook
+from calculations.imports.workbooks import ARCHIVE, NOT_A_TABLE, WORKBOOK_STARTS, read_workbook
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 
-WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+#: As `Options.agreed`: whatever the file turns out to ask.
 ANYTHING = "*"
+_ARCHIVE_STARTS = (b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf")
 
 
 @dataclass(frozen=True)
@@ -88,10 +90,12 @@ def _grids(path: Path, importer: Importer) -> list[Grid]:
         return []
     if special := importer.read_special(path):
         return [special]
-    if start.startswith(WORKBOOK_STARTS):
-        return read_workbook(path, any(isinstance(column, Number) and column.percent for column in importer.columns))
+    if start.startswith(WORKBOOK_STARTS) or is_markup_table(path):
+        return read_workbook(path)
+    if start.startswith(_ARCHIVE_STARTS):
+        raise Unreadable(ARCHIVE)
     if start.removeprefix(b"\xef\xbb\xbf").lstrip().startswith((b"<", b"%PDF", b"{", b"[{")):
-        raise Unreadable(Text("this is not a table: save it as XLSX or CSV"))
+        raise Unreadable(NOT_A_TABLE)
     return [read_delimited(path, lambda text: any(fit(column, words(text)) for column in importer.columns))]
 
 

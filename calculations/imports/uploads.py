@@ -4,6 +4,7 @@ import hashlib
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calculations.db import locks
+from calculations.imports import remembered
 from calculations.imports.grid import LARGEST_FILE, check_size
 from calculations.imports.loading import Load
 from calculations.imports.tables import Options
@@ -74,9 +76,14 @@ def local_copy(file: File) -> Iterator[Path]:
 
 def _conclude(user: User | None, upload: Upload, load: Load) -> None:
     upload.report = load.report()
-    if not load.is_loadable:
+    if (table := load.table) and table.is_remembered:
+        # What is loaded must be what was shown, whatever is remembered by then.
+        upload.options = upload.options | {"positions": table.layout.positions}
+    elif table and load.options.positions is not None and user and not load.problem and not table.grid.sources:
+        remembered.remember(upload.kind, table.layout.headings, table.layout.positions)
+    if not load.is_sound:
         upload.status = UploadStatus.REFUSED
-    elif upload.status == UploadStatus.LOADING:
+    elif upload.status == UploadStatus.LOADING and load.is_loadable:
         locks.change_sources()
         load.write()
         upload.status = UploadStatus.LOADED
@@ -114,16 +121,23 @@ def receive(user: User, code: str, file: File, options: Options | None = None, *
     except Unreadable as error:
         raise Conflict(sentence(error.message)) from None
     upload = _keep(user, code, file, status=UploadStatus.REFUSED)
-    return _start(user, upload, UploadStatus.LOADING if load else UploadStatus.CHECKING, options or Options())
+    options = replace(options or Options(), recall=not load)
+    return _start(user, upload, UploadStatus.LOADING if load else UploadStatus.CHECKING, options)
 
 
 def check_again(user: User, upload: Upload, options: Options) -> Upload:
-    return _start(user, upload, UploadStatus.CHECKING, options)
+    return _start(user, upload, UploadStatus.CHECKING, replace(options, recall=True))
 
 
-def confirm(user: User, upload: Upload, good_rows_only: bool = False) -> Upload:
-    """The file is checked once more, since the database may have changed after the preview."""
-    return _start(user, upload, UploadStatus.LOADING, Options(**upload.options | {"good_rows_only": good_rows_only}))
+def confirm(user: User, upload: Upload, good_rows_only: bool = False, agreed: str | None = None) -> Upload:
+    """The file is checked once more, since the database may have changed after the preview.
+
+    `agreed` is the `asked` of the report that the person saw; by default, of the stored one. If the file now asks
+    anything else, it waits for another confirmation.
+    """
+    agreed = upload.report.get("asked", "") if agreed is None else agreed
+    options = replace(Options(**upload.options), good_rows_only=good_rows_only, recall=False, agreed=agreed)
+    return _start(user, upload, UploadStatus.LOADING, options)
 
 
 def _start(user: User, upload: Upload, status: UploadStatus, options: Options) -> Upload:

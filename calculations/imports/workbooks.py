@@ -1,25 +1,38 @@
-"""XLSX, XLS and ODS. Calamine reads the values; `markings` finds what it does not tell."""
+"""Tells a workbook's format by its content, since offices rename files freely, and says why one cannot be read."""
 
+import io
 import zipfile
-from collections.abc import Iterator
-from datetime import datetime, time, timedelta
-from decimal import Decimal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
-from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from defusedxml import DefusedXmlException
 
-from calculations.imports import markings
-from calculations.imports.grid import LARGEST_UNPACKED, Broken, Grid, Merged, Percent, check_size
+from calculations.imports.formats import markup, ods, xls, xlsb, xlsx
+from calculations.imports.formats.cells import exact as _exact  # noqa: F401
+from calculations.imports.formats.package import Package
+from calculations.imports.formats.sheets import DAMAGED, ENTITIES, LOCKED
+from calculations.imports.grid import LARGEST_UNPACKED, Grid, check_size
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 
-DAMAGED = Text("the file is damaged or is not a workbook: open it in Excel and save it again")
+ZIP_START = b"PK\x03\x04"
+#: After the two containers come the bare records of Excel 2 to 95.
+WORKBOOK_STARTS = (
+    ZIP_START,
+    b"\xd0\xcf\x11\xe0",
+    b"\x09\x00\x04\x00",
+    b"\x09\x02\x06\x00",
+    b"\x09\x04\x06\x00",
+    b"\x09\x08",
+)
+ARCHIVE = Text("this is an archive, not a workbook: unpack it and load the table inside")
+NOT_A_TABLE = Text("this is not a table: save it as XLSX or CSV")
 
 
-def open_archive(path: Path) -> zipfile.ZipFile:
+def open_archive(path: Path | io.BytesIO) -> zipfile.ZipFile:
     """Python unpacks no more of a member than its stated size, so the stated sizes are a real limit."""
     try:
         archive = zipfile.ZipFile(path)
@@ -29,61 +42,63 @@ def open_archive(path: Path) -> zipfile.ZipFile:
     return archive
 
 
-def read_workbook(path: Path, with_percents: bool) -> list[Grid]:
-    try:
-        if zipfile.is_zipfile(path):
-            with open_archive(path) as archive:
-                marks = markings.of_archive(archive, path, with_percents)
+def read_workbook(path: Path, with_percents: bool = True) -> list[Grid]:
+    """Formats are always read, whatever `with_percents` says."""
+    content = path.read_bytes()
+    with _true_reason(content):
+        if content.startswith(ZIP_START):
+            grids = _read_package(open_archive(io.BytesIO(content)))
         else:
-            marks = markings.of_xls(path)
-        # From a stream, the format is told by the content: offices rename files freely.
-        with path.open("rb") as file:
-            workbook = CalamineWorkbook.from_filelike(file)
-    except Unreadable:
-        raise
-    except PasswordError:
-        raise Unreadable(Text("the workbook is protected by a password: save a copy without it")) from None
-    except Exception:  # Three parsers, each with its own errors for a damaged file.
-        raise Unreadable(DAMAGED) from None
-    grids = []
-    for facts in workbook.sheets_metadata:
-        if facts.typ == SheetTypeEnum.WorkSheet:
-            grid = Grid(lambda: iter(()), 0, facts.name, facts.visible != SheetVisibleEnum.Visible)
-            grid.rows = partial(_rows, workbook, grid, marks.get(facts.name, {}))
-            grids.append(grid)
+            grids = markup.read_markup(path) if markup.is_markup_table(path) else xls.read_xls(content)
+    for grid in grids:
+        grid.rows = partial(_guarded, grid.rows, content)
     return grids
 
 
-def _rows(workbook: CalamineWorkbook, grid: Grid, marks: markings.Marks) -> Iterator[list[Any]]:
+def _read_package(archive: zipfile.ZipFile) -> list[Grid]:
+    package = Package(archive) if not any(member.flag_bits & 1 for member in archive.infolist()) else None
+    if package is None or package.has("encrypted-package"):
+        raise Unreadable(LOCKED)
+    if not package.main and not package.has("content.xml"):
+        raise Unreadable(DAMAGED if package.has("[Content_Types].xml") else ARCHIVE)
+    if package.main.startswith(("word/", "ppt/")):
+        raise Unreadable(NOT_A_TABLE)
+    package.refuse_entities()
+    if not package.main:
+        return ods.read_ods(package)
+    return xlsb.read_xlsb(package) if package.main.lower().endswith(".bin") else xlsx.read_xlsx(package)
+
+
+def _guarded(rows: Callable[[], Iterator[Sequence[Any]]], content: bytes) -> Iterator[Sequence[Any]]:
+    with _true_reason(content):
+        yield from rows()
+
+
+@contextmanager
+def _true_reason(content: bytes) -> Iterator[None]:
     try:
-        sheet = workbook.get_sheet_by_name(grid.name)
-    except CalamineError:
-        raise Unreadable(DAMAGED) from None
-    if sheet.start is None or sheet.end is None:
-        return
-    grid.height, width = sheet.end[0] + 1, sheet.end[1] + 1
-    merges = {first: last[0] for first, last in sheet.merged_cell_ranges or () if last[0] > first[0]}
-    covering: dict[int, tuple[int, Any]] = {}
-    for number, raw in enumerate(sheet.iter_rows()):
-        row = [_exact(cell) for cell in chain(repeat("", width - len(raw)), raw)]
-        for column, mark in marks.get(number, {}).items():
-            if column < width and (isinstance(mark, Broken) or isinstance(row[column], Decimal)):
-                row[column] = mark if isinstance(mark, Broken) else Percent(row[column])
-        if merges:
-            for column, cell in enumerate(row):
-                if (number, column) in merges and cell != "":
-                    covering[column] = merges[number, column], cell
-                elif number <= covering.get(column, (-1,))[0]:
-                    row[column] = Merged(covering[column][1])
-        yield row
+        yield
+    except (Unreadable, MemoryError):
+        raise
+    except DefusedXmlException:
+        raise Unreadable(ENTITIES) from None
+    except Exception:  # A damaged file can fail a parser in any way.
+        raise Unreadable(_second_opinion(content)) from None
 
 
-def _exact(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return cell
-    if isinstance(cell, bool | time | timedelta):
-        return str(cell)
-    if isinstance(cell, int | float):
-        # Excel shows 15 digits, and what lies beyond them is binary noise.
-        return Decimal(f"{cell:.15g}")
-    return cell.date() if isinstance(cell, datetime) else cell
+def _second_opinion(content: bytes) -> Text:
+    """Calamine opens more files, but gives no formats, and without them 9.5% would be read as 0.095."""
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError
+
+    # It makes room for each worksheet's whole rectangle, which only XLS keeps small.
+    if not content.startswith(ZIP_START):
+        try:
+            CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except PasswordError:
+            return LOCKED
+        except CalamineError:
+            return DAMAGED
+        return Text(
+            "the cells' formats cannot be read, and figures depend on them: open it in Excel and save it as XLSX"
+        )
+    return DAMAGED

@@ -1,6 +1,7 @@
 """Form fields that read and print numbers and dates the way people here type them."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -10,14 +11,20 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from calculations.rules.parsing import Unreadable, parse_date, parse_integer, parse_number
+from calculations.rules.parsing import ByHand, Unreadable, is_ambiguous, parse_date, parse_integer, parse_number
 from calculations.rules.request import ANY, Bounds
 from calculations.text.language import say
 
 T = TypeVar("T")
 
 
-class NumberWidget(forms.TextInput):
+class _TypedInput(forms.TextInput):
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
+        value = super().value_from_datadict(data, files, name)
+        return ByHand(value) if isinstance(value, str) else value
+
+
+class NumberWidget(_TypedInput):
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__({"inputmode": "decimal", "autocomplete": "off", "class": "figure-input", **(attrs or {})})
 
@@ -25,11 +32,13 @@ class NumberWidget(forms.TextInput):
         return say(value) if isinstance(value, Decimal) else super().format_value(value)
 
 
-class DateWidget(forms.TextInput):
+class DateWidget(_TypedInput):
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
         super().__init__({"placeholder": _("dd.mm.yyyy"), "autocomplete": "off", "data-date": "", **(attrs or {})})
 
     def format_value(self, value: Any) -> str | None:
+        with suppress(Unreadable):
+            value = parse_date(value) if isinstance(value, ByHand) else value
         return say(value) if isinstance(value, date) else super().format_value(value)
 
 
@@ -48,6 +57,11 @@ class NumberField(forms.Field):
     def __init__(self, *, bounds: Bounds = ANY, amount: bool = False, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.bounds, self.amount = bounds, amount
+
+    def prepare_value(self, value: Any) -> Any:
+        """A stored 1.349 is shown as 1.3490, which the field will take back."""
+        is_doubtful = self.amount and isinstance(value, Decimal) and is_ambiguous(str(value))
+        return value + Decimal("0.0000") if is_doubtful else value
 
     def to_python(self, value: Any) -> Decimal | None:
         return parsed(lambda raw: self.bounds.check(parse_number(raw, amount=self.amount)), value)

@@ -3,10 +3,12 @@
 import csv
 import io
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 import django_filters
 import django_tables2 as tables
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,12 +18,12 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from calculations.files import exports
-from calculations.imports import uploads
-from calculations.imports.findings import Sort
+from calculations.imports import round_trip, uploads
+from calculations.imports.columns import Number
+from calculations.imports.findings import ImportReport, Sort
 from calculations.imports.forms import LayoutForm, UploadForm
-from calculations.imports.importer import Importer, heading_of
-from calculations.imports.loading import Load
-from calculations.imports.tables import Options
+from calculations.imports.importer import Importer
+from calculations.imports.loading import idle_importer
 from calculations.models import Upload, UploadStatus, lines, roles
 from calculations.plugins.parts import Link
 from calculations.plugins.registry import registry
@@ -64,9 +66,7 @@ class UploadFilter(django_filters.FilterSet):
 def _importer(code: str) -> Importer:
     if code not in registry.importers:
         raise Http404
-    load = Load(registry.importers[code], None, Options())
-    load.close()
-    return load.importer
+    return idle_importer(registry.importers[code])
 
 
 @needs(roles.VIEW)
@@ -89,9 +89,11 @@ def choose(request: HttpRequest) -> HttpResponse:
 
 
 @may_import
-def new(request: HttpRequest, code: str) -> HttpResponse:
+def new(request: HttpRequest, code: str) -> HttpResponseBase:
     importer, user = _importer(code), user_of(request)
     roles.require(user, importer.permission)
+    if importer.exported_model and (asked := request.GET.get("export", "")) in round_trip.FORMATS:
+        return round_trip.response(type(importer), asked)
     return form_page(
         request,
         _("Import: %(table)s") % {"table": importer.name},
@@ -119,19 +121,40 @@ def _page(request: HttpRequest, upload: Upload, form: LayoutForm | None = None) 
     importer = _importer(upload.kind)
     ready = upload.status not in (UploadStatus.CHECKING, UploadStatus.LOADING)
     may_act = ready and upload.status != UploadStatus.LOADED and request.user.has_perm(importer.permission)
+    is_matched = upload.report.get("headings") and not upload.report.get("fixed_layout")
     context = {
         "title": str(upload),
         "upload": upload,
         "job": upload.job,
         "report": upload.report if ready else None,
         "importer": importer,
-        "headings": [heading_of(column) for column in importer.columns],
+        **_preview(importer, upload.report),
+        "totals": [total | {"amount": Decimal(total["amount"])} for total in upload.report.get("totals", ())],
         "may_act": may_act,
         "good": sum(upload.report.get(name, 0) for name in ("added", "changed")),
-        "form": form
-        or (LayoutForm(importer.columns, upload.report) if may_act and upload.report["headings"] else None),
+        "form": form or (LayoutForm(importer.columns, upload.report) if may_act and is_matched else None),
     }
     return render(request, "calculations/imports/detail.html", context)
+
+
+def _preview(importer: Importer, report: ImportReport) -> dict[str, object]:
+    """Without the columns that the file lacks and that stay empty."""
+    known = {column.name: column for column in importer.columns}
+    rows = report.get("preview", [])
+    cells = zip(report.get("preview_columns", known), *(row[1:] for row in rows), strict=False)
+    kept = (
+        {
+            at: known[name]
+            for at, (name, *values) in enumerate(cells, start=1)
+            if name in known and (name in report["positions"] or set(values) - {"—"})
+        }
+        if rows
+        else {}
+    )
+    return {
+        "preview_columns": kept.values(),
+        "preview": [(row[0], [(row[at], isinstance(column, Number)) for at, column in kept.items()]) for row in rows],
+    }
 
 
 @require_POST
@@ -149,14 +172,23 @@ def change_layout(request: HttpRequest, pk: int) -> HttpResponse:
 @may_import
 def confirm(request: HttpRequest, pk: int) -> HttpResponse:
     upload = get_object_or_404(Upload, pk=pk)
-    attempt(request, lambda: uploads.confirm(user_of(request), upload, "good_rows_only" in request.POST))
+    agreed = request.POST.get("agreed", "")
+    if upload.report.get("question_count") and not agreed and upload.status != UploadStatus.LOADED:
+        messages.error(request, _("Nothing was written. Read the changes that need your agreement, and tick the box."))
+    elif agreed.isalnum() or not agreed:
+        attempt(request, lambda: uploads.confirm(user_of(request), upload, "good_rows_only" in request.POST, agreed))
     return redirect(upload)
 
 
 @needs(roles.VIEW)
 def findings(request: HttpRequest, pk: int) -> HttpResponseBase:
     upload = get_object_or_404(Upload.objects.exclude(findings=""), pk=pk)
-    titles = {Sort.FAULT: _("Faults"), Sort.NOTE: _("Repairs and notes"), Sort.CHANGE: _("Replaced")}
+    titles = {
+        Sort.FAULT: _("Faults"),
+        Sort.NOTE: _("Repairs and notes"),
+        Sort.CHANGE: _("Replaced"),
+        Sort.QUESTION: _("To agree to"),
+    }
 
     def rows(wanted: Sort) -> Iterator[list[Any]]:
         with upload.findings.storage.open(str(upload.findings.name), "rb") as stored:

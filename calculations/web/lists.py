@@ -93,5 +93,5 @@ def list_page(
     if file := exported(request, title, table):
         return file
     is_filtered = any(request.GET.get(name) for name in filters.filters)
-    own = {"filters": filters, "table": paged(request, table), "is_filtered": is_filtered, "round_trip": kind}
+    own = {"filters": filters, "table": paged(request, table), "is_filtered": is_filtered, "round_trip": bool(kind)}
     return render(request, template, own | context | {"title": title, "empty": empty, "links": links})

@@ -1,20 +1,20 @@
-"""Reads employers' ЕФС-1 reports, singly or zipped, into the rows of the `reports` table."""
+"""Reads employers' ЕФС-1 reports into the rows of the `reports` table."""
 
-import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from calculations.imports.grid import MEGABYTE, Broken, Grid, check_size
-from calculations.imports.workbooks import DAMAGED, open_archive
+from calculations.imports.formats.sheets import ENTITIES
+from calculations.imports.grid import Broken, Grid
+from calculations.plugins.parts import Link
 from calculations.rules.parsing import Unreadable, parse_integer
 from calculations.rules.text import Text
+from discounts.imports.employers import NamedEmployer, find_employer, link_to_add
+from discounts.imports.filings import Member, files_in
 
-LARGEST_REPORT = 50 * MEGABYTE
 ROOTS = ("ЭДПФР", "ЭДСФР")
 PERIODS = (3, 6, 9, 12)
 YEAR_END = 12
@@ -30,46 +30,23 @@ HARMFUL = (*(f"Класс3/Подкласс3.{number}" for number in range(1, 5)
 HEADINGS = ("reg_number", "year", *YEARLY, *ON_1_JANUARY, "workplaces_harmful", "filing")
 
 
-def read_reports(path: Path) -> Grid | None:
-    """None if the file is neither XML nor an archive of XML files."""
-    with path.open("rb") as file:
-        start = file.read(200)
-    if start.startswith(b"PK\x03\x04"):
-        with open_archive(path) as archive:
-            names = archive.namelist()
-            if "[Content_Types].xml" in names or "mimetype" in names:
-                return None
-            return _grid(_members(archive))
-    if not start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").startswith(b"<"):
-        return None
-    check_size(path.stat().st_size, LARGEST_REPORT)
-    return _grid(iter([("", path.read_bytes())]))
+def read_reports(path: Path, offer: Callable[[Link], None] = lambda link: None) -> Grid | None:
+    """None if the file is an ordinary table. `offer` is given a page that adds each unknown employer."""
+    files = files_in(path)
+    return None if files is None else _grid(files, offer)
 
 
-def _members(archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes | None]]:
-    for member in archive.infolist():
-        # Windows writes Russian names in the DOS code page and does not say so.
-        name = member.filename if member.flag_bits & 0x800 else member.filename.encode("cp437").decode("cp866")
-        if member.is_dir() or name.startswith("__MACOSX/"):
-            continue
-        if not name.lower().endswith(".xml"):
-            yield name, None
-            continue
-        check_size(member.file_size, LARGEST_REPORT)
-        try:
-            yield name, archive.read(member)
-        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
-            raise Unreadable(DAMAGED) from None
-
-
-def _grid(files: Iterator[tuple[str, bytes | None]]) -> Grid:
+def _grid(files: Iterator[Member], offer: Callable[[Link], None]) -> Grid:
     rows: dict[Any, list[Any]] = {}
     names: dict[Any, str] = {}
     notes: list[Any] = []
     key: Any
     for name, content in files:
         try:
-            cells = None if content is None else _cells(content)
+            if isinstance(content, Text):
+                raise Unreadable(content)
+            report = None if content is None else _report(content)
+            cells = None if report is None else [_employer(report, notes, offer), *_figures(report, notes)]
         except Unreadable as error:
             if not name:
                 raise
@@ -108,19 +85,42 @@ def _text(element: Element | None, path: str) -> str:
     return "" if found is None else (found.text or "").strip()
 
 
-def _cells(content: bytes) -> list[Any] | None:
+def _report(content: bytes) -> Element | None:
+    """None if it has no accident-insurance section."""
     try:
         root = ElementTree.fromstring(content)
     except DefusedXmlException:
-        raise Unreadable(Text("the XML declares entities, which no real report does")) from None
+        raise Unreadable(ENTITIES) from None
     except (ParseError, ValueError, LookupError) as error:
         line = getattr(error, "position", (1,))[0]
         raise Unreadable(Text("the XML is malformed at line {line}", line=line)) from None
     report = _find(root, "ЕФС-1")
     if root.tag.rpartition("}")[2] not in ROOTS or report is None:
         raise Unreadable(Text("this XML is not an ЕФС-1 report"))
-    if (section := _find(report, "ОСС")) is None:
-        return None
+    return None if _find(report, "ОСС") is None else report
+
+
+def _employer(report: Element, notes: list[Text], offer: Callable[[Link], None]) -> str:
+    """The register's number of the employer that the figures belong to, or else the filing's."""
+    party = _find(report, "СтраховательЗаКоторого")
+    is_for_another = party is not None and bool("".join(party.itertext()).strip())
+    if not is_for_another:
+        party = _find(report, "Страхователь")
+    facts = (_text(party, name) for name in ("РегНомер", "ИНН", "Наименование", "КодПоОКВЭД"))
+    number, inn, name, okved = facts
+    named = NamedEmployer(number, inn, name, okved, _text(report, "ОСС/РССВ/СтраховойТариф"))
+    if is_for_another:
+        filer = _text(report, "Страхователь/Наименование")
+        notes.append(Text("“{filer}” filed for {number}, to whom the figures go.", filer=filer, number=number))
+    stored, note = find_employer(named)
+    notes += [note] if note else []
+    if stored is None:
+        offer(link_to_add(named))
+    return stored or named.digits
+
+
+def _figures(report: Element, notes: list[Text]) -> list[str]:
+    section = _find(report, "ОСС")
     period, correction = _text(section, "Период/Код"), _text(section, "НомерКорректировки") or "0"
     if not period.isdecimal() or parse_integer(period) not in PERIODS or not 0 <= parse_integer(correction) < 1000:
         raise Unreadable(Text("the period's code must be 03, 06, 09 or 12, and the correction 0 to 999"))
@@ -129,10 +129,12 @@ def _cells(content: bytes) -> list[Any] | None:
     harmful = "" if classes is None else str(sum(parse_integer(_text(classes, path) or 0) for path in HARMFUL))
     if classes is None and _text(section, ON_1_JANUARY["workplaces_assessed"]) == "0":
         harmful = "0"
+    is_final = _text(section, "ОтметкаОПрекращении").lower() not in ("", "0", "false")
+    if is_final and int(period) != YEAR_END:
+        notes.append(Text("A final report gives the whole year's figures, though its period is {code}.", code=period))
     return [
-        _text(report, "Страхователь/РегНомер"),
         _text(section, "Период/Год"),
-        *(_text(section, path) if int(period) == YEAR_END else "" for path in YEARLY.values()),
+        *(_text(section, path) if is_final or int(period) == YEAR_END else "" for path in YEARLY.values()),
         *(_text(section, path) for path in ON_1_JANUARY.values()),
         harmful,
         str(int(period) * 1000 + parse_integer(correction)),

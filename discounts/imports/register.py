@@ -1,6 +1,7 @@
 """The register's tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +20,36 @@ from policyholders.imports.columns import RegNumber
 from policyholders.imports.parties import okved_column
 from policyholders.models import Policyholder
 
-CASE_NUMBER = Code("case_number", "Номер случая|№ случая|номер страхового случая|номер дела|случай|страховой случай")
+CASE_NUMBER = Code(
+    "case_number",
+    "Номер случая|№ случая|номер страхового случая|номер дела|случай|страховой случай",
+    stored_in="discounts.Case.case_number",
+)
 YEAR = Count("year", "Год|отчётный год|год тарифа|расчётный год", bounds=register.YEARS, may_be_given=True)
 REPORTED = ("contributions", "headcount", *STATE_FIGURES)
 
 
 class EmployersRows(ModelImporter):
     shown_as = {"employer_id": "reg_number"}
+    exported_from = {"reg_number": "employer__reg_number"}
+
+    @cached_property
+    def _by_pension_number(self) -> dict[str | None, str | None]:
+        employers = Policyholder.objects.filter(pension_number__isnull=False, reg_number__isnull=False)
+        return dict(employers.values_list("pension_number", "reg_number"))
+
+    def _own_number(self, number: str) -> str | None:
+        return self._by_pension_number.get(number, number) if len(number) == 12 else number
+
+    def identity(self, values: Mapping[str, Any]) -> object:
+        return [self._own_number(values[name]) if name == "reg_number" else values[name] for name in self.key]
+
+    def name_record(self, record: Policyholder) -> str:
+        return f"{record.name} ({record.reg_number})"
 
     def complete(self, batch: Batch) -> None:
+        for values in batch.values():
+            values["reg_number"] = self._own_number(values["reg_number"])
         numbers = {values["reg_number"] for values in batch.values()}
         ids = dict(Policyholder.objects.filter(reg_number__in=numbers).values_list("reg_number", "pk"))
         for row, values in list(batch.items()):
@@ -41,6 +63,7 @@ class ReportImporter(EmployersRows):
     description = _("Contributions, headcount, workplaces and examinations. Also ЕФС-1 XML, singly or in a ZIP")
     permission, list_route = "discounts.add_report", "reports"
     model, key, key_length = Report, ("reg_number", "year"), 2
+    currency, exported_model = "RUB", Report
     fields = ("employer_id", "year", *REPORTED, "filing")
     columns = (
         RegNumber(),
@@ -54,6 +77,7 @@ class ReportImporter(EmployersRows):
             blank=True,
             pattern=r"среднесписочн|^численность работ\w+$",
             bounds=register.HEADCOUNT,
+            money=False,
         ),
         Count(
             "workplaces_total",
@@ -88,7 +112,7 @@ class ReportImporter(EmployersRows):
     )
 
     def read_special(self, path: Path) -> Grid | None:
-        if grid := efs1.read_reports(path):
+        if grid := efs1.read_reports(path, self.report.offer):
             self.columns = (*self.columns, Count("filing", "filing"))  # type: ignore[assignment]
         return grid
 
@@ -114,7 +138,7 @@ class CaseImporter(EmployersRows):
     code, name = "cases", _("Accidents and diseases")
     description = _("Accidents and occupational diseases, one row for each victim")
     permission, list_route = "discounts.add_case", "cases"
-    model, key = Case, ("case_number",)
+    model, key, exported_model = Case, ("case_number",), Case
     fields = (
         *key,
         "employer_id",
@@ -164,16 +188,36 @@ class CaseImporter(EmployersRows):
             )
         super().complete(batch)
 
+    def merge(self, row: int, values: dict[str, Any], stored: dict[str, Any]) -> None:
+        """A mistyped number would otherwise change two employers' discounts at once."""
+        if values["employer_id"] != stored["employer_id"]:
+            case = Case.objects.select_related("employer").get(case_number=stored["case_number"])
+            amounts = list(case.payments.values_list("amount", flat=True))
+            message = Text(
+                "the case {case} moves from {old} to {new}, with its payments: {count}, for {amount}",
+                case=case.case_number,
+                old=self.name_record(case.employer),
+                new=self.name_record(Policyholder.objects.get(pk=values["employer_id"])),
+                count=len(amounts),
+                amount=sum(amounts),
+            )
+            self.report.ask(row, "reg_number", message)
+
 
 class PaymentImporter(ModelImporter):
     code, name = "payments", _("Payments on cases")
     description = _("Sick pay, insurance payments and rehabilitation")
     permission, list_route = "discounts.add_payment", "case-payments"
     model, key = Payment, ("payment_number",)
+    currency, exported_model, exported_from = "RUB", Payment, {"case_number": "case__case_number"}
     fields, shown_as = (*key, "case_id", "paid_on", "kind", "amount"), {"case_id": "case_number"}
     columns = (
         CASE_NUMBER,
-        Code("payment_number", "Номер выплаты|№ выплаты|номер платежа|№ платежа"),
+        Code(
+            "payment_number",
+            "Номер выплаты|№ выплаты|номер платежа|№ платежа",
+            stored_in="discounts.Payment.payment_number",
+        ),
         Day("paid_on", "Дата выплаты|дата|дата платежа|дата оплаты"),
         Choice(
             "kind",
@@ -205,7 +249,7 @@ class IndustryImporter(ModelImporter):
     description = _("A, B and C for each OKVED code and year of the tariff. An imported table counts as approved")
     permission, list_route = "discounts.add_industryvalue", "industry-values"
     model, key, key_length = IndustryValue, ("year", "okved"), 2
-    fields = ("okved", "year", "a", "b", "c")
+    fields, exported_model = ("okved", "year", "a", "b", "c"), IndustryValue
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)

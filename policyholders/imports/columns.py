@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from calculations.imports.columns import Code, Forced, Repaired
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Formula, Text
-from policyholders.models.identifiers import validate_reg_number, validate_tax_number
+from policyholders.models.identifiers import validate_pension_number, validate_reg_number, validate_tax_number
 
 _SEPARATORS = re.compile(r"[ -]|[.,]0+$")
 
@@ -32,6 +32,7 @@ class RegNumber(Code):
     name: str = "reg_number"
     headings: str = (
         "Регистрационный номер|рег. номер|регномер|рег. №|номер страхователя|номер в СФР|registration number"
+        "|number in the Social Fund"
     )
     pattern: str = r"^рег\w* (номер|n|no)\b"
 
@@ -44,6 +45,20 @@ class RegNumber(Code):
         if not number.startswith("0") and not _fault(validate_reg_number, f"0{number}"):
             return _zero_restored(f"0{number}")
         raise Unreadable(Formula("{fault}", fault=fault))
+
+
+@dataclass(frozen=True)
+class PensionNumber(RegNumber):
+    name: str = "pension_number"
+    headings: str = "Номер в ПФР|рег. номер в ПФР|регистрационный номер в ПФР|рег. номер ПФР|регистрационный номер ПФР"
+    pattern: str = ""
+    optional: bool = True
+
+    def parse(self, cell: Any) -> Any:
+        number = super().parse(cell)
+        if fault := _fault(validate_pension_number, getattr(number, "value", number)):
+            raise Unreadable(Formula("{fault}", fault=fault))
+        return number
 
 
 @dataclass(frozen=True)

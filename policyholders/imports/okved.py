@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from calculations.imports.columns import Column, Doubtful, Repaired, shown
+from calculations.imports.columns import Column, Doubtful, Repaired, shown, without_footnote
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 from policyholders.models import Activity
@@ -31,7 +31,7 @@ class OkvedColumn(Column):
         return Text("a code such as 41.20, as text")
 
     def parse(self, cell: Any) -> Any:
-        text = shown(cell)
+        text = without_footnote(shown(cell))
         if isinstance(cell, str) and OKVED.fullmatch(text):
             if len(text) == 4 and text[0] != "0" and self._likely(_number_readings(text)) != [text]:
                 return Doubtful(text, _ambiguous(_number_readings(text)))

@@ -23,6 +23,11 @@ def validate_okved(code: str) -> None:
         raise ValidationError(_("an OKVED code is written like 41.20 or 01.11.1"))
 
 
+def validate_pension_number(number: str) -> None:
+    if not re.fullmatch(r"\d{12}", number, re.ASCII):
+        raise ValidationError(_("the pension number has 12 digits, like 087-102-123456"))
+
+
 def validate_reg_number(number: str) -> None:
     if not re.fullmatch(r"\d{10}|\d{12}", number, re.ASCII):
         raise ValidationError(_("the fund's number has 10 or 12 digits"))

@@ -6,7 +6,12 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.models.fields import SearchField
 from calculations.models.party import Party
-from policyholders.models.identifiers import validate_okved, validate_reg_number, validate_tax_number
+from policyholders.models.identifiers import (
+    validate_okved,
+    validate_pension_number,
+    validate_reg_number,
+    validate_tax_number,
+)
 
 RISK_CLASSES = 32
 
@@ -33,6 +38,15 @@ class Policyholder(models.Model):
         unique=True,
         validators=[validate_reg_number],
     )
+    pension_number = models.CharField(
+        _("pension number"),
+        max_length=12,
+        null=True,
+        blank=True,
+        unique=True,
+        validators=[validate_pension_number],
+        help_text=_("The employer's other number, of 12 digits, if it files ЕФС-1 under that one too."),
+    )
     okved = models.CharField(_("OKVED code"), max_length=8, blank=True, validators=[validate_okved])
     risk_class = models.PositiveSmallIntegerField(
         _("risk class"), null=True, blank=True, validators=[MinValueValidator(1), MaxValueValidator(RISK_CLASSES)]
@@ -56,6 +70,10 @@ class Policyholder(models.Model):
             raise ValidationError({"inn": _("a person's INN has 12 digits")})
         if self.kind == self.Kind.COMPANY and len(self.inn) == 12:
             raise ValidationError({"inn": _("a company's INN has 10 digits; a sole trader is entered as a person")})
+        others = Policyholder.objects.exclude(pk=self.pk)
+        for own, other in (("reg_number", "pension_number"), ("pension_number", "reg_number")):
+            if (number := getattr(self, own)) and others.filter(**{other: number}).exists():
+                raise ValidationError({own: _("another employer has this number")})
 
     def as_party(self) -> Party:
         return Party(self.name, self.inn, self.reg_number, self.address)

@@ -30,10 +30,22 @@ class OkvedField(forms.CharField):
 class PolicyholderForm(forms.ModelForm):
     class Meta:
         model = Policyholder
-        fields = ("kind", "name", "inn", "born_on", "address", "reg_number", "okved", "risk_class", "registered_on")
+        fields = (
+            "kind",
+            "name",
+            "inn",
+            "born_on",
+            "address",
+            "reg_number",
+            "pension_number",
+            "okved",
+            "risk_class",
+            "registered_on",
+        )
         field_classes = {
             "inn": IdentifierField,
             "reg_number": IdentifierField,
+            "pension_number": IdentifierField,
             "okved": OkvedField,
         }
         formfield_callback = typed_formfield
@@ -44,7 +56,19 @@ class PolicyholderForm(forms.ModelForm):
         "address",
         Fieldset(
             _("As an employer, for discounts and surcharges"),
-            columns("reg_number", "registered_on"),
-            columns("okved", "risk_class"),
+            columns("reg_number", "pension_number"),
+            columns("registered_on", "okved", "risk_class"),
         ),
     )
+
+
+def employer_form(filed: dict[str, str]) -> type[PolicyholderForm]:
+    """Opens with what a filing says, and asks for all that a discount needs."""
+
+    class EmployerForm(PolicyholderForm):
+        def __init__(self, *args: Any, **kwargs: Any) -> None:
+            super().__init__(*args, initial=filed, **kwargs)
+            for name in ("inn", "reg_number", "okved", "risk_class", "registered_on"):
+                self.fields[name].required = True
+
+    return EmployerForm

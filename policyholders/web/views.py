@@ -6,19 +6,23 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calculations.models import selectors
+from calculations.imports import uploads
+from calculations.imports.tables import Options
+from calculations.models import Upload, UploadStatus, lines, selectors
 from calculations.models.fields import matching
 from calculations.plugins.parts import Link
-from calculations.plugins.registry import registry
 from calculations.views.calculation_list import CalculationTable
 from calculations.views.imports import import_link
+from calculations.web.context import user_of
 from calculations.web.lists import list_page, paged
-from calculations.web.pages import edit_record, needs
+from calculations.web.pages import attempt, edit_record, needs
 from policyholders.models import Activity, Policyholder
-from policyholders.web.forms import PolicyholderForm
+from policyholders.web.forms import PolicyholderForm, employer_form
 from policyholders.web.tables import PolicyholderFilter, PolicyholderTable, search
 
 LOOKUP_ROWS = 20
+#: What a link from an imported filing may fill in.
+FROM_A_FILING = ("kind", "name", "inn", "reg_number", "okved", "risk_class")
 
 may_view = needs("policyholders.view_policyholder")
 
@@ -49,10 +53,13 @@ def complete_okved(request: HttpRequest) -> JsonResponse:
 @may_view
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     party = get_object_or_404(Policyholder, pk=pk)
-    calculations = selectors.listed().filter(Q(policyholder=party) | Q(beneficiary=party))
+    calculations = selectors.listed_for(request.user).filter(Q(policyholder=party) | Q(beneficiary=party))
     table = paged(request, CalculationTable(calculations, exclude=("policyholder",)))
     panels = [
-        panel for plugin in registry.plugins for source in plugin.party_panels for panel in source(request, party)
+        panel
+        for plugin in lines.plugins_of(request.user)
+        for source in plugin.party_panels
+        for panel in source(request, party)
     ]
     activity = Activity.objects.filter(code=party.okved).first()
     context = {"party": party, "activity": activity, "table": table, "panels": panels}
@@ -73,11 +80,28 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 def _form_page(request: HttpRequest, party: Policyholder, title: str) -> HttpResponse:
     old_inn = party.inn
 
-    def warn_of_namesake(saved: Policyholder) -> Policyholder:
+    waiting = lines.visible(request.user, Upload.objects.exclude(status=UploadStatus.LOADED))
+    asked = request.GET.get("upload", "")
+    upload = waiting.filter(pk=asked[:18]).first() if asked.isdecimal() else None
+
+    def onward(saved: Policyholder) -> Policyholder | Upload:
         namesakes = Policyholder.objects.filter(inn=saved.inn).exclude(pk=saved.pk)
         if saved.inn not in ("", old_inn) and (namesake := namesakes.first()):
             messages.warning(request, _("“%(name)s” has the same tax number.") % {"name": namesake.name})
-        return saved
+        if upload:
+            attempt(request, lambda: uploads.check_again(user_of(request), upload, Options(**upload.options)))
+        return upload or saved
 
     back = party.get_absolute_url() if party.pk else reverse("policyholders")
-    return edit_record(request, title, PolicyholderForm, party, back=back, onward=warn_of_namesake)
+    if not upload:
+        return edit_record(request, title, PolicyholderForm, party, back=back, onward=onward)
+    filed = {name: request.GET[name] for name in FROM_A_FILING if name in request.GET}
+    return edit_record(
+        request,
+        title,
+        employer_form({name: value for name, value in filed.items() if not (party.pk and getattr(party, name))}),
+        party,
+        back=upload.get_absolute_url(),
+        onward=onward,
+        intro=_("Filled in from the filing, which does not give the date of registration. Check it and add the rest."),
+    )

@@ -2,6 +2,7 @@
 "use strict";
 
 const ROOM_FOR_A_HINT = 32;
+const FIRST_YEAR_OF_LAST_CENTURY = 50;
 
 document.querySelector(".change-form #content-main > form")?.setAttribute("data-guard", "");
 
@@ -20,6 +21,16 @@ document.addEventListener("input", (event) => {
 document.addEventListener("focusout", ({ target }) => {
   if (!target.matches?.(".figure-input")) return;
   target.value = target.value.replace(/^[1-9]\d{4,}(?=([.,]\d*)?$)/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, "\u00a0"));
+});
+
+// Shows back what the server will make of 31.12.27 or 31122027. It reads them in the same way without this.
+document.addEventListener("focusout", ({ target }) => {
+  if (!target.matches?.("[data-date]")) return;
+  const typed = target.value.trim();
+  const [, day, month, year] = typed.match(/^(\d\d?)\.(\d\d?)\.(\d\d|\d{4})$/) ?? typed.match(/^(\d\d)(\d\d)(\d\d|\d{4})$/) ?? [];
+  if (!year) return;
+  const century = year.length > 2 ? "" : Number(year) < FIRST_YEAR_OF_LAST_CENTURY ? "20" : "19";
+  target.value = `${day.padStart(2, "0")}.${month.padStart(2, "0")}.${century}${year}`;
 });
 
 // The browser takes a field under a form's sticky buttons for a visible one.

@@ -25,6 +25,8 @@ class Command(BaseCommand):
         parser.add_argument("file", type=Path)
         parser.add_argument("--sum-insured", default="", metavar="HEADING", help="the file's heading for sum_insured")
         parser.add_argument("--paid", default="", metavar="HEADING", help="the file's heading for paid")
+        parser.add_argument("--exposure", default="", metavar="HEADING", help="the file's heading for exposure")
+        parser.add_argument("--ignore", action="append", default=[], metavar="HEADING", help="a column to set aside")
         parser.add_argument("--sheet", default="", help="the worksheet's name, where several hold such a table")
         rate = parser.add_argument_group("to derive the rate too, and check whether it keeps its promise")
         for name in RATE_OPTIONS:
@@ -35,7 +37,10 @@ class Command(BaseCommand):
         try:
             with file_errors(file):
                 read = read_experience(
-                    file, {name: options[name] for name in ("sum_insured", "paid")}, options["sheet"]
+                    file,
+                    {name: options[name] for name in ("sum_insured", "paid", "exposure")},
+                    options["sheet"],
+                    options["ignore"],
                 )
             experience = read.experience
             answer: dict[str, Any] = {name: plain(value) for name, value in experience.observed().items()}
