@@ -41,7 +41,7 @@ _PHRASE = rf"(?:{_ANY_POWER}\.? ?(?:{_ANY_CURRENCY})?|{_ANY_CURRENCY})\.?"
 _AMOUNT = re.compile(rf"(?<![\d.,])(?!(?:19|20)\d\d\b|1 ?000 р|000)\d+(?:[.,]\d+)? ?{_PHRASE}")
 _SET_APART = re.compile(rf"(?:^|[,(:;]|\bв|\bin) ?({_PHRASE}) ?(?=$|[),;])")
 _ONLY_UNITS = re.compile(rf"[(\[]?(?:в |in )?(?:{_PHRASE}[ ,]*)+[)\]]?")
-_ENDING = re.compile(rf"(?: (?:в|in))?(?: (?:{_ANY_POWER}|{_ANY_CURRENCY}|т р|у е))+$")
+_ENDING = re.compile(rf"(?: (?:в|in))?(?: (?:{_ANY_POWER}|{_ANY_CURRENCY}|т р|у е|000|1 ?000))+$")
 _LABELLED = re.compile(rf"({_PHRASE})? ?([-+−]?\d[\d .,]*?) ?({_PHRASE})?")
 
 

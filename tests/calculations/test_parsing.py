@@ -2,13 +2,16 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django import forms
 from django.utils import translation
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from calculations.rules.parsing import Unreadable, parse_date, parse_number
 from calculations.rules.request import Reader
+from calculations.text.form_fields import DayField, NumberField
 from calculations.text.language import number
+from calculations.web.request_forms import RequestForm, TypedDate, TypedNumber
 
 
 @pytest.mark.parametrize("typed", ["1 234,56", "1234.56", "1\u00a0234,56", " 1\u202f234.56 ", "1,234.56", "1.234,56"])
@@ -56,3 +59,41 @@ def test_the_documented_limits_are_themselves_allowed(parse, last_good, first_ba
 
 def test_text_keeps_single_spaces_between_its_words():
     assert Reader({"reason": " по  акту\nосмотра "}).text("reason") == "по акту осмотра"
+
+
+class Payout(forms.Form):
+    amount = NumberField(amount=True)
+    factor = NumberField()
+    day = DayField()
+
+
+class Calculator(RequestForm):
+    amount = TypedNumber("")
+    day = TypedDate("")
+
+
+@pytest.mark.parametrize("typed", ["500.000", "150,000"])
+def test_forms_refuse_doubtful_thousands_with_either_mark(typed):
+    assert list(Payout({"amount": typed, "factor": typed, "day": "31.12.2027"}).errors) == ["amount"]
+    reader = Reader(Calculator({"amount": typed}).request())
+    reader.number("amount", amount=True)
+    assert not reader.ok("amount")
+
+
+def test_json_keeps_its_decimal_point():
+    assert Reader({"amount": "500.000"}).number("amount", amount=True) == 500
+
+
+def test_a_stored_amount_of_three_places_is_taken_back():
+    shown = str(Payout(initial={"amount": Decimal("1.349")})["amount"].value())
+    assert "amount" not in Payout({"amount": shown}).errors
+
+
+@pytest.mark.parametrize(
+    ("typed", "day"),
+    [("31.12.27", date(2027, 12, 31)), ("31122027", date(2027, 12, 31)), ("5.3.58", date(1958, 3, 5))],
+)
+def test_forms_take_hasty_dates_and_show_them_in_full(typed, day):
+    form = Payout({"day": typed})
+    assert f'value="{day:%d.%m.%Y}"' in str(form["day"])
+    assert form.cleaned_data["day"] == Reader(Calculator({"day": typed}).request()).day("day") == day
