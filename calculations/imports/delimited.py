@@ -25,6 +25,8 @@ MARKS = {
 CODE_PAGES = {"cp1251": "Windows-1251", "cp866": "DOS 866", "koi8-r": "KOI8-R", "mac-cyrillic": "Mac Cyrillic"}
 _RUSSIAN_WORD = re.compile(r"(?<![^\s\d\"'«(,;|./-])(?:[А-ЯЁа-яё][а-яё]+|[А-ЯЁ]{2,})(?![^\s\d\"'»),;|.:/-])")
 _MIXED_WORD = re.compile(r"[A-Za-z][А-яЁё]|[А-яЁё][A-Za-z]")
+#: What the East Asian code pages' Cyrillic, of two bytes to a letter, turns into.
+_HALF_A_LETTER = re.compile(r"[\u2500-\u259f]|„[A-Za-z]")
 _UTF8_RUSSIAN = re.compile(rb"(?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){3}")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\r?\n', re.IGNORECASE)
@@ -126,7 +128,8 @@ def _find_code_page(sample: bytes) -> str:
 
     best = max(CODE_PAGES, key=russianness)
     text = sample.decode(best, "replace")
-    if len(_MIXED_WORD.findall(text)) > len(_RUSSIAN_WORD.findall(text)):
+    is_garbled = 5 * len(_HALF_A_LETTER.findall(text)) > len(text) - len(text.encode("ascii", "ignore"))
+    if is_garbled or len(_MIXED_WORD.findall(text)) > len(_RUSSIAN_WORD.findall(text)):
         raise Unreadable(Text("the encoding is neither Unicode nor Cyrillic: save the file as UTF-8"))
     return best
 

@@ -65,6 +65,8 @@ class Report(Protocol):
 
 
 class Importer(ABC):
+    do_not_call_in_templates = True
+
     code: ClassVar[str]
     name: "ClassVar[StrOrPromise]"
     description: "ClassVar[StrOrPromise]" = ""

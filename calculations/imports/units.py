@@ -38,15 +38,21 @@ def _word(pattern: str) -> str:
 _ANY_POWER, _ANY_CURRENCY = (_word("|".join(each.values())) for each in (_POWERS, _CURRENCIES))
 _PHRASE = rf"(?:{_ANY_POWER}\.? ?(?:{_ANY_CURRENCY})?|{_ANY_CURRENCY})\.?"
 # «Свыше 5 млн руб.» is an amount and no unit, but «за 2026 тыс. руб.» is a year and a unit.
-_AMOUNT = re.compile(rf"(?<![\d.,])(?!(?:19|20)\d\d\b|1 ?000 р|000)\d+(?:[.,]\d+)? ?{_PHRASE}")
+_AMOUNT = re.compile(rf"(?<![\d.,])(?!(?:19|20)\d\d\b|1 ?000 р|000)\d+(?: \d{{3}})*(?:[.,]\d+)? ?{_PHRASE}")
 _SET_APART = re.compile(rf"(?:^|[,(:;]|\bв|\bin) ?({_PHRASE}) ?(?=$|[),;])")
-_ONLY_UNITS = re.compile(rf"[(\[]?(?:в |in )?(?:{_PHRASE}[ ,]*)+[)\]]?")
+# Not «пять тысяч рублей», which is a sum in words.
+_SURELY_UNIT = re.compile(
+    rf"(?:{_word('тыс|млн|млрд|mln')}|(?<=\bв )(?:тысячах|миллионах|миллиардах)|(?<=\bin )(?:thousands|[mb]illions))"
+    rf"(?!\.? ?(?:чел|шт|ед)\b)\.? ?(?:{_ANY_CURRENCY}\.?)?"
+)
+_ONLY_UNITS = re.compile(rf"[(\[]?(?:в |in )?(?:{_PHRASE}[ ,]*)+[)\]]?|%( годовых)?|(чел|шт|ед|дн|мес)\.?|лет|дней")
 _ENDING = re.compile(rf"(?: (?:в|in))?(?: (?:{_ANY_POWER}|{_ANY_CURRENCY}|т р|у е|000|1 ?000))+$")
 _LABELLED = re.compile(rf"({_PHRASE})? ?([-+−]?\d[\d .,]*?) ?({_PHRASE})?")
 
 
 def _lowered(text: str) -> str:
     text = " ".join(text.lower().replace("_", " ").split())
+    text = re.sub(r"\bруб\.?,? ?(?:и )?коп\w*", "руб", text)
     return re.sub(r"\b(тыс|млн|млрд)(?=руб|р\b)", r"\1 ", text)
 
 
@@ -54,7 +60,7 @@ def _lowered(text: str) -> str:
 def powers_in(text: str) -> frozenset[int]:
     """The powers of ten that a text names. A currency named with none is the power 0."""
     found: set[int] = set()
-    text = re.sub(r"руб\.?,? ?(?:и )?коп\w*", "руб", _AMOUNT.sub(" ", _lowered(text)))
+    text = _AMOUNT.sub(" ", _lowered(text))
     for phrase in re.findall(_PHRASE, text):
         found |= {power for power, pattern in _POWERS.items() if re.search(_word(pattern), phrase)} or {0}
     return frozenset(found)
@@ -71,10 +77,9 @@ def currencies_in(text: str) -> Currencies:
 
 
 def unit_in_prose(text: str) -> str:
-    """The part of a title or a footnote that states a unit. A currency counts only where it stands apart."""
-    text = _AMOUNT.sub(" ", _lowered(text))
-    scaled = [phrase for phrase in re.findall(_PHRASE, text) if re.search(_ANY_POWER, phrase)]
-    return ", ".join(dict.fromkeys([*scaled, *_SET_APART.findall(text)]))
+    """The part of a title or a footnote that states a unit. Most spellings count only where they stand apart."""
+    text = _AMOUNT.sub(" ", _lowered(re.sub(r"\b[А-Я]\. ?[А-Я]\.", " ", text)))
+    return ", ".join(dict.fromkeys(map(str.strip, (*_SURELY_UNIT.findall(text), *_SET_APART.findall(text)))))
 
 
 def is_unit(text: str) -> bool:

@@ -86,7 +86,7 @@ def list_page(
 ) -> HttpResponseBase:
     """`empty` says what to do when there are no rows at all; `links` are the page's buttons."""
     rows = chosen(filters)
-    kind = round_trip.listed_at(request.resolver_match and request.resolver_match.url_name)
+    kind = round_trip.listed_at(getattr(request.resolver_match, "url_name", None))
     if kind and (asked := request.GET.get("export", "")) in round_trip.FORMATS:
         return round_trip.response(kind, asked, rows)
     table = table_class(rows)

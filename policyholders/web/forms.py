@@ -67,7 +67,7 @@ def employer_form(filed: dict[str, str]) -> type[PolicyholderForm]:
 
     class EmployerForm(PolicyholderForm):
         def __init__(self, *args: Any, **kwargs: Any) -> None:
-            super().__init__(*args, initial=filed, **kwargs)
+            super().__init__(*args, **kwargs | {"initial": filed})
             for name in ("inn", "reg_number", "okved", "risk_class", "registered_on"):
                 self.fields[name].required = True
 

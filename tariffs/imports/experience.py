@@ -95,7 +95,7 @@ class _Tally(Importer):
         self.currencies: Currencies | None = None
         #: Whether the first row's own cell names its currency.
         self._is_named: bool | None = None
-        self.currency: str | None = None
+        self.known_currency: str | None = None
         self.without_exposure = self.rows = 0
         self.last_sum: Decimal | None = None
 
@@ -123,14 +123,14 @@ class _Tally(Importer):
             self.report.refuse(row, "currency", mixed)
             return False
         self.currencies = possible
-        self.currency = min(possible) if possible and len(possible) == 1 else own
+        self.known_currency = min(possible) if possible and len(possible) == 1 else own
         return True
 
     def write(self, changes: Iterator[Any]) -> None:
         """There are never any."""
 
     def notes(self) -> Iterator[Shown]:
-        if self.currencies and not self.currency:
+        if self.currencies and not self.known_currency:
             yield Text("By its headings, the file is in one of: {codes}.", codes=", ".join(sorted(self.currencies)))
         if 0 < self.without_exposure < self.rows:
             yield Text("Rows with no exposure were taken as one year: {count}.", count=self.without_exposure)
@@ -167,9 +167,10 @@ def read_experience(
         elif headings.get("exposure"):
             missing = Text("these columns were not found: {names}", names=f"exposure («{headings['exposure']}»)")
             raise Refusal([Fault("file", missing)])
-        return FileExperience(tally.experience, notes, tally.currency)
+        return FileExperience(tally.experience, notes, tally.known_currency)
 
 
 def _finding(line: Finding) -> Shown:
-    where = tuple(filter(None, [Text("Row {row}", row=str(line["row"])) if line["row"] else "", line["column"]]))
+    row: list[Shown] = [Text("Row {row}", row=str(line["row"]))] if line["row"] else []
+    where = (*row, line["column"]) if line["column"] else tuple(row)
     return Joined(": ", (Joined(", ", where), line["message"])) if where else line["message"]

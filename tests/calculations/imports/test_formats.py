@@ -50,6 +50,7 @@ def test_a_strict_workbook_keeps_its_percentages():
     "table",
     [
         "Дата начала действия;Ставка рефинансирования, % годовых\n01.12.2026;9,5",
+        "Дата;Ставка\n;%\n01.12.2026;9,5",
         "С какой даты действует;Размер ставки\nс 1 декабря 2026 г.;9,50%",
         "<h1>Ставка</h1><table><tr><th>Действует с<th>% годовых<tr><td>01.12.2026<td>9,5<sup>1</sup></table>",
     ],
@@ -91,12 +92,13 @@ def test_quotation_marks_that_1c_leaves_bare_stay_in_the_name(take):
         (b"\xd0\xcf\x11\xe0" + bytes(600) + "EncryptedPackage".encode("utf-16-le"), "password"),
         (zipped({"content.xml": "?", "META-INF/manifest.xml": "<manifest:encryption-data/>"}), "password"),
         (zipped({"table.csv": "a;b"}), "an archive"),
+        *(((FILES / "base_contracts.csv").read_text().encode(page), "encoding") for page in ("gbk", "cp932")),
         (gzip.compress(b"a;b"), "an archive"),
         ((FILES / "styled.xls").read_bytes()[:1000], "damaged"),
         ('<html><frameset><frame src="table.files/sheet001.htm"></frameset></html>', "other files"),
         ((FILES / "contracts_xml2003.xls").read_bytes()[:900], "malformed"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_the_reason_is_the_true_one(take, content, cause):
     assert cause in take("contracts", content)["problem"]

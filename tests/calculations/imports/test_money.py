@@ -60,9 +60,10 @@ def test_office_registers_of_contracts(name, lines, note):
         (f"Единица измерения: тыс. руб.\n{SUMS}, руб.", "2000;2000", (2_000_000, 2000)),
         (f"{SUMS}\n1;2;3;4;5;6;7;8;9;10\n;;;;;;;;т.р.;руб.", "2000;2000", (2_000_000, 2000)),
         (f"Договоры ООО «Евро-Строй» свыше 1 млн руб.\n{SUMS}", "2000000;2000", (2_000_000, 2000)),
+        (f"Составила: Иванова Т.Р.\n(руб., коп.)\nНа 5 000 тыс. руб.\nНа пять тысяч рублей\n{SUMS}", "20;2", (20, 2)),
         (SUMS, "2,5 млн руб.;2 000 ₽", (2_500_000, 2000)),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_unit_counts_wherever_it_is_given(take, top, figures, stored):
     report = take("contracts", f"{top}\n{contract()};{figures}")
