@@ -150,7 +150,8 @@ class Load:
 
     def _label(self, row: int | None, column: str) -> str:
         if row and self.table and self.table.grid.sources:
-            return f"{self.table.grid.sources[row - 1]} {column}".strip()
+            named = (heading_of(each) for each in self.importer.columns if each.name == column)
+            return f"{self.table.grid.sources[row - 1]} {next(named, column)}".strip()
         if self.table is None or (position := self._position(column)) is None:
             return column
         heading = "".join(self.table.layout.headings[position : position + 1])
