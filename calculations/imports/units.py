@@ -36,7 +36,7 @@ def _word(pattern: str) -> str:
 
 
 _ANY_POWER, _ANY_CURRENCY = (_word("|".join(each.values())) for each in (_POWERS, _CURRENCIES))
-_PHRASE = rf"(?:{_ANY_POWER}\.? ?(?:{_ANY_CURRENCY})?|{_ANY_CURRENCY})\.?"
+_PHRASE = rf"(?:{_ANY_POWER}\.? ?(?:{_ANY_CURRENCY})?|{_ANY_CURRENCY}(?:[., ]{{0,2}}{_ANY_POWER})?)\.?"
 # «Свыше 5 млн руб.» is an amount and no unit, but «за 2026 тыс. руб.» is a year and a unit.
 _AMOUNT = re.compile(rf"(?<![\d.,])(?!(?:19|20)\d\d\b|1 ?000 р|000)\d+(?: \d{{3}})*(?:[.,]\d+)? ?{_PHRASE}")
 _SET_APART = re.compile(rf"(?:^|[,(:;]|\bв|\bin) ?({_PHRASE}) ?(?=$|[),;])")
