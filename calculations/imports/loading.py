@@ -150,7 +150,8 @@ class Load:
 
     def _label(self, row: int | None, column: str) -> str:
         if row and self.table and self.table.grid.sources:
-            return f"{self.table.grid.sources[row - 1]} {column}".strip()
+            named = (heading_of(each) for each in self.importer.columns if each.name == column)
+            return f"{self.table.grid.sources[row - 1]} {next(named, column)}".strip()
         if self.table is None or (position := self._position(column)) is None:
             return column
         heading = "".join(self.table.layout.headings[position : position + 1])
@@ -250,7 +251,7 @@ class Load:
                     values[index] = value.value
                     repairs.append((rows[index], name, value))
         width = max(len(table.layout.headings), max(positions.values()) + 1)
-        for beyond in by_position[width:] if not table.grid.name else ():
+        for beyond in by_position[width:] if table.grid.is_delimited else ():
             for row in (row for row, cell in zip(rows, beyond, strict=True) if shown(cell).strip()):
                 faults[row].append(("", Text("the row has more cells than headings: is a delimiter inside a value?")))
 
