@@ -3,7 +3,9 @@ x-tarifnik: &tarifnik
   build: .
   restart: unless-stopped
   environment:
-    DATABASE_URL: postgresql://tarifnik:${POSTGRES_PASSWORD:?}@database/tarifnik
+    DATABASE_URL: postgresql://tarifnik@database/tarifnik
+    # Apart from the address, where a / or a # in it would need escaping.
+    PGPASSWORD: "${POSTGRES_PASSWORD:?}"
     REDIS_URL: redis://broker/0
     TARIFNIK_URL: ${TARIFNIK_URL:?}
   volumes: [data:/data]

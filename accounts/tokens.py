@@ -9,10 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Token
 from calculations.log import journal
+from calculations.models import roles
 
 CREATED = journal.event("token.created", _("API token created"))
 REVOKED = journal.event("token.revoked", _("API token revoked"))
-MANAGE_ALL = "auth.change_user"
+MANAGE_ALL = roles.MANAGE_USERS
 
 
 def _digest(secret: str) -> str:

@@ -4,6 +4,7 @@ from typing import Any
 import django_otp
 import segno
 from django import forms
+from django.conf import settings
 from django.contrib.auth import views as auth
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -28,6 +29,9 @@ APP_LINKED = journal.event("user.totp", gettext_lazy("Authenticator app linked")
 
 
 class SignIn(auth.LoginView):
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(**context, has_mail=bool(settings.EMAIL_HOST))
+
     def form_valid(self, form: Any) -> HttpResponse:
         journal.log(form.get_user(), SIGNED_IN, form.get_user())
         return super().form_valid(form)

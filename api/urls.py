@@ -3,6 +3,7 @@ from typing import Any
 from csp.decorators import csp_update
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied, RequestDataTooBig
+from django.db import OperationalError
 from django.http import Http404, HttpRequest, JsonResponse
 from django.urls import path
 from django.utils.translation import gettext as _
@@ -17,6 +18,7 @@ from calculations.models import lines
 from calculations.rules.request import Refusal
 from calculations.services import answers
 from calculations.services.common import Conflict
+from config.database_errors import BUSY, is_locked
 
 
 class TokenAuth(HttpBearer):
@@ -88,6 +90,13 @@ def unknown(request: HttpRequest, error: Any) -> JsonResponse:
     response = _failure(401, ("", _("A valid token is needed.")))
     response["WWW-Authenticate"] = "Bearer"
     return response
+
+
+@api.exception_handler(OperationalError)
+def _busy(request: HttpRequest, error: Any) -> JsonResponse:
+    if not is_locked(error):
+        raise error
+    return _failure(503, ("", BUSY))
 
 
 api.add_exception_handler(Conflict, lambda request, error: _failure(409, ("", error)))

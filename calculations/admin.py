@@ -49,7 +49,9 @@ class UserAdmin(FirstStep, auth_admin.UserAdmin):
     fieldsets = (
         (None, {"fields": ("username", "password", "first_name", "last_name", "email", "groups", "is_active")}),
     )
-    add_fieldsets = ((None, {"fields": ("username", "password1", "password2", "first_name", "last_name", "groups")}),)
+    add_fieldsets = (
+        (None, {"fields": ("username", "password1", "password2", "first_name", "last_name", "email", "groups")}),
+    )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return super().get_queryset(request).prefetch_related("groups")

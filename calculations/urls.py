@@ -11,6 +11,7 @@ from calculations.views import (
     journal,
     keys,
     sheets,
+    upkeep,
 )
 
 urlpatterns = [
@@ -48,6 +49,8 @@ urlpatterns = [
     path("signing/", keys.overview, name="signing"),
     path("signing/install/", keys.install, name="signing-install"),
     path("signing/rotate/", keys.rotate, name="signing-rotate"),
+    path("server/", upkeep.overview, name="upkeep"),
+    path("demo/", upkeep.about_demo, name="about-demo"),
     path("health/", health.health, name="health"),
     path("verify/", sheets.verify_file, name="verify-file"),
     path("verify/<slug:token>/", sheets.verify, name="verify"),

@@ -8,11 +8,16 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent
 #: Holds templates, static files and translations: the checkout's root, or a folder inside an installed package.
 BASE_DIR = _PACKAGE / "share" if (_PACKAGE / "share").is_dir() else _PACKAGE.parent
+SQLITE_FILE = "tarifnik.sqlite3"
+
+
+def named_home() -> Path:
+    data_root = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
+    return Path(os.environ.get("TARIFNIK_HOME") or data_root / "tarifnik").expanduser().resolve()
 
 
 def find_home() -> Path:
-    data_root = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
-    home = Path(os.environ.get("TARIFNIK_HOME") or data_root / "tarifnik").expanduser().resolve()
+    home = named_home()
     home.mkdir(mode=0o700, parents=True, exist_ok=True)
     return home
 

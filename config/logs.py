@@ -3,6 +3,9 @@ import traceback
 from typing import Any
 
 from django.db import InterfaceError, OperationalError
+from django.utils import translation
+
+from config.database_errors import BUSY, is_locked
 
 #: Their messages are about machines. Any other's may quote a name, a number or a diagnosis.
 IMPERSONAL = (OSError, ImportError, MemoryError, OperationalError, InterfaceError)
@@ -12,6 +15,9 @@ class DiscreetFormatter(logging.Formatter):
     """Logs where an error happened and of what type it was, but not the data in its message."""
 
     def formatException(self, ei: Any) -> str:
+        if is_locked(ei[1]):
+            with translation.override(None):
+                return str(BUSY)
         lines: list[str] = []
         error = ei[1]
         while error is not None and len(lines) < 20:

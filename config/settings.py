@@ -1,4 +1,4 @@
-"""One settings file for every installation; what differs comes from the environment (docs/administration.md)."""
+"""The same for every installation; what differs comes from the environment or its file (docs/administration.md)."""
 
 import json
 import os
@@ -10,10 +10,30 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 from django.contrib.messages import constants as message_levels
+from django.core.exceptions import ImproperlyConfigured
 from django.utils.translation import gettext_lazy
 
-from config.home import BASE_DIR, find_home, read_or_create
+from config import mail, settings_file
+from config.home import BASE_DIR, SQLITE_FILE, find_home, read_or_create
 
+
+def _count(name: str, default: int) -> int:
+    typed = os.environ.get(name, "").strip() or str(default)
+    if not typed.isdecimal() or not int(typed):
+        raise ImproperlyConfigured(f"{name} must be a whole number above zero.")
+    return int(typed)
+
+
+def _database(url: str) -> Any:
+    try:
+        return dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True)
+    except ValueError:
+        raise ImproperlyConfigured(
+            "DATABASE_URL cannot be read. If its password has a sign such as / or #, give that in PGPASSWORD instead."
+        ) from None
+
+
+TARIFNIK_SETTINGS = settings_file.load()
 TARIFNIK_HOME = find_home()
 # Printed in each sheet's QR code, so it must be the address that readers of the sheet can reach.
 TARIFNIK_URL = os.environ.get("TARIFNIK_URL", "http://127.0.0.1:8000").rstrip("/")
@@ -36,7 +56,7 @@ if SESSION_COOKIE_SECURE:
     SECURE_SSL_REDIRECT, SECURE_REDIRECT_EXEMPT = True, ["^health/$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-SESSION_COOKIE_AGE = int(os.environ.get("TARIFNIK_SESSION_HOURS", "10")) * 3600
+SESSION_COOKIE_AGE = _count("TARIFNIK_SESSION_HOURS", 10) * 3600
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -47,6 +67,21 @@ CONTENT_SECURITY_POLICY = {
 }
 # Makes a detached signature of {input} in {output}. Set here, not in admin: it is a program that the server runs.
 TARIFNIK_GOST_COMMAND = os.environ.get("TARIFNIK_GOST_COMMAND", "")
+# A PEM file of the authorities that an https timestamp service is checked against, in place of the system's.
+TARIFNIK_TIMESTAMP_CA = os.environ.get("TARIFNIK_TIMESTAMP_CA", "")
+
+# While the folder is empty, no backup is made on a schedule.
+TARIFNIK_BACKUP_FOLDER = os.path.expanduser(os.environ.get("TARIFNIK_BACKUP_FOLDER", ""))
+TARIFNIK_BACKUP_HOURS, TARIFNIK_BACKUP_KEEP = _count("TARIFNIK_BACKUP_HOURS", 24), _count("TARIFNIK_BACKUP_KEEP", 14)
+TARIFNIK_BACKUP_PASSPHRASE = os.environ.get("TARIFNIK_BACKUP_PASSPHRASE", "")
+
+# While the host is empty, no mail is sent.
+EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD, EMAIL_USE_TLS, EMAIL_USE_SSL = mail.smtp_of(
+    os.environ.get("TARIFNIK_SMTP_URL", "")
+)
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = os.environ.get("TARIFNIK_MAIL_FROM") or f"tarifnik@{urlsplit(TARIFNIK_URL).hostname}"
+PASSWORD_RESET_TIMEOUT = 3600
 
 INSTALLED_APPS = [
     "config.admin.AdminConfig",
@@ -90,6 +125,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
+    "calculations.web.busy.BusyDatabaseMiddleware",
 ]
 
 ROOT_URLCONF = "config.urls"
@@ -120,10 +156,12 @@ TEMPLATES = [
 ]
 
 DATABASES: dict[str, Any] = {
-    "default": dj_database_url.parse(os.environ["DATABASE_URL"], conn_max_age=60, conn_health_checks=True)
+    "default": _database(os.environ["DATABASE_URL"])
     if os.environ.get("DATABASE_URL")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": TARIFNIK_HOME / "tarifnik.sqlite3"}
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": TARIFNIK_HOME / SQLITE_FILE}
 }
+if DATABASES["default"]["ENGINE"] == "django.db.backends.postgresql":
+    DATABASES["default"]["ENGINE"] = "config.postgresql"
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["CONN_MAX_AGE"] = 60
     # SQLite has no row locks: taking the write lock as a transaction begins stands in for them.
@@ -135,7 +173,7 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 #: A chunk whose worker has been silent for so long is given to another.
-TARIFNIK_LEASE_SECONDS = int(os.environ.get("TARIFNIK_LEASE_SECONDS", "60"))
+TARIFNIK_LEASE_SECONDS = _count("TARIFNIK_LEASE_SECONDS", 60)
 TARIFNIK_LOG_LEVEL = os.environ.get("TARIFNIK_LOG_LEVEL", "WARNING")
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://localhost"
@@ -145,24 +183,20 @@ if os.environ.get("REDIS_URL"):
     CELERY_TASK_ACKS_LATE, CELERY_WORKER_PREFETCH_MULTIPLIER = True, 1
 else:
     (queue := TARIFNIK_HOME / "queue").mkdir(exist_ok=True)
-    CELERY_BROKER_TRANSPORT_OPTIONS = {
-        "data_folder_in": str(queue),
-        "data_folder_out": str(queue),
-        "control_folder": str(TARIFNIK_HOME / "queue-control"),
-        "polling_interval": 0.1,
-    }
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"data_folder_in": str(queue), "polling_interval": 0.1}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_DB_REUSE_MAX = 1000  # By default every task would connect anew.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 # A process that has grown past this, as after a large import, is replaced between tasks.
-CELERY_WORKER_MAX_MEMORY_PER_CHILD = int(os.environ.get("TARIFNIK_WORKER_MB", "300")) * 1024
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = _count("TARIFNIK_WORKER_MB", 300) * 1024
 CELERY_BEAT_SCHEDULE = {
     name: {"task": f"calculations.tasks.{name}", "schedule": seconds, "options": {"expires": seconds}}
     for name, seconds in {
         "sweep": TARIFNIK_LEASE_SECONDS / 4,
         "start_due_jobs": TARIFNIK_LEASE_SECONDS,
+        "send_reminders": 5 * TARIFNIK_LEASE_SECONDS,
         "seal_journal": 3600,
         "clear_sessions": 6 * 3600,
     }.items()

@@ -25,11 +25,12 @@ ensure_pango() {
     install_packages libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
 }
 
-# Throwaway PostgreSQL and Redis, and LibreOffice: what the tests and the benchmarks share.
+# Throwaway PostgreSQL, pgbouncer and Redis, and LibreOffice: what the tests and the benchmarks share.
 ensure_servers() {
   local missing=()
   command -v soffice >/dev/null || missing+=(libreoffice-calc-nogui)
   command -v redis-server >/dev/null || missing+=(redis-server)
+  PATH="$PATH:/usr/sbin" command -v pgbouncer >/dev/null || missing+=(pgbouncer)
   compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null || missing+=(postgresql)
   [ ${#missing[@]} = 0 ] || install_packages "${missing[@]}"
 }

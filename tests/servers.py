@@ -10,6 +10,7 @@ import tempfile
 import time
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 ROOT = Path(__file__).resolve().parents[1]
 # Autovacuum cannot see a test's uncommitted rows. It would record their tables as empty, and a join planned for
@@ -69,6 +70,37 @@ def postgresql(settings=FOR_TESTS):
             call("pg_ctl", "-m", "immediate", "stop")
 
 
+@contextmanager
+def pgbouncer(url):
+    """Yields the URL of the same database behind a pooler in transaction mode.
+
+    It resets a session after every transaction, so what a busy pool breaks now and then breaks here every time.
+    """
+    server, port = urlsplit(url), free_port()
+    with tempfile.TemporaryDirectory(prefix="tarifnik-pool-", dir="/tmp") as folder:
+        Path(folder, "users").write_text(f'"{server.username}" "{server.password}"\n')
+        Path(folder, "pool.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={server.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1\n"
+            f"listen_port = {port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users\n"
+            "pool_mode = transaction\nserver_reset_query_always = 1\n"
+        )
+        owner = {"user": "postgres"} if os.geteuid() == 0 else {}
+        if owner:
+            shutil.chown(folder, "postgres")
+        program = shutil.which("pgbouncer", path=f"{os.environ['PATH']}:/usr/sbin")
+        with subprocess.Popen([program, "-q", "pool.ini"], cwd=folder, **owner) as process:
+            try:
+                wait_for(lambda: _listens(port))
+                yield url.replace(f":{server.port}/", f":{port}/")
+            finally:
+                process.kill()
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 class Redis:
     """Keeps nothing on disk, so it always starts empty."""
 
@@ -87,8 +119,7 @@ class Redis:
         self.process.wait()
 
     def answers(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+        return _listens(self.port)
 
 
 @contextmanager

@@ -52,8 +52,8 @@ def select(statement: str, parameters: Sequence[Any], *, along_keys: bool = Fals
             return cursor.execute(statement, parameters).fetchall()
         import psycopg
 
-        cursor.execute("SET jit = off")  # Compiling a chunk's query takes as long as running it.
         with transaction.atomic(savepoint=False), psycopg.Cursor(connection.connection) as binary:
+            cursor.execute("SET LOCAL jit = off")  # Compiling a chunk's query takes as long as running it.
             if along_keys:
                 cursor.execute("; ".join(f"SET LOCAL enable_{plan} = off" for plan in UNORDERED_PLANS))
             return binary.execute(cursor.mogrify(statement, parameters), binary=True).fetchall()

@@ -14,8 +14,10 @@ from django.utils.translation import gettext as _
 
 from calculations.db import bulk
 from calculations.db.transactions import undoable
-from calculations.models import Chunk, Heartbeat, Job, JobStatus
+from calculations.jobs import presence
+from calculations.models import Chunk, Heartbeat, Job, JobStatus, lines
 from calculations.services.common import Conflict
+from config.database_errors import is_locked
 
 MOST_ATTEMPTS = 5
 POLL_SECONDS = 0.2
@@ -38,7 +40,7 @@ def step(job_id: int, claimed: Callable[[], None] = lambda: None) -> bool:
     job = Job.objects.filter(pk=job_id, status=JobStatus.RUNNING).first()
     if job is None:
         return False
-    with translation.override(job.language):
+    with translation.override(job.language), lines.authorised():
         chunk = _claim(job)
         try:
             if chunk is None:
@@ -52,7 +54,9 @@ def step(job_id: int, claimed: Callable[[], None] = lambda: None) -> bool:
             pass
         except Conflict as conflict:
             _fail(job, str(conflict))
-        except Exception:
+        except Exception as error:
+            if is_locked(error):
+                raise  # No fault of the job's. The claim lapses, and the sweeper takes the chunk up again.
             logger.exception("Job %s failed at chunk %s", job.pk, chunk)
             if chunk is None:
                 _fail(job, _("The job could not be completed. The server's log has the cause."))
@@ -74,11 +78,13 @@ def _claim(job: Job) -> Chunk | None:
 def perform(job: Job, chunk: Chunk) -> None:
     """The claim only saves double effort. The lock and the `done` mark are what make the results single."""
     work = job.work
-    prepared = work.prepare(chunk)
-    with undoable():
-        waiting = Chunk.objects.filter(pk=chunk.pk, done=False, job__status=JobStatus.RUNNING)
-        if waiting.select_for_update(of=["self"]).first():
-            Chunk.objects.filter(pk=chunk.pk).update(done=True, percent=100, summary=work.store(chunk, prepared))
+    with presence.keeping(chunk) as storing:
+        prepared = work.prepare(chunk)
+        storing.set()
+        with undoable():
+            waiting = Chunk.objects.filter(pk=chunk.pk, done=False, job__status=JobStatus.RUNNING)
+            if waiting.select_for_update(of=["self"]).first():
+                Chunk.objects.filter(pk=chunk.pk).update(done=True, percent=100, summary=work.store(chunk, prepared))
 
 
 def report_progress(chunk: Chunk, percent: int) -> None:

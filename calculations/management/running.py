@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from django.core.management.base import CommandError
+from django.conf import settings
+from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from calculations.jobs import running
@@ -39,3 +41,17 @@ def finished(job: Job) -> Job:
     if not running.work_through(job).is_done:
         raise CommandError(job.error or _("This job is not in progress."))
     return job
+
+
+def add_passphrase_option(parser: CommandParser) -> None:
+    # A file, because other users of the machine can read a command's arguments.
+    parser.add_argument("--passphrase-file", type=Path, help="its first line, in place of TARIFNIK_BACKUP_PASSPHRASE")
+
+
+def passphrase_in(file: Path | None) -> str:
+    if file is None:
+        return settings.TARIFNIK_BACKUP_PASSPHRASE
+    with file_errors(file), file.open(encoding="utf-8-sig", errors="replace") as text:
+        if not (passphrase := text.readline().rstrip("\n")):
+            raise CommandError(_("The first line of %(file)s holds no passphrase.") % {"file": file})
+    return passphrase

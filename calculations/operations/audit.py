@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from calculations.db.bulk import batches
 from calculations.files.storage import stored_names
 from calculations.log import journal
 from calculations.models import Action, Calculation, Entry, Sheet, Status
@@ -29,9 +30,11 @@ def findings() -> Iterator[Shown]:
     journal.seal(Entry.objects.all())
     yield from journal.breaks()
     approved = Calculation.objects.filter(status=Status.APPROVED)
-    for calculation in approved.select_related("sheet").order_by("id").iterator(200):
-        for problem in (*_record_problems(calculation), *_replay_problems(calculation)):
-            yield Text("{number}: {problem}", number=str(calculation), problem=problem)
+    # By ids and not by one cursor, which behind a pooler would bring every worksheet into memory.
+    for ids in batches(approved.order_by("id").values_list("pk", flat=True), 200):
+        for calculation in approved.filter(pk__in=ids).select_related("sheet").order_by("id"):
+            for problem in (*_record_problems(calculation), *_replay_problems(calculation)):
+                yield Text("{number}: {problem}", number=str(calculation), problem=problem)
     known = set(map(str, approved.values_list("pk", flat=True).iterator()))
     for subject_id, number in Entry.objects.filter(action__in=SIGNED).values_list("subject_id", "subject").iterator():
         if subject_id not in known:

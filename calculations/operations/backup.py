@@ -8,9 +8,9 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 from django.conf import settings
 from django.core.files import File
@@ -19,16 +19,20 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calculations.db import bulk, guards
 from calculations.files.storage import stored_names
+from calculations.models import Backup, Sheet
+from calculations.operations import demo, encryption
 from calculations.services.common import Conflict
 
 FORMAT = 1
 MANIFEST = "manifest.json"
 #: Worth nothing after a restore.
-TRANSIENT = {"django_session", "calculations_heartbeat"}
+TRANSIENT = {"django_session", "calculations_heartbeat", "calculations_backup"}
+DRAFT_PREFIX = ".tarifnik-unfinished-"
 
 Migration = tuple[str, str]
 
@@ -55,28 +59,71 @@ def _one_moment() -> Iterator[None]:
                 cursor.execute("ROLLBACK")
 
 
-def write(target: Path) -> None:
-    """It holds the keys, so it is for its owner alone. A failure leaves an earlier file of that name as it was."""
+def database_name() -> str:
+    """For people, so with no password."""
+    place = connection.settings_dict
+    if connection.vendor == "sqlite":
+        return f"SQLite {place['NAME']}"
+    server = ":".join(str(part) for part in (place["HOST"], place["PORT"]) if part)
+    return f"PostgreSQL {server}{'/' if server else ''}{place['NAME']}"
+
+
+def write(target: Path, passphrase: str = "", *, scheduled: bool = False) -> str:
+    """Returns in words which database it read and how many sheets it holds.
+
+    It holds the keys, so it is for its owner alone. A failure leaves an earlier file of that name as it was.
+    """
+    started, database = timezone.now(), database_name()
+    with tempfile.TemporaryDirectory(dir=target.parent, prefix=DRAFT_PREFIX) as folder:
+        if demo.is_empty_installation():
+            raise Conflict(
+                _("The database %(database)s holds no user and no record, so no backup was made. Is it the right one?")
+                % {"database": database}
+            )
+        (draft := Path(folder, "backup")).touch(0o600)
+        with draft.open("wb") as file:
+            with encryption.Encrypting(file, passphrase) if passphrase else nullcontext(file) as stream:
+                sheets, absent = _write_archive(stream)
+            file.flush()
+            os.fsync(file.fileno())
+        # The database may be the right one and the data folder a new one, with another secret key and no files.
+        if sheets and absent == sheets:
+            raise Conflict(
+                _("None of the sheets of %(database)s is among the files of %(home)s, so no backup was made.")
+                % {"database": database, "home": settings.TARIFNIK_HOME}
+            )
+        draft.replace(target)
+    if Backup._meta.db_table in connection.introspection.table_names():
+        Backup.objects.create(at=started, scheduled=scheduled)
+    report = _("Database: %(database)s. Sheets: %(sheets)s.") % {"database": database, "sheets": sheets - absent}
+    return " ".join([report, _("Missing from storage: %(count)s.") % {"count": absent}]) if absent else report
+
+
+def _write_archive(stream: Any) -> tuple[int, int]:
+    """Returns how many sheets the database records, and how many of those have no file."""
     executor = MigrationExecutor(connection)
     applied = sorted(executor.loader.applied_migrations)
-    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-        (draft := Path(folder, "backup")).touch(0o600)
-        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "migrations": applied}))
-            with _one_moment():
-                for model in _tables(executor, applied):
-                    if model._meta.db_table not in TRANSIENT:
-                        _write_table(archive, model)
-            # After the tables: a file is stored before its row commits, so none that a row names can be missed.
-            for name in stored_names():
-                with default_storage.open(name) as source, archive.open(f"files/{name}", "w", force_zip64=True) as copy:
-                    shutil.copyfileobj(source, copy)
-            keys = {path.name: path.read_bytes() for path in (settings.TARIFNIK_HOME / "keys").glob("*")}
-            for name, content in (keys | {"secret-key": settings.SECRET_KEY.encode()}).items():
-                archive.writestr(f"keys/{name}", content)
-        with draft.open("rb") as written:
-            os.fsync(written.fileno())
-        draft.replace(target)
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "migrations": applied}))
+        with _one_moment():
+            sheets = set(Sheet.objects.values_list("file", flat=True))
+            for model in _tables(executor, applied):
+                if model._meta.db_table not in TRANSIENT:
+                    _write_table(archive, model)
+        # After the tables: a file is stored before its row commits, so none that a row names can be missed.
+        absent = set(sheets)
+        for name in stored_names():
+            try:
+                source = default_storage.open(name)
+            except FileNotFoundError:  # Removed since it was listed, as a failed approval's is.
+                continue
+            with source, archive.open(f"files/{name}", "w", force_zip64=True) as copy:
+                shutil.copyfileobj(source, copy)
+            absent.discard(name)
+        keys = {path.name: path.read_bytes() for path in (settings.TARIFNIK_HOME / "keys").glob("*")}
+        for name, content in (keys | {"secret-key": settings.SECRET_KEY.encode()}).items():
+            archive.writestr(f"keys/{name}", content)
+    return len(sheets), len(absent)
 
 
 def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> None:
@@ -87,10 +134,10 @@ def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> None:
             file.write(json.dumps(row, default=str) + "\n")
 
 
-def restore(source: Path) -> None:
+def restore(source: Path, passphrase: str = "") -> None:
     """Replaces everything. The file is checked whole first, and one from an earlier release is migrated."""
     executor = MigrationExecutor(connection)
-    with _checked(source) as archive:
+    with _readable(source, passphrase) as file, _checked(file) as archive:
         manifest = json.loads(archive.read(MANIFEST))
         applied: list[Migration] = [(app, name) for app, name in manifest["migrations"]]
         if manifest["format"] > FORMAT or not set(applied) <= set(executor.loader.graph.nodes):
@@ -114,7 +161,18 @@ def restore(source: Path) -> None:
             call_command("migrate", verbosity=0, interactive=False)
 
 
-def _checked(source: Path) -> zipfile.ZipFile:
+@contextmanager
+def _readable(source: Path, passphrase: str) -> Iterator[IO[bytes]]:
+    with source.open("rb") as file:
+        if file.read(len(encryption.MAGIC)) != encryption.MAGIC:
+            yield file
+            return
+        with tempfile.TemporaryFile(dir=settings.TARIFNIK_HOME) as plain:
+            encryption.decrypt(file, plain, passphrase)
+            yield plain
+
+
+def _checked(source: IO[bytes]) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(source)
         if MANIFEST in archive.namelist() and archive.testzip() is None:

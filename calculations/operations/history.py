@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from calculations.imports.uploads import LOADED
 from calculations.log.reading import Facts, fields_of, labelled
-from calculations.models import Calculation
+from calculations.models import Calculation, lines
 from calculations.models.roles import role_label
-from calculations.services import keys
+from calculations.services import keys, people
 from calculations.services.common import LOGGED
 from calculations.text.language import is_russian
 from calculations.web.admin_journal import ROLES_CHANGED
@@ -34,9 +34,14 @@ def _roles(facts: Facts) -> Facts:
     return {_("Roles"): ", ".join(role_label(Group(name=name)) for name in facts.get("groups", ()))}
 
 
+def _lines(facts: Facts) -> Facts:
+    return {_("Lines of business"): ", ".join(lines.titles().get(label, label) for label in facts.get("lines", ()))}
+
+
 READERS = {
     **dict.fromkeys(LOGGED.values(), _calculation),
     LOADED: _import,
     keys.CHANGED: _key,
     ROLES_CHANGED: _roles,
+    **dict.fromkeys((people.USER_LINES, people.INSTALLATION_LINES), _lines),
 }

@@ -4,10 +4,11 @@ from django.utils.translation import gettext_lazy as _
 from calculations.imports.uploads import ImportWork
 from calculations.models import Calculation, Entry, Event, Organisation, Seal, Sheet, Standing, Withdrawal, roles
 from calculations.models.roles import MANAGE_KEYS, READ_LOG, Role
-from calculations.operations import history
+from calculations.operations import history, scheduled_backups
 from calculations.plugins.parts import Link, Menu
 from calculations.plugins.plugin import Frozen, Grant, Plugin
-from calculations.web.notices import key_notices, letterhead_notices, money_notices
+from calculations.web import upkeep
+from calculations.web.notices import deputy_notices, key_notices, leaver_notices, letterhead_notices, money_notices
 
 _STILL_IN_FORCE = """
     NOT EXISTS (SELECT 1 FROM calculations_withdrawal WHERE calculation_id = OLD.calculation_id)
@@ -18,7 +19,7 @@ _STILL_IN_FORCE = """
 
 PLUGIN = Plugin(
     label="calculations",
-    works=[ImportWork],
+    works=[ImportWork, scheduled_backups.BackupWork],
     grants=[
         Grant(Role, [roles.VIEW]),
         Grant(roles.PREPARERS, [roles.PREPARE]),
@@ -36,7 +37,8 @@ PLUGIN = Plugin(
         *map(Frozen, (Sheet, Withdrawal, Event, Entry, Seal)),
     ],
     log_readers=history.READERS,
-    notices=[letterhead_notices, key_notices, money_notices],
+    notices=[letterhead_notices, key_notices, money_notices, upkeep.notices, leaver_notices, deputy_notices],
+    schedules=[scheduled_backups.start_if_due],
     menu=Menu(
         _("Service"),
         [
@@ -44,6 +46,8 @@ PLUGIN = Plugin(
             Link(_("Background jobs"), reverse_lazy("jobs")),
             Link(_("Check a sheet"), reverse_lazy("verify-file")),
             Link(_("Audit log"), reverse_lazy("journal"), READ_LOG),
+            Link(_("People"), reverse_lazy("people"), roles.MANAGE_USERS),
+            Link(_("The server"), reverse_lazy("upkeep"), roles.MANAGE_USERS),
             Link(_("Signing keys"), reverse_lazy("signing"), MANAGE_KEYS),
             Link(_("Reference data"), reverse_lazy("admin:index"), roles.OPEN_ADMIN),
         ],

@@ -63,8 +63,6 @@ def sign(calculation: Calculation) -> Signed:
     require_letterhead()
     try:
         key = signing.installation_key()
-        if key.stamp.valid_until < timezone.localdate():
-            raise Conflict(_("The signing certificate has expired. An administrator must install a new one."))
         timestamp_url = Organisation.objects.values_list("timestamp_url", flat=True).first()
         pdf = key.sign(rendering.render_sheet(calculation, key.stamp), timestamp_url or "")
         return Signed(calculation, pdf, key.stamp.fingerprint, gost.sign_detached(pdf))

@@ -18,12 +18,15 @@ from cryptography.hazmat.primitives.serialization import pkcs12
 from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
+from pyhanko.pdf_utils.extensions import DeveloperExtension
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import fields, signers, timestamps
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from calculations.models import Certificate
 from calculations.services.common import Conflict
+from calculations.sheets import certificates, timestamping
+from calculations.text.language import sentence
 
 CERTIFICATE_LIFE = timedelta(days=3653)
 TIMESTAMP_SECONDS = 10
@@ -39,6 +42,22 @@ class Stamp:
     valid_until: date
 
 
+class _ArchivalWriter(IncrementalPdfFileWriter):
+    """For an EC key pyHanko would declare PDF 2.0 and an extension of it, and PDF/A-3 must stay PDF 1.7."""
+
+    def ensure_output_version(self, version: tuple[int, int]) -> None:
+        super().ensure_output_version(min(version, (1, 7)))
+
+    def register_extension(self, ext: DeveloperExtension) -> None:
+        if ext.base_version != "/2.0":
+            super().register_extension(ext)
+
+
+def _require_fit(pem: bytes) -> None:
+    if fault := certificates.fault_of(pem):
+        raise Conflict(sentence(fault))
+
+
 class SigningKey:
     def __init__(self, pem: bytes) -> None:
         """From a private key, its certificate, and any certificates of the chain."""
@@ -52,6 +71,7 @@ class SigningKey:
             valid_from=certificate.not_valid_before_utc.date(),
             valid_until=certificate.not_valid_after_utc.date(),
         )
+        self._certificate = certificate.public_bytes(serialization.Encoding.PEM)
         self._room = 2 * (len(pem) + 2000)
         self._signer = signers.SimpleSigner(
             signing_cert=asn1_x509.Certificate.load(certificate.public_bytes(der)),
@@ -64,15 +84,16 @@ class SigningKey:
         )
 
     def sign(self, pdf: bytes, timestamp_url: str = "") -> bytes:
+        _require_fit(self._certificate)
         metadata = signers.PdfSignatureMetadata(
             field_name="Tarifnik", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
         )
-        timestamper = timestamps.HTTPTimeStamper(timestamp_url, timeout=TIMESTAMP_SECONDS) if timestamp_url else None
+        timestamper = timestamping.Client(timestamp_url, TIMESTAMP_SECONDS) if timestamp_url else None
         # Told how much room to leave, pyHanko does not sign twice to find out. A timestamp's size is unknown.
         room = None if timestamper else self._room
         try:
             signed = signers.sign_pdf(
-                IncrementalPdfFileWriter(BytesIO(pdf)), metadata, self._signer, timestamper, bytes_reserved=room
+                _ArchivalWriter(BytesIO(pdf)), metadata, self._signer, timestamper, bytes_reserved=room
             )
         except timestamps.TimestampRequestError:
             raise Conflict(_("The timestamp service did not answer, so nothing was signed.")) from None
@@ -125,6 +146,7 @@ def read_pkcs12(content: bytes, password: str) -> bytes:
         raise Conflict(_("The file must hold a certificate and its RSA or EC private key."))
     if not certificate.not_valid_before_utc <= datetime.now(UTC) <= certificate.not_valid_after_utc:
         raise Conflict(_("The certificate has expired, or is not valid yet."))
+    _require_fit(certificate.public_bytes(serialization.Encoding.PEM))
     return _unencrypted(key) + b"".join(each.public_bytes(serialization.Encoding.PEM) for each in (certificate, *chain))
 
 

@@ -1,24 +1,20 @@
 from collections.abc import Iterable, Mapping
-from datetime import timedelta
 from typing import Any
 
 from django import template
 from django.contrib.auth.models import User
-from django.utils import timezone
 from django.utils.formats import localize
 from django.utils.html import conditional_escape
 from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 from django_tables2 import Table
 
-from calculations.jobs import running
+from calculations.jobs import presence
 from calculations.models import Job, roles
 from calculations.plugins.parts import Link, Panel
 from calculations.rules.charts import Chart
 from calculations.text import charts, language
 from calculations.text.shapes import ShownChart
-
-PATIENCE_SECONDS = 30
 
 register = template.Library()
 register.filter("sentence", language.sentence)
@@ -69,8 +65,7 @@ def may_control(user: User, job: Job) -> bool:
 
 @register.filter
 def is_unattended(job: Job) -> bool:
-    waited = timezone.now() - job.created_at > timedelta(seconds=PATIENCE_SECONDS)
-    return waited and not running.was_claimed_within(job.pk, PATIENCE_SECONDS) and not running.worker_is_alive()
+    return job.is_running and not presence.is_attended()
 
 
 @register.inclusion_tag("calculations/charts/chart.html")

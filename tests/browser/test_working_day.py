@@ -134,7 +134,7 @@ def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, tmp_path
             page.get_by_label(role).check()
             page.click("[name=_save]")
         expect(page.locator(".chores .status")).to_have_text(
-            ["Готово", "Готово", "По желанию", "По желанию", "По желанию", "Не сделано"]
+            ["Не сделано", "Готово", "Готово", "Не сделано", *["По желанию"] * 6, "Не сделано"]
         )
 
         author, approver = sign_in("olga", "ru-RU"), sign_in("pavel", "ru-RU")

@@ -4,7 +4,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
 from calculations.models import Seal, Sheet
-from calculations.operations import audit
+from calculations.operations import audit, backup
 from calculations.text.language import say
 
 
@@ -12,6 +12,7 @@ class Command(BaseCommand):
     help = "Checks the log's chain and every sheet's hash, and replays every approved calculation."
 
     def handle(self, *args: Any, **options: Any) -> None:
+        self.stderr.write(_("Database: %(database)s.") % {"database": backup.database_name()}, style_func=str)
         problems = 0
         for finding in audit.findings():
             problems += 1

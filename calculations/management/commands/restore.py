@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from calculations.management.running import file_errors, plain_errors
+from calculations.management.running import add_passphrase_option, file_errors, passphrase_in, plain_errors
 from calculations.operations import backup, demo
 
 
@@ -14,10 +14,11 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path)
         parser.add_argument("--replace", action="store_true", help="even if this installation has data, which is lost")
+        add_passphrase_option(parser)
 
     def handle(self, *args: Any, file: Path, replace: bool, **options: Any) -> None:
         if not replace and not demo.is_empty_installation():
             raise CommandError(_("This installation has data. Restore into an empty one, or add --replace to lose it."))
         with file_errors(file), plain_errors():
-            backup.restore(file)
+            backup.restore(file, passphrase_in(options.get("passphrase_file")))
         self.stdout.write(_("Restored from %(file)s.") % {"file": file})

@@ -1,12 +1,7 @@
-import ctypes
 import os
-import signal
 import socket
-import subprocess
-import sys
-from contextlib import suppress
+from collections.abc import Sequence
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -17,18 +12,33 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from django.utils.translation import gettext as _
 from gunicorn.app.base import BaseApplication
+from gunicorn.arbiter import Arbiter
 
-import config
+from calculations.jobs import presence
 from calculations.operations import demo
+from calculations.text.language import say
+from calculations.web import upkeep
+from config import supervisor
 
 HOST = "127.0.0.1"
-PR_SET_PDEATHSIG = 1
+PR_SET_PDEATHSIG, end_with_parent = supervisor.PR_SET_PDEATHSIG, supervisor.end_with_parent
+
+
+class _Master(Arbiter):
+    def manage_workers(self) -> None:
+        """Gunicorn calls this every second."""
+        super().manage_workers()
+        for process in self.app.background:
+            process.keep_running()
 
 
 class Server(BaseApplication):
-    def __init__(self, **options: Any) -> None:
-        self.options = options
+    def __init__(self, background: Sequence[supervisor.Supervised] = (), **options: Any) -> None:
+        self.background, self.options = background, options
         super().__init__()
+
+    def run(self) -> None:
+        _Master(self).run()
 
     def load_config(self) -> None:
         for name, value in self.options.items():
@@ -57,7 +67,9 @@ class Command(BaseCommand):
         settings.TARIFNIK_URL = os.environ.setdefault("TARIFNIK_URL", address).rstrip("/")
 
         served_before = settings.TARIFNIK_HOME / "served"
-        if demo.is_loaded() or (not no_demo and not served_before.exists() and demo.is_empty_installation()):
+        if no_demo and demo.is_loaded():
+            self.stdout.write(f"{say(upkeep.ABOUT_DEMO)}\n{upkeep.REAL_START}")
+        elif demo.is_loaded() or (not no_demo and not served_before.exists() and demo.is_empty_installation()):
             call_command("demo", stdout=self.stdout)
         elif not User.objects.exists():
             self.stdout.write(_("There are no users yet. Make the first with: ./run createsuperuser"))
@@ -67,25 +79,17 @@ class Command(BaseCommand):
             self.stdout.write(_("Tarifnik is at %(address)s (Ctrl+C stops it)") % {"address": address})
             self.stdout.flush()
 
-        workers: list[subprocess.Popen[bytes]] = []
+        background = [] if no_worker else [supervisor.Supervised(command) for command in ("worker", "beat")]
+        if background:
+            presence.mark()  # They take some seconds to start.
 
-        def start_worker(server: Any) -> None:
-            if not no_worker:
-                command = [sys.executable, "-P", "-m", "config.cli", "worker", "--beat"]
-                path = os.pathsep.join(filter(None, [str(Path(config.__file__).parents[1]), os.getenv("PYTHONPATH")]))
-                environment = os.environ | {"PYTHONPATH": path}
-                workers.append(
-                    subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, preexec_fn=end_with_parent)
-                )
-
-        def stop_worker(server: Any) -> None:
-            for worker in workers:
-                worker.terminate()
-                with suppress(subprocess.TimeoutExpired):
-                    worker.wait(10)
+        def stop_background(server: Any) -> None:
+            for process in reversed(background):
+                process.stop()
 
         connections.close_all()  # Workers are forked, and must not share a connection.
         Server(
+            background,
             bind=f"{options['host']}:{port}",
             workers=options["processes"],
             threads=8,
@@ -93,15 +97,9 @@ class Command(BaseCommand):
             graceful_timeout=5,
             loglevel="warning",
             control_socket_disable=True,
-            on_starting=start_worker,
-            on_exit=stop_worker,
+            on_exit=stop_background,
             when_ready=announce,
         ).run()
-
-
-def end_with_parent() -> None:
-    """However the server ends, even by being killed, Linux then tells the worker to stop."""
-    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 def check_port(port: int) -> None:

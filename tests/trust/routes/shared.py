@@ -1,10 +1,12 @@
+from django.contrib.auth.models import User
+
 from accounts.models import Token
 from calculations.models import Calculation, Entry, Job
 from policyholders.models import Policyholder
 from tests.trust.routes import ALL, PREPARERS, PUBLIC, WRITERS, first
 
 PAGES = {
-    PUBLIC: "login set_language health verify verify-file",
+    PUBLIC: "login set_language health verify verify-file about-demo password-reset password-reset-choose",
     ALL: """
         logout password code tokens desk search calculations calculation calculation-sheet calculation-signature
         calculation-workbook jobs job job-progress policyholders policyholder policyholder-lookup okved-lookup""",
@@ -15,7 +17,9 @@ PAGES = {
     "underwriter admin": "token-revoke",  # Its owner.
     "approver": "calculation-act",
     "auditor admin": "journal journal-entry",
-    "admin": "signing signing-install signing-rotate",
+    "admin": """
+        signing signing-install signing-rotate upkeep people people-lines person-lines person-drafts deputy-new
+        deputy-remove""",
 }
 API = {
     PUBLIC: "openapi-json openapi-view api-root",
@@ -44,6 +48,9 @@ def arguments():
         "job": job,
         "job-act": [*job, "resume"],
         "journal": first(Entry.objects),
+        "person": first(User.objects),
+        "deputy": [1],
+        "password-reset": ["MQ", "used"],
         "token": first(Token.objects),
         **dict.fromkeys(("policyholder", "policyholders"), first(Policyholder.objects)),
         "verify": [Calculation.objects.filter(status="approved").earliest("id").token],
