@@ -4,10 +4,12 @@ import json
 import os
 import shutil
 import socket
+import sqlite3
 import subprocess
 from contextlib import closing
 from decimal import Decimal
 from http.client import HTTPConnection
+from itertools import takewhile
 from pathlib import Path
 
 import pytest
@@ -23,7 +25,14 @@ pytestmark = pytest.mark.own_installation
 
 
 def environment(home):
-    elsewhere = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "TARIFNIK_URL", "PYTHONPATH")
+    elsewhere = (
+        "DJANGO_SETTINGS_MODULE",
+        "DATABASE_URL",
+        "REDIS_URL",
+        "TARIFNIK_URL",
+        "PYTHONPATH",
+        "TARIFNIK_SETTINGS",
+    )
     inherited = {name: value for name, value in os.environ.items() if name not in elsewhere}
     return inherited | {"TARIFNIK_HOME": str(home), "TARIFNIK_DEMO_PASSWORD": PASSWORD, "LC_ALL": "C.UTF-8"}
 
@@ -84,14 +93,15 @@ def test_export_names_an_altered_sheet_and_leaves_it_out(home, tmp_path):
     assert len(list((tmp_path / "out").iterdir())) == len(list((copy / "files" / "sheets").rglob("*.pdf"))) - 1
 
 
-def test_serve_prints_its_address_and_serves_pages_and_styles(home):
+def test_serve_says_that_a_demo_is_one_and_serves_pages_and_styles(home):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         assert "Choose another with --port" in run(home, "serve", "--port", str(port)).stderr
-    command = [RUN, "serve", "--port", str(port)]
+    command = [RUN, "serve", "--no-demo", "--port", str(port)]
     with subprocess.Popen(command, env=environment(home), stdout=subprocess.PIPE, encoding="utf-8") as server:
         try:
-            assert any(f"http://127.0.0.1:{port}" in line for line in server.stdout)
+            said = "".join(takewhile(lambda line: f"http://127.0.0.1:{port}" not in line, server.stdout))
+            assert ("holds the demo" in said, "./run createsuperuser" in said, PASSWORD in said) == (True, True, False)
             for path, status in {"/": 302, "/accounts/login/": 200, "/static/css/app.css": 200, "/no/": 404}.items():
                 with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
                     connection.request("GET", path)
@@ -108,6 +118,23 @@ def test_the_samples_import_and_run_with_no_server(tmp_path):
     assert "No run for 2027" in run(tmp_path, "export_data", "results", "--year", "2027").stderr
     assert "100 %" in run(tmp_path, "recalculate", "--year", "2027", "--as-of", "2026-08-15").stderr
     assert without_reasons(run(tmp_path, "export_data", "results", "--year", "2027").stdout) == EXPECTED_RESULTS
+
+
+def test_a_backup_of_nothing_fails_and_creates_nothing(tmp_path):
+    done = run(tmp_path / "absent", "backup", tmp_path / "backup.zip")
+    assert (done.returncode, list(tmp_path.iterdir())) == (1, [])
+    assert f"no installation to back up at {tmp_path / 'absent'}" in done.stderr
+
+
+def test_a_locked_database_is_one_sentence(home):
+    impatient = "for sql in ('PRAGMA busy_timeout = 0', 'BEGIN IMMEDIATE'): connection.cursor().execute(sql)"
+    with closing(sqlite3.connect(home / "tarifnik.sqlite3")) as holder:
+        holder.execute("BEGIN IMMEDIATE")
+        done = run(home, "shell", "-v0", "-c", f"from django.db import connection\n{impatient}")
+    assert done.returncode == 1
+    assert (
+        done.stderr == "The database is busy with other work, such as a large import, so try again in a few minutes.\n"
+    )
 
 
 def test_no_migration_is_missing(db, capsys):

@@ -57,9 +57,7 @@ def first_steps() -> list[Chore]:
         ),
         Chore(
             Link(_("Lines of business"), reverse("people-lines"), roles.MANAGE_USERS),
-            Text(
-                "Everybody sees every line, medical cases included, until you choose who works in which."
-            ),
+            Text("Everybody sees every line, medical cases included, until you choose who works in which."),
             ClosedLine.objects.exists(),
             optional=True,
         ),

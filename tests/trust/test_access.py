@@ -6,9 +6,10 @@ from html import unescape
 from urllib.parse import urlsplit
 
 import pytest
-from django.contrib.auth.models import User
+from django.contrib.auth.models import Group, User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
+from django.db.models import Q
 from django.test import Client, override_settings
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, resolve, reverse
@@ -19,9 +20,10 @@ from accounts import tokens
 from calculations.imports import uploads
 from calculations.jobs.running import work_through
 from calculations.log.reading import changes
-from calculations.models import Calculation, Entry
+from calculations.models import Calculation, Entry, Job, Upload
 from calculations.operations import demo
-from calculations.services import vetting
+from calculations.plugins.registry import registry
+from calculations.services import people, vetting
 from discounts.jobs import derivation
 from tariffs.models import Book, Factor, Risk
 from tests.register import SAMPLES
@@ -162,6 +164,89 @@ def test_no_page_links_where_its_reader_may_not_go(db, users, role):
     pages = dict(crawl(client_of(users[role]), each=1))
     assert len(pages) > 60
     assert {address: page.status_code for address, page in pages.items() if page.status_code != 200} == {}
+
+
+LINES = {"tariffs": (books, contracts, claims, studies), "discounts": (discounts,), "annuities": (annuities,)}
+
+
+def all_but(users, line):
+    """One who holds every role, and works in the other lines."""
+    user = User.objects.get(username="admin")
+    user.groups.set(Group.objects.all())
+    people.choose_lines(users["admin"], user, set(LINES) - {line})
+    return User.objects.get(pk=user.pk)
+
+
+def records_of(line):
+    plugin = next(plugin for plugin in registry.plugins if plugin.label == line)
+    kinds, works, tables = ([each.code for each in part] for part in (plugin.kinds, plugin.works, plugin.importers))
+    imported = Upload.objects.filter(kind__in=tables)
+    jobs = Job.objects.filter(Q(kind__in=works) | Q(pk__in=imported.values("job")))
+    return kinds, tables, Calculation.objects.filter(kind__in=kinds), jobs, imported
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_every_address_and_record_of_a_closed_line_is_refused(db, users, line):
+    user, known = all_but(users, line), arguments()
+    client = client_of(user, authorization=f"Bearer {tokens.create(user, 'test')}")
+    kinds, tables, calculations, jobs, imported = records_of(line)
+    own = by_route(each.PAGES for each in LINES[line])
+    addresses = [
+        address_of(pattern, known)
+        for namespace, pattern in routes()
+        if not namespace and pattern.name in own and own[pattern.name] != PUBLIC
+    ]
+    sheet = calculations.filter(status="approved").earliest("id").pk
+    addresses += [f"/calculations/{sheet}/{page}" for page in ("", "sheet.pdf", "workbook.xlsx", "copy/", "withdraw/")]
+    addresses += [f"/calculations/new/{kind}/" for kind in kinds if kind in registry.kinds]
+    addresses += [f"/imports/new/{code}/" for code in tables] + [
+        f"/imports/template/{tables[0]}.xlsx",
+        f"/admin/{line}/",
+    ]
+    addresses += [row.get_absolute_url() for row in (*jobs, *imported)]
+    about = Entry.objects.filter(subject_type="calculations.calculation", subject_id=sheet).earliest("id")
+    addresses += [f"/log/{about.pk}/"]
+    statuses = {(method, each): status_of(client, method, each) for each in addresses for method in ("get", "post")}
+
+    json = {"content_type": "application/json"}
+    for path in (f"calculations/{sheet}", f"calculations/{sheet}/sheet", *(f"imports/{row.pk}" for row in imported)):
+        statuses[path] = status_of(client, "get", f"/api/v1/{path}")
+    for kind in set(kinds) & set(registry.kinds):
+        statuses[kind] = status_of(client, "post", "/api/v1/calculate", data={"kind": f" {kind}"}, **json)
+    endpoints = by_route(each.API for each in LINES[line])
+    for path, operations in client.get("/api/v1/openapi.json").json()["paths"].items():
+        for method, operation in operations.items():
+            if operation["operationId"].split("_", 2)[2] in endpoints:
+                statuses[method, path] = status_of(client, method, re.sub("{.*?}", "1", path))
+    assert len(statuses) > 40
+    assert {request: status for request, status in statuses.items() if status != 403} == {}
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_no_shared_page_shows_a_closed_line(db, users, line):
+    user = all_but(users, line)
+    client = client_of(user, authorization=f"Bearer {tokens.create(user, 'test')}")
+    kinds, tables, calculations, jobs, imported = records_of(line)
+    hidden = {row.get_absolute_url() for row in (*calculations, *jobs, *imported)}
+    hidden |= {f"/calculations/new/{kind}/" for kind in kinds} | {f"/imports/new/{code}/" for code in tables}
+    party = calculations.exclude(policyholder=None).earliest("id").policyholder
+    pages = ["/", "/search/?q=0", "/calculations/", "/jobs/", "/imports/", "/imports/new/", "/admin/"]
+    for address in (*pages, party.get_absolute_url()):
+        page = client.get(address)
+        links = set(re.findall(r'href="([^"?]*)', page.text))
+        assert (page.status_code, {link for link in links if link in hidden or f"/{line}/" in link}) == (200, set()), (
+            address
+        )
+    listed = {item["id"] for item in client.get("/api/v1/calculations?limit=1000").json()["items"]}
+    assert listed == set(Calculation.objects.exclude(kind__in=kinds).values_list("pk", flat=True))
+
+    subjects = {(row._meta.label_lower, str(row.pk)) for row in (*calculations, *jobs, *imported)}
+    others = {
+        entry.pk
+        for entry in Entry.objects.all()
+        if not entry.subject_type.startswith(line) and (entry.subject_type, entry.subject_id) not in subjects
+    }
+    assert {entry.pk for entry in client.get("/log/").context["filters"].qs} == others
 
 
 def test_nothing_that_waits_in_the_demo_has_changed_under_its_approver(db, users):

@@ -13,10 +13,14 @@ import psycopg
 import pytest
 import requests
 
-from tests.servers import ROOT, free_port, postgresql, wait_for
+from tests.register import EXPECTED_RESULTS, without_reasons
+from tests.servers import ROOT, free_port, pgbouncer, postgresql, wait_for
 from tests.test_commands import environment
 
 RELEASES = sorted((ROOT / "tests" / "releases").glob("*.tar.xz"))
+#: Made by 0.2.0 from the samples, with four sheets, drafts, submitted work, an import queued and a run half claimed.
+AT_WORK = ROOT / "tests" / "releases" / "0.2.0-at-work.tar.xz"
+AT_WORK_BACKUP = AT_WORK.with_name("0.2.0-at-work.backup.zip")
 
 
 def command(home, *arguments, program=ROOT / "run", fails=False, **variables):
@@ -56,14 +60,49 @@ def content_of(backup):
         }
 
 
+def assert_work_goes_on(home, **variables):
+    assert report_of("finish_jobs.py", home, **variables) == {
+        "jobs": {"annual_run": "done", "import": "done"},
+        "submitted": ["quote", "discount", "annuity", "tariff", "tariff"],
+        "closed lines": [],
+    }
+    assert without_reasons(command(home, "export_data", "results", "--year", "2027", **variables)) == EXPECTED_RESULTS
+
+
 @pytest.mark.own_installation
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_data_folder_opens_whole_and_its_waiting_work_is_approved(release, tmp_path):
     assert_whole(unpacked(release, tmp_path))
+    if release == AT_WORK:
+        assert_work_goes_on(tmp_path)
     report = report_of("approve_waiting.py", tmp_path)
     assert (report["without_subject"], report["refused"]) == ([], [])
     assert {"quote", "discount"} <= set(report["approved"])
     assert "No problems found" in command(tmp_path, "audit")
+
+
+@pytest.mark.postgresql
+def test_a_released_backup_with_work_in_progress_goes_on_behind_pgbouncer(tmp_path):
+    home, sealed, phrase = tmp_path / "home", tmp_path / "backup.zip.enc", tmp_path / "passphrase"
+    phrase.write_text("длинная фраза\n")
+    with postgresql() as direct, pgbouncer(direct) as url:
+        (file := tmp_path / "office.env").write_text(f"DATABASE_URL={url}\n")
+        office = {"TARIFNIK_SETTINGS": str(file)}
+        assert "no installation" in command(home, "backup", sealed, fails=True, **office)
+        command(home, "restore", AT_WORK_BACKUP, **office)
+        assert_work_goes_on(home, **office)
+        report = report_of("approve_waiting.py", home, **office)
+        assert (len(report["approved"]), report["refused"]) == (9, [])
+        assert_whole(home, **office)
+        assert "None of the sheets" in command(tmp_path / "elsewhere", "backup", sealed, fails=True, **office)
+        said = command(home, "backup", sealed, "--passphrase-file", phrase, **office)
+        assert f"Database: PostgreSQL {url.partition('@')[2]}. Sheets: 13." in said
+    assert b"tables/" not in sealed.read_bytes()
+    assert "passphrase is wrong" in command(
+        tmp_path / "copy", "restore", sealed, fails=True, TARIFNIK_BACKUP_PASSPHRASE="no"
+    )
+    command(tmp_path / "copy", "restore", sealed, TARIFNIK_BACKUP_PASSPHRASE="длинная фраза")
+    assert len(list((tmp_path / "copy" / "files" / "sheets").rglob("*.pdf"))) == 13
 
 
 @pytest.mark.postgresql

@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import threading
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -132,9 +133,9 @@ def test_an_expired_certificate_signs_nothing(sign, monkeypatch):
     assert_nothing_approved()
 
 
-@pytest.fixture
-def timestamp_service(tmp_path):
-    """OpenSSL's own RFC 3161 responder."""
+@contextmanager
+def responding(tmp_path, tls=None):
+    """OpenSSL's own RFC 3161 responder. It answers for any address, as a proxy would, and lists those in `asked`."""
     usage = "-addext extendedKeyUsage=critical,timeStamping"
     openssl(tmp_path, f"req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=Clock {usage}")
     settings = (
@@ -144,6 +145,7 @@ def timestamp_service(tmp_path):
 
     class Responder(BaseHTTPRequestHandler):
         def do_POST(self):
+            self.server.asked.append(self.path)
             (tmp_path / "query").write_bytes(self.rfile.read(int(self.headers["Content-Length"])))
             reply = openssl(tmp_path, "ts -reply -config tsa.cnf -queryfile query")
             self.send_response(200)
@@ -152,9 +154,18 @@ def timestamp_service(tmp_path):
             self.wfile.write(reply)
 
     with HTTPServer(("127.0.0.1", 0), Responder) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
+        server.asked = []
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
         server.shutdown()
+
+
+@pytest.fixture
+def timestamp_service(tmp_path):
+    with responding(tmp_path) as server:
+        yield f"http://127.0.0.1:{server.server_port}/"
 
 
 def test_a_timestamp_is_embedded(sign, timestamp_service):

@@ -1,0 +1,269 @@
+"""Lines of business, hand-overs, deputies and mail. `test_access.py` walks every address for the lines."""
+
+import re
+import socketserver
+import threading
+from datetime import timedelta
+from email import message_from_bytes, policy
+
+import pytest
+from django.contrib.auth.models import Group, User
+from django.core.exceptions import ImproperlyConfigured, PermissionDenied
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+from pytest_django.asserts import assertContains, assertNotContains
+
+from accounts import reminders
+from calculations.imports import uploads
+from calculations.jobs import control, running, tasks
+from calculations.log.reading import changes
+from calculations.models import Calculation, Deputy, Entry, Job, deputies, roles, selectors
+from calculations.rules.request import Refusal
+from calculations.services import approval, drafts, issuing, people
+from calculations.services.common import Conflict
+from config.mail import smtp_of
+from discounts.jobs import runs
+from discounts.services import run_approval
+from tariffs.models import Limit
+from tests.register import AS_OF, SAMPLES, finished_run, load_samples
+from tests.servers import free_port
+from tests.support import ANNUITY, BASE_RATE, approve, submitted
+
+DAY = timedelta(days=1)
+
+
+def anew(user):
+    """Rights are kept on the object, as for one request."""
+    return User.objects.get(pk=user.pk)
+
+
+@pytest.fixture(autouse=True)
+def undrawn(monkeypatch):
+    monkeypatch.setattr(issuing, "sign", lambda calculation: issuing.Signed(calculation, b"%PDF", "0"))
+
+
+@pytest.fixture
+def colleague(db):
+    user = User.objects.create_user("colleague")
+    user.groups.add(Group.objects.get(name="underwriter"))
+    return user
+
+
+def test_services_refuse_another_line_and_change_nothing(administrator, underwriter, approver, company, organisation):
+    load_samples()
+    waiting, run = submitted(underwriter, company), finished_run()
+    signed = approve(approver, submitted(underwriter, company))
+    for user in (underwriter, approver):
+        people.choose_lines(administrator, user, ["tariffs"])
+    author, reviewer, entries = anew(underwriter), anew(approver), Entry.objects.count()
+    for call in (
+        lambda: drafts.create(author, ANNUITY, {}),
+        lambda: drafts.recall(author, waiting, waiting.revision),
+        lambda: approve(reviewer, waiting),
+        lambda: approval.send_back(reviewer, waiting, waiting.revision, "no"),
+        lambda: approval.withdraw(reviewer, signed, "no"),
+        lambda: runs.start(author, 2027, AS_OF),
+        lambda: control.resume(author, run.job),
+        lambda: run_approval.discard(reviewer, run, run.revision),  # It asks only for the approver's role.
+        lambda: uploads.receive(author, "cases", SimpleUploadedFile("a.csv", b"a")),
+    ):
+        with pytest.raises(PermissionDenied, match="line of business"):
+            call()
+    run.refresh_from_db()
+    assert (Entry.objects.count(), Calculation.objects.count(), run.status) == (entries, 2, "submitted")
+    assert approve(reviewer, submitted(author, company, BASE_RATE)).number
+
+
+def test_a_job_outlives_its_authors_line(administrator, underwriter, approver, organisation, monkeypatch):
+    monkeypatch.setattr(uploads, "BACKGROUND_BYTES", 0)
+    load_samples()
+    upload = uploads.receive(
+        underwriter, "cases", SimpleUploadedFile("a.csv", (SAMPLES / "cases.csv").read_bytes()), load=True
+    )
+    run = runs.start(underwriter, 2027, AS_OF)
+    people.choose_lines(administrator, underwriter, [])
+    assert all(running.work_through(Job.objects.get(pk=job.pk)).is_done for job in (upload.job, run.job))
+    assert Entry.objects.filter(action="import.loaded", actor=underwriter).exists()
+
+
+def test_a_line_that_the_installation_drops_is_closed_even_to_a_superuser(client, administrator, monkeypatch):
+    client.force_login(chief := User.objects.create_superuser("chief"))
+    assertContains(client.post(reverse("people-lines"), {}), "at least one line")
+    client.post(reverse("people-lines"), {"lines": ["tariffs"]})
+    assert [(each.old, each.new) for each in changes(Entry.objects.latest("id"))] == [
+        ("Tariffs, Discounts and surcharges, Annuities", "Tariffs")
+    ]
+    for page in ("/", "/admin/", reverse("import-choose")):
+        assert not re.search('href="[^"]*/(discounts|annuities|cases)/', client.get(page).text), page
+    assert client.get("/admin/discounts/edition/").status_code == client.get(reverse("cases")).status_code == 403
+    with pytest.raises(PermissionDenied):
+        runs.start(anew(chief), 2027, AS_OF)
+    with pytest.raises(Conflict, match="superuser"):
+        people.choose_lines(administrator, chief, [])
+    called = []
+    for plugin in tasks.lines.registry.plugins:
+        monkeypatch.setitem(vars(plugin), "schedules", [lambda label=plugin.label: called.append(label)])
+    tasks.start_due_jobs()
+    assert called == ["calculations", "policyholders", "tariffs"]
+
+
+def test_a_leavers_drafts_go_on_and_are_never_approved_by_who_wrote_them(
+    client, administrator, approver, colleague, company
+):
+    draft = drafts.create(approver, BASE_RATE, {})
+    other_line, sent = drafts.create(approver, ANNUITY, {}), submitted(approver, company, BASE_RATE)
+    User.objects.filter(pk=approver.pk).update(is_active=False)
+    people.choose_lines(administrator, colleague, ["tariffs"])
+    people.choose_lines(administrator, administrator, [])
+    client.force_login(administrator)
+    assertContains(client.get("/"), "can no longer sign in")
+    page = client.post(reverse("person-drafts", args=[approver.pk]), {"successor": colleague.pk}, follow=True)
+    assertContains(page, "Drafts handed over: 1.")
+    assertContains(page, "lacks their line: 1.")
+    authors = dict(Calculation.objects.values_list("pk", "author__username"))
+    assert authors == {draft.pk: "colleague", other_line.pk: "approver", sent.pk: "approver"}
+
+    User.objects.filter(pk=approver.pk).update(is_active=True)
+    with pytest.raises(PermissionDenied):
+        drafts.discard(approver, draft, draft.revision + 1)
+    draft.refresh_from_db()
+    draft = drafts.submit(colleague, draft, draft.revision)
+    assert not selectors.awaiting_approval_by(approver).exists()
+    with pytest.raises(PermissionDenied, match="own work"):
+        approve(approver, draft)
+    with pytest.raises(Conflict, match="only to an active"):
+        people.hand_over(administrator, approver, administrator)
+    with pytest.raises(PermissionDenied):
+        people.hand_over(colleague, approver, colleague)
+
+
+def test_a_deputy_approves_on_the_named_days_within_the_approvers_limits(
+    client, administrator, approver, underwriter, colleague, company, organisation
+):
+    def quote(sum_insured):
+        request = {"kind": "quote", "product": "cards", "start": "2026-03-01", "end": "2027-02-28"}
+        return submitted(underwriter, company, request | {"lines": [{"risk": "skimming", "sum_insured": sum_insured}]})
+
+    today = timezone.localdate()
+    Limit.objects.create(approver=approver, currency="RUB", sum_insured=100_000)
+    client.force_login(administrator)
+    typed = {"approver": approver.pk, "deputy": colleague.pk, "first_day": today, "last_day": today}
+    assertContains(client.post(reverse("deputy-new"), typed, follow=True), "Deputies")
+    assertContains(client.post(reverse("deputy-new"), typed), "already has a deputy")
+    assert colleague in deputies.approvers("tariffs")
+    assert approve(anew(colleague), quote("100000")).approver == colleague
+    with pytest.raises(Conflict, match="beyond your authority"):
+        approve(anew(colleague), quote("100000.01"))
+    with pytest.raises(PermissionDenied, match="own work"):
+        approve(anew(colleague), submitted(colleague, company))
+
+    for end_it in (
+        lambda: Deputy.objects.update(first_day=today + DAY, last_day=today + DAY),
+        lambda: Deputy.objects.update(first_day=today - DAY, last_day=today - DAY),
+        lambda: User.objects.filter(pk=approver.pk).update(is_active=False),
+        lambda: people.choose_lines(administrator, approver, ["tariffs"]),
+        lambda: client.post(reverse("deputy-remove", args=[Deputy.objects.get().pk])),
+    ):
+        with transaction.atomic():
+            assert anew(colleague).has_perm(roles.APPROVE)
+            end_it()
+            assert not anew(colleague).has_perm(roles.APPROVE)
+            transaction.set_rollback(True)
+
+
+def test_not_everybody_can_be_a_deputy(administrator, approver, auditor, underwriter, colleague):
+    today = timezone.localdate()
+    for pair, reason in (
+        ((approver, auditor), "must be an active"),
+        ((approver, approver), "their own"),
+        ((underwriter, colleague), "Only an active approver"),
+    ):
+        with pytest.raises(Conflict, match=reason):
+            people.name_deputy(administrator, *pair, today, today)
+    with pytest.raises(Refusal):
+        people.name_deputy(administrator, approver, colleague, today + DAY, today)
+    with pytest.raises(PermissionDenied):
+        people.name_deputy(approver, approver, colleague, today, today)
+
+
+@pytest.fixture
+def inbox(settings):
+    """A real SMTP server, as far as a sender can tell."""
+    received = []
+
+    class Session(socketserver.StreamRequestHandler):
+        def handle(self):
+            self.wfile.write(b"220 here\r\n")
+            for line in self.rfile:
+                if line.upper().startswith(b"DATA"):
+                    self.wfile.write(b"354 go on\r\n")
+                    content = b"".join(iter(self.rfile.readline, b".\r\n"))
+                    received.append(message_from_bytes(content, policy=policy.default))
+                self.wfile.write(b"221 bye\r\n" if line.upper().startswith(b"QUIT") else b"250 ok\r\n")
+
+    with socketserver.TCPServer(("127.0.0.1", 0), Session) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+        settings.EMAIL_HOST, settings.EMAIL_PORT, *_ = smtp_of(f"smtp://127.0.0.1:{server.server_address[1]}")
+        settings.TARIFNIK_URL = "https://tarifnik.example"
+        yield received
+        server.shutdown()
+
+
+def test_mail_is_off_by_default(client, underwriter, approver, company, mailoutbox):
+    User.objects.update(email="somebody@example.com")
+    submitted(underwriter, company)
+    reminders.send_reminders()
+    assertNotContains(client.get(reverse("login")), "Forgot")
+    assert (client.post(reverse("password-reset"), {"email": "somebody@example.com"}).status_code, mailoutbox) == (
+        404,
+        [],
+    )
+
+
+def test_a_mail_servers_address_is_read_whole_or_refused():
+    assert smtp_of("smtp+starttls://a%40b:c%2Fd@mail.example") == ("mail.example", 587, "a@b", "c/d", True, False)
+    for typed in ("mail.example", "smtp://a:b/c@mail.example", "http://mail.example"):
+        with pytest.raises(ImproperlyConfigured, match="TARIFNIK_SMTP_URL"):
+            smtp_of(typed)
+
+
+def test_a_forgotten_password_is_reset_once_by_a_mailed_link(client, inbox, underwriter):
+    User.objects.update(email="olga@example.com", last_name="Petrova")
+    assertContains(client.get(reverse("login")), "Forgot")
+    for address in ("nobody@example.com", "olga@example.com"):
+        assertContains(client.post(reverse("password-reset"), {"email": address}, follow=True), "If a user has")
+    (mail,) = inbox
+    assert not re.search("Petrova|underwriter", mail.get_content())
+    link = re.search(r"https://tarifnik\.example(/\S+)", mail.get_content())[1]
+    client.post(client.get(link).url, dict.fromkeys(("new_password1", "new_password2"), "a long new phrase"))
+    assert anew(underwriter).check_password("a long new phrase")
+    assert Entry.objects.latest("id").action == "user.password"
+    assertContains(client.get(link, follow=True), "already used")
+
+
+def test_each_piece_of_work_is_announced_once_and_without_its_data(inbox, settings, underwriter, approver, company):
+    def sent():
+        inbox.clear()
+        reminders.send_reminders()
+        return [(mail["To"], mail.get_content().split()) for mail in inbox]
+
+    def mail_to(name, text):
+        return (f"{name}@example.com", [*text.split(), "https://tarifnik.example"])
+
+    for user in (underwriter, approver):
+        User.objects.filter(pk=user.pk).update(email=f"{user.username}@example.com")
+    waiting = submitted(underwriter, company, note="Диагноз")
+    port, settings.EMAIL_PORT = settings.EMAIL_PORT, free_port()
+    assert sent() == []
+    settings.EMAIL_PORT = port
+    assert (sent(), sent()) == ([mail_to("approver", "Waiting for your approval: 1")], [])
+    returned = approval.send_back(approver, waiting, waiting.revision, "Иванов")
+    assert sent() == [mail_to("underwriter", "Returned to you: 1")]
+    drafts.edit(underwriter, returned, returned.revision, ANNUITY, {})
+    assert sent() == []
+    load_samples()
+    finished_run(underwriter)
+    assert sent() == [mail_to("approver", "Waiting for your approval: 1")]
