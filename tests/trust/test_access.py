@@ -31,7 +31,7 @@ from tests.trust.routes import ALL, PUBLIC, annuities, books, claims, contracts,
 
 SUBJECTS = (shared, imports, discounts, books, contracts, claims, studies, annuities)
 #: Words that the Russian interface rightly has in Latin letters: formats, standards, and names of things to type.
-LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "pfx", "min", "paid", "exposure", "product"}
+LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "http", "pfx", "min", "paid", "exposure", "product"}
 
 
 def routes(patterns=None, namespace=""):
@@ -185,6 +185,7 @@ def records_of(line):
     return kinds, tables, Calculation.objects.filter(kind__in=kinds), jobs, imported
 
 
+@pytest.mark.postgresql
 @pytest.mark.parametrize("line", LINES)
 def test_every_address_and_record_of_a_closed_line_is_refused(db, users, line):
     user, known = all_but(users, line), arguments()

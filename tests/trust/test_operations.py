@@ -94,13 +94,9 @@ def test_a_released_backup_with_work_in_progress_goes_on_behind_pgbouncer(tmp_pa
         report = report_of("approve_waiting.py", home, **office)
         assert (len(report["approved"]), report["refused"]) == (9, [])
         assert_whole(home, **office)
-        assert "None of the sheets" in command(tmp_path / "elsewhere", "backup", sealed, fails=True, **office)
         said = command(home, "backup", sealed, "--passphrase-file", phrase, **office)
         assert f"Database: PostgreSQL {url.partition('@')[2]}. Sheets: 13." in said
     assert b"tables/" not in sealed.read_bytes()
-    assert "passphrase is wrong" in command(
-        tmp_path / "copy", "restore", sealed, fails=True, TARIFNIK_BACKUP_PASSPHRASE="no"
-    )
     command(tmp_path / "copy", "restore", sealed, TARIFNIK_BACKUP_PASSPHRASE="длинная фраза")
     assert len(list((tmp_path / "copy" / "files" / "sheets").rglob("*.pdf"))) == 13
 

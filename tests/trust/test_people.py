@@ -99,7 +99,7 @@ def test_a_line_that_the_installation_drops_is_closed_even_to_a_superuser(client
         assert not re.search('href="[^"]*/(discounts|annuities|cases)/', client.get(page).text), page
     assert client.get("/admin/discounts/edition/").status_code == client.get(reverse("cases")).status_code == 403
     with pytest.raises(PermissionDenied):
-        runs.start(anew(chief), 2027, AS_OF)
+        drafts.create(anew(chief), ANNUITY, {})
     with pytest.raises(Conflict, match="superuser"):
         people.choose_lines(administrator, chief, [])
     called = []

@@ -100,6 +100,19 @@ def test_an_empty_database_is_not_backed_up(db, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_backup_needs_its_own_data_folder_and_a_restore_its_passphrase(committed, sign, settings, tmp_path):
+    sign()
+    settings.TARIFNIK_BACKUP_PASSPHRASE = "right"
+    call_command("backup", file := tmp_path / "backup")
+    for settings.TARIFNIK_BACKUP_PASSPHRASE, reason in (("wrong", "passphrase is wrong"), ("", "is encrypted")):
+        with pytest.raises(CommandError, match=reason):
+            call_command("restore", file, "--replace")
+    settings.MEDIA_ROOT = tmp_path / "elsewhere"
+    with pytest.raises(CommandError, match="None of the sheets"):
+        call_command("backup", file)
+    assert (list(tmp_path.iterdir()), Backup.objects.count()) == ([file], 1)
+
+
 def test_scheduled_backups_come_when_due_and_only_the_newest_are_kept(
     committed, client, administrator, settings, tmp_path, monkeypatch
 ):
