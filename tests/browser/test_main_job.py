@@ -124,7 +124,7 @@ def test_quote_with_lines_factors_and_a_mistake(sign_in, tmp_path):
     choose_policyholder(page, "ромашка", "Ромашка-Строй")
     fill(page, start="01.03.2026", end="30.04.2027")
     page.select_option("[name=currency]", "USD")
-    fill(page, currency_factor="1,2")
+    fill(page, currency_factor="1,2", currency_reason="Imported plant")
     pick(page, page.locator("select[name$=-risk]"), "contract works", "Contract works")
     page.fill("[name$=-sum_insured]", "1 000 000")
     page.get_by_role("button", name="Add a risk").click()
