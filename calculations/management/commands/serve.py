@@ -33,8 +33,9 @@ class _Master(Arbiter):
 
 
 class Server(BaseApplication):
-    def __init__(self, background: Sequence[supervisor.Supervised] = (), **options: Any) -> None:
-        self.background, self.options = background, options
+    def __init__(self, **options: Any) -> None:
+        self.background: Sequence[supervisor.Supervised] = options.pop("background", ())
+        self.options = options
         super().__init__()
 
     def run(self) -> None:
@@ -89,7 +90,7 @@ class Command(BaseCommand):
 
         connections.close_all()  # Workers are forked, and must not share a connection.
         Server(
-            background,
+            background=background,
             bind=f"{options['host']}:{port}",
             workers=options["processes"],
             threads=8,
