@@ -19,9 +19,9 @@ from tests.tariffs.support import another, endorsement, line, load, termination
 def imported(tmp_path, company):
     def run(*rows, more="", end="31.12.2024"):
         """Each row is a number, a risk, a sum and the columns named in `more`."""
-        heading = "product;inn;start;end;currency;contract_number;risk;sum_insured" + f";{more}" * bool(more)
+        heading = "product;name;start;end;currency;contract_number;risk;sum_insured" + f";{more}" * bool(more)
         return load(
-            tmp_path, "contracts", heading, *(f"construction;{company.inn};01.01.2024;{end};RUB;{row}" for row in rows)
+            tmp_path, "contracts", heading, *(f"construction;{company.name};01.01.2024;{end};RUB;{row}" for row in rows)
         )
 
     return run

@@ -16,6 +16,7 @@ from calculations.services import approval, drafts, records
 from policyholders.models import Policyholder
 from tariffs.jobs.renewal import start_renewal
 from tariffs.models import Book, BookVersion, Claim, ClaimPayment, Contract, Limit, Renewal
+from tariffs.models.offers import ClosedVariant
 from tariffs.selectors.contents import contents_of, fingerprint
 from tariffs.selectors.renewals import listed_renewals
 from tariffs.services import claims, contracts, versions
@@ -166,14 +167,14 @@ class TariffMachine(OfficeMachine):
 
     @rule(author=authors, request=requests, hand_in=st.sampled_from([True, True, False]))
     def create(self, author, request, hand_in):
-        self._create(author, request, hand_in)
+        self._create(author, request | {"object": self.fresh("Объект ")}, hand_in)
 
     @precondition(lambda self: self.signed_quotes())
     @rule(author=authors, pick=picks, request=requests, hand_in=st.sampled_from([True, True, False]))
     def correct(self, author, pick, request, hand_in):
         original = one_of(self.signed_quotes(), pick)
         term = {name: self.asked[original.pk][name] for name in ("start", "end")}
-        self._create(author, request | term, hand_in, original)
+        self._create(author, request | term | {"object": original.inputs.get("object")}, hand_in, original)
 
     @precondition(lambda self: quotes(*OPEN, Status.SUBMITTED))
     @rule(pick=picks, amount=sums, hand_in=st.booleans())
@@ -290,6 +291,7 @@ class TariffMachine(OfficeMachine):
     def bind(self, author, pick):
         signed, number = one_of(self.signed_quotes(), pick), self.fresh("Q")
         is_free = not (Contract.objects.filter(quote=signed) or quotes(Status.SUBMITTED).filter(corrects=signed))
+        is_free &= not ClosedVariant.objects.filter(quote=signed).exists()
         assert bool(self.did("bind", contracts.bind, author, signed, number)) == is_free
         if is_free:
             self.covers[number], self.payouts[number] = self.asked[signed.pk], {}
