@@ -93,7 +93,7 @@ class AnnulmentTable(ListTable):
     policyholder = tables.Column(_("Policyholder"), accessor="policyholder__name")
     book = tables.Column(_("Tariff book"))
     annulled_at = MomentColumn(_("Annulled"))
-    reason = tables.Column(_("Reason"))
+    reason = tables.Column(_("Reason for annulling"))
 
     class Meta(ListTable.Meta):
         pass
@@ -140,8 +140,8 @@ class ContractFilter(AnnulmentFilter):
 
 class ReceiptFilter(django_filters.FilterSet):
     q = search_filter(_("Name, INN or number"))
-    since = DayFilter("paid_on", "gte", label=_("Paid from"))
-    until = DayFilter("paid_on", "lte", label=_("Paid until"))
+    since = DayFilter("paid_on", "gte", label=_("Payments from"))
+    until = DayFilter("paid_on", "lte", label=_("Payments until"))
 
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
         return rows.filter(

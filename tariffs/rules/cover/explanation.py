@@ -85,7 +85,7 @@ def termination_outcome(termination: Termination, inputs: Mapping[str, object]) 
     givens = [
         *_givens(subject, priced),
         Given(Text("First day without cover"), termination.day),
-        Given(Text("Reason"), REASONS[termination.reason]),
+        Given(Text("Ground for termination"), REASONS[termination.reason]),
         Given(Text("Premium paid"), termination.paid, currency),
     ]
     reference = subject.reference

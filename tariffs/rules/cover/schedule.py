@@ -81,7 +81,7 @@ def build(inputs: ScheduleInputs) -> Outcome:
             [*map(Row, premiums), Row((Text("Total"), premium))],
         ),
         Table(
-            Text("Instalments"),
+            Text("Instalment plan"),
             (Column(Text("Pay by"), numeric=False), Column(with_currency(Text("Amount"), currency))),
             [
                 Row((date.fromisoformat(each["due_on"]), padded(Decimal(each["amount"]), currency)))
