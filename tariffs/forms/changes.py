@@ -168,7 +168,7 @@ class EndorsementForm(_AboutContract, HasFactors):
 
 class TerminationForm(_AboutContract):
     terminated_on = TypedDate(_("First day without cover"))
-    reason = Picked(_("Ground for termination"), [("", ""), *((code.value, said(name)) for code, name in REASONS.items())])
+    reason = Picked(_("Ground for termination"), [("", ""), *((each.value, said(REASONS[each])) for each in Reason)])
     expenses_percent = TypedNumber(_("Expenses, % of the unearned premium"), _("Only by agreement."))
     payouts = TypedNumber(_("Payouts to keep from the refund"), _("Only by agreement."))
     concluded_on = TypedDate(_("Concluded on"), _("Only for the cooling-off period."))

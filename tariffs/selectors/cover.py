@@ -33,7 +33,7 @@ def never_changed(path: str = "") -> Q:
 
 
 def earning_between(first: date, last: date, path: str = "") -> Q:
-    """Contracts that may earn something on these days. One that is terminated does so on its first day without cover."""
+    """Contracts that may earn something on these days. A terminated one does so on its first day without cover."""
     covered = Q((f"{path}start__lte", last), (f"{path}end__gte", first))
     return covered | Q((f"{path}terminated_on__range", (first, last)))
 

@@ -19,7 +19,7 @@ def store_plan(user: User, contract: Contract, instalments: Sequence[Instalment]
 
 
 def note_unpaid(contract: Contract, changes: Sequence[Change] | None = None) -> None:
-    """After any change of its premium, plan or payments. `changes` are those that count, if a withdrawal is under way."""
+    """After any change of its premium, plan or payments. `changes` are those that count, during a withdrawal."""
     contract.unpaid_from = account_of(contract, changes).unpaid_from
     contract.save(update_fields=["unpaid_from"])
 

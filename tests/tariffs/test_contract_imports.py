@@ -1,4 +1,4 @@
-"""An import is no way round the book or the limits, and loses nothing. A million of works costs 1,000, of machinery 11,000."""
+"""An import is no way round the limits, and loses nothing. A million of works costs 1,000, of machinery 11,000."""
 
 from datetime import date
 

@@ -111,7 +111,8 @@ class ContractMachine(OfficeMachine):
 
     @rule(amount=st.sampled_from([1_000_000, 3_000_000]), divisor=st.sampled_from([1, 2]))
     def reimport(self, amount, divisor):
-        row = f"imported;construction;{self.party.inn};01.01.2024;31.12.2024;RUB;works;{amount};{amount // 1000 // divisor}"
+        premium = amount // 1000 // divisor
+        row = f"imported;construction;{self.party.inn};01.01.2024;31.12.2024;RUB;works;{amount};{premium}"
         report = load(
             self.folder, "contracts", "contract_number;product;inn;start;end;currency;risk;sum_insured;premium", row
         )
