@@ -262,7 +262,7 @@ class ContractImporter(Importer):
         return party
 
     def _read(
-        self, row: int, values: Values, party: Policyholder, contract: Contract | None
+        self, row: int, values: dict[str, Any], party: Policyholder, contract: Contract | None
     ) -> tuple[ContractHead, LineValues]:
         if (product := code_for(values["product"], self._products)) is None:
             raise refusal_of("product", not_among(values["product"], self._books))

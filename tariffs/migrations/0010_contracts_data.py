@@ -7,13 +7,15 @@ from calculations.models.fields import HundredthsField
 
 
 def complete_contracts(apps: Apps, schema_editor: object) -> None:
-    """Their sums for lists, and the mark on those that were imported off their book or over an approver's sum."""
+    """Their sums, their objects, and the mark on those imported off their book or over an approver's sum."""
     contracts, lines, limits = (
         apps.get_model("tariffs", name).objects for name in ("Contract", "ContractLine", "Limit")
     )
     own = lines.filter(contract=OuterRef("pk")).order_by().values("contract")
     total = Subquery(own.annotate(total=Sum("sum_insured")).values("total"), output_field=HundredthsField())
     contracts.update(sum_insured=Coalesce(total, 0, output_field=HundredthsField()))
+    quotes = apps.get_model("calculations", "Calculation").objects.filter(pk=OuterRef("quote"))
+    contracts.exclude(quote=None).update(insured_object=Subquery(quotes.values("note")))
 
     doubtful = Q(pk__in=lines.filter(off_book=True).values("contract"))
     for currency, least in limits.exclude(sum_insured=None).values_list("currency").annotate(Min("sum_insured")):

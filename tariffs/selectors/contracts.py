@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 
 from calculations.models import Calculation, Status
 from calculations.models.fields import HundredthsField, matching
@@ -17,7 +19,7 @@ from tariffs.selectors.quotes import QUOTE
 from tariffs.selectors.variants import overlap_remarks
 
 VIEW_CONTRACTS = "tariffs.view_contract"
-MOST_TOTALLED = 20_000
+MOST_TOTALLED = 10_000
 NOTHING = Decimal("0.00")
 
 
@@ -64,11 +66,11 @@ class Totals(NamedTuple):
 
 def totals_of(contracts: QuerySet[Contract]) -> list[Totals] | None:
     """By currency. None if there are too many to add up while a page loads."""
-    rows = contracts.order_by().values("pk")
-    if rows[MOST_TOTALLED : MOST_TOTALLED + 1].exists():
+    rows = list(contracts.order_by().values_list("currency", "sum_insured", "premium")[: MOST_TOTALLED + 1])
+    if len(rows) > MOST_TOTALLED:
         return None
-    by_currency = Contract.objects.filter(pk__in=rows).order_by("currency").values_list("currency")
-    return [Totals(*row) for row in by_currency.annotate(Count("pk"), Sum("sum_insured"), Sum("premium"))]
+    groups = ((currency, list(own)) for currency, own in groupby(sorted(rows, key=itemgetter(0)), itemgetter(0)))
+    return [Totals(currency, len(own), *(sum(row[at] for row in own) for at in (1, 2))) for currency, own in groups]
 
 
 def found_contracts(query: str) -> Q:

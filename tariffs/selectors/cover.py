@@ -48,7 +48,7 @@ def book_of(contract: Contract, shelf: Shelf | None = None) -> Book:
     """For names and meanings, not for pricing: an imported contract may use any version's risks and factors."""
     shelf = shelf or Shelf(book__code=contract.book.code)
     own = next((each for each in shelf.versions if each.pk == contract.version_id), None)
-    return with_all_names(contract.book.code, own and frozen_book(own), shelf)
+    return with_all_names(contract.book.code, frozen_book(own) if own else None, shelf)
 
 
 def with_all_names(code: str, own: Book | None, shelf: Shelf) -> Book:

@@ -40,7 +40,7 @@ _MARKS = {UNCONFIRMED: _("Awaiting confirmation"), OVERDUE: _("Premium overdue")
 def _states(contract: Contract) -> "list[tuple[str, StrOrPromise]]":
     today = timezone.localdate()
     status = contract.status_on(today)
-    states = [(_TONES.get(status, "plain"), status.label)]
+    states: list[tuple[str, StrOrPromise]] = [(_TONES.get(status, "plain"), status.label)]
     if contract.awaits_confirmation:
         states.append(("warn", _MARKS[UNCONFIRMED]))
     if contract.unpaid_from and contract.unpaid_from < today:

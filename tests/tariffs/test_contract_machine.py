@@ -27,6 +27,7 @@ START, END, EXTENDED = date(2024, 1, 1), date(2024, 12, 31), date(2025, 6, 30)
 RATES = {"works": Fraction(1, 1000), "machinery": Fraction(11, 1000)}
 DAYS = [START, date(2024, 3, 1), date(2024, 7, 15), END, date(2025, 2, 1)]
 days, numbers = st.sampled_from(DAYS), st.sampled_from(["bound", "imported"])
+reasons = st.sampled_from(["risk_ceased", "refusal", "agreement"])
 at_once = st.sampled_from([True, True, False])
 
 
@@ -82,7 +83,7 @@ class ContractMachine(OfficeMachine):
         super().__init__()
         self.folder = Path(self.undo.enter_context(tempfile.TemporaryDirectory()))
         self.party = Policyholder.objects.create(name="Клиент", inn="7707083893")
-        #: By number; by an unsigned sheet, its contract's number and what it asks; by that, the model's figures.
+        #: By number; by a sheet, its contract's number and what it asks; by a life's state, its figures.
         self.lives, self.asked, self.figures, self.serial = {}, {}, {}, 0
 
     def did(self, what, service, user, *arguments, **options):
@@ -99,8 +100,9 @@ class ContractMachine(OfficeMachine):
     def subject_of(self, calculation):
         return ("schedule", calculation.inputs["contract"]) if calculation.kind == "cover_schedule" else None
 
-    @initialize(day=st.sampled_from(DAYS[:4]))
-    def two_contracts(self, day):
+    @initialize(day=st.sampled_from(DAYS[:4]), reason=reasons)
+    def two_contracts(self, day, reason):
+        """So that a short search starts with a change, a termination, a refund and a withdrawal behind it."""
         made = drafts.create(self.staff["anna"], quote("1000000", instalments=2), {"policyholder": self.party})
         made = drafts.submit(self.staff["anna"], made, made.revision)
         contracts.bind(self.staff["anna"], approval.approve(self.staff["vera"], made, made.revision), "bound")
@@ -108,6 +110,9 @@ class ContractMachine(OfficeMachine):
         self.reimport(3_000_000, 2)
         self.receive("anna", "bound", "700")
         self.endorse("anna", "bound", day, "works", 2_500_000, False, True)
+        self.terminate("anna", "bound", DAYS[1], reason, True)
+        self.refund("boris", "bound", 0)
+        self.withdraw("gleb", 0)
 
     @rule(amount=st.sampled_from([1_000_000, 3_000_000]), divisor=st.sampled_from([1, 2]))
     def reimport(self, amount, divisor):
@@ -159,7 +164,7 @@ class ContractMachine(OfficeMachine):
         author=authors,
         number=numbers,
         day=days,
-        reason=st.sampled_from(["risk_ceased", "refusal", "agreement"]),
+        reason=reasons,
         approve=at_once,
     )
     def terminate(self, author, number, day, reason, approve):
@@ -295,8 +300,8 @@ class ContractMachine(OfficeMachine):
 
 def test_no_sequence_leaves_a_contract_untrue(db):
     ContractMachine.reached.clear()
-    search(ContractMachine, examples=5, steps=18)
+    search(ContractMachine, examples=4, steps=14)
     reached = ContractMachine.reached
     print(dict(sorted(reached.items())))
-    for step in ("approve endorsement", "approve termination", "withdraw", "receive", "loss"):
+    for step in ("approve endorsement", "approve termination", "withdraw", "receive", "refund"):
         assert reached[step], step

@@ -68,7 +68,7 @@ class Termination:
     @property
     def payouts_kept(self) -> Decimal:
         left = min(self.paid, self.premium) - self.earned - self.expenses
-        return self.priced.money(max(min(self.payouts, left), 0))
+        return self.priced.money(max(min(self.payouts, left), Decimal(0)))
 
     @property
     def kept(self) -> Decimal:
@@ -78,11 +78,11 @@ class Termination:
 
     @property
     def refund(self) -> Decimal:
-        return self.priced.money(max(self.paid - self.kept, 0))
+        return self.priced.money(max(self.paid - self.kept, Decimal(0)))
 
     @property
     def owed(self) -> Decimal:
-        return self.priced.money(max(self.kept - self.paid, 0))
+        return self.priced.money(max(self.kept - self.paid, Decimal(0)))
 
 
 def kept_by_line(priced: Priced, day: date, kept: Decimal) -> dict[LineKey, Decimal]:
