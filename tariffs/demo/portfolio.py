@@ -94,6 +94,8 @@ def _product(cast: Cast, starts_on: date) -> BookVersion:
         )
     protection = version.factors.create(code="protection", name_ru="Охрана и защита", name_en="Security and protection")
     protection.bands.create(least=Decimal("0.7"), most=Decimal("1.5"))
+    losses = version.factors.create(code="loss_history", name_ru="История убытков", name_en="Past losses")
+    losses.bands.create(least=Decimal("0.5"), most=Decimal(2))
     deductible = version.factors.create(
         code="deductible",
         name_ru="Франшиза",

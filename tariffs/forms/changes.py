@@ -62,7 +62,10 @@ class ChangedLineForm(LineForm):
         return line_name(self.book, self.key) if self.key else ""
 
     def layout(self) -> list[Any]:
-        return [columns("sum_insured", "count")] if self.key else super().layout()
+        if not self.key:
+            return super().layout()
+        self.fields["count"].widget.attrs.pop("placeholder", None)
+        return [columns("sum_insured", "count")]
 
     def request(self) -> dict[str, Any]:
         request = super().request()

@@ -5,13 +5,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from django.contrib.auth.models import User
 from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calculations.imports.columns import Column, Count, Currency, Day, Money, Number, words
-from calculations.imports.importer import Batch, Change, Importer, Report
+from calculations.imports.importer import Batch, Change, Importer
 from calculations.imports.loading import Load
 from calculations.rules.parsing import Unreadable
 from calculations.rules.request import POSITIVE, Bounds, Fault, Refusal, not_among
@@ -139,8 +138,8 @@ class ContractImporter(Importer):
     )
     exported_model = Contract
 
-    def __init__(self, user: User | None, report: Report) -> None:
-        super().__init__(user, report)
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
         self._first_rows = FirstRows()
         self._lines: dict[tuple[str, str, int], int] = {}
         self._good: list[tuple[str, int]] = []

@@ -14,6 +14,7 @@ from calculations.models import Calculation
 from calculations.models.selectors import listed
 from calculations.rules.text import Joined, Shown, Text
 from tariffs.models import Change, Claim, Contract, Schedule
+from tariffs.models.offers import Offered
 from tariffs.rules.books.book import Book
 from tariffs.rules.contracts import term_texts
 from tariffs.rules.cover.history import Cover, FirstCoverRecord, first_cover, first_term
@@ -116,10 +117,11 @@ def _moments(contract: Contract, book: Book) -> Iterator[Moment]:
 
 
 def papers_of(contract_id: int, quote_id: int | None) -> QuerySet[Calculation]:
-    """Its quote, its schedules, and its changes, those that are still unsigned too."""
+    """Its quote and offers, its schedules, and its changes, those that are still unsigned too."""
     signed = (
         model.objects.filter(contract=contract_id).values_list("sheet", flat=True) for model in (Change, Schedule)
     )
     waiting = unsigned_changes(contract_id).values_list("pk", flat=True)
-    ids = [quote_id or 0, *waiting, *(pk for rows in signed for pk in rows)]
+    offers = Offered.objects.filter(quote=quote_id or 0).values_list("offer", flat=True)
+    ids = [quote_id or 0, *offers, *waiting, *(pk for rows in signed for pk in rows)]
     return listed().filter(pk__in=ids).order_by("id")

@@ -19,7 +19,7 @@ from tariffs.rules.cover.pricing import Priced, Slice
 from tariffs.rules.cover.promises import unchecked_choices
 from tariffs.rules.cover.request import NOT_STORED, Subject
 from tariffs.rules.cover.termination import REASONS, Reason, Termination
-from tariffs.rules.cover.wording import cover_rows, cover_table, line_name, span, with_currency
+from tariffs.rules.cover.wording import cover_rows, cover_table, in_money, line_name, span, with_currency
 from tariffs.rules.quotes.term import Term
 
 _READING = Text("a reading")
@@ -47,6 +47,7 @@ def endorsement_outcome(endorsement: Endorsement, inputs: Mapping[str, object]) 
     subject, after, charge = endorsement.subject, endorsement.after, endorsement.charge
     currency, effective = after.currency, endorsement.effective
     label = Text("Premium to return") if charge < 0 else Text("Additional premium")
+    comparison = Text("At the annual rate by days: {amount}", amount=in_money(endorsement.plain_charge, currency))
     covers = [
         (Term(max(each.term.start, effective), each.term.end), each.cover)
         for each in after.slices
@@ -55,7 +56,7 @@ def endorsement_outcome(endorsement: Endorsement, inputs: Mapping[str, object]) 
     worksheet = Worksheet(
         subject=Text("{contract}: a change from {day}", contract=_contract(subject), day=effective),
         rules=_rules(subject),
-        headline=Headline(label, abs(charge), currency),
+        headline=Headline(label, abs(charge), currency, comparison),
         givens=[*_givens(subject, endorsement.before), *_change_givens(endorsement)],
         steps=[*_premium_steps(subject, after), *_charge_steps(endorsement)],
         tables=[
