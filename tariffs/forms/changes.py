@@ -62,7 +62,10 @@ class ChangedLineForm(LineForm):
         return line_name(self.book, self.key) if self.key else ""
 
     def layout(self) -> list[Any]:
-        return [columns("sum_insured", "count")] if self.key else super().layout()
+        if not self.key:
+            return super().layout()
+        self.fields["count"].widget.attrs.pop("placeholder", None)
+        return [columns("sum_insured", "count")]
 
     def request(self) -> dict[str, Any]:
         request = super().request()
@@ -168,7 +171,7 @@ class EndorsementForm(_AboutContract, HasFactors):
 
 class TerminationForm(_AboutContract):
     terminated_on = TypedDate(_("First day without cover"))
-    reason = Picked(_("Reason"), [("", ""), *((code.value, said(name)) for code, name in REASONS.items())])
+    reason = Picked(_("Ground for termination"), [("", ""), *((each.value, said(REASONS[each])) for each in Reason)])
     expenses_percent = TypedNumber(_("Expenses, % of the unearned premium"), _("Only by agreement."))
     payouts = TypedNumber(_("Payouts to keep from the refund"), _("Only by agreement."))
     concluded_on = TypedDate(_("Concluded on"), _("Only for the cooling-off period."))

@@ -33,7 +33,7 @@ def never_changed(path: str = "") -> Q:
 
 
 def earning_between(first: date, last: date, path: str = "") -> Q:
-    """Contracts that may earn something on these days. One that is terminated does so on its first day without cover."""
+    """Contracts that may earn something on these days. A terminated one does so on its first day without cover."""
     covered = Q((f"{path}start__lte", last), (f"{path}end__gte", first))
     return covered | Q((f"{path}terminated_on__range", (first, last)))
 
@@ -48,7 +48,7 @@ def book_of(contract: Contract, shelf: Shelf | None = None) -> Book:
     """For names and meanings, not for pricing: an imported contract may use any version's risks and factors."""
     shelf = shelf or Shelf(book__code=contract.book.code)
     own = next((each for each in shelf.versions if each.pk == contract.version_id), None)
-    return with_all_names(contract.book.code, own and frozen_book(own), shelf)
+    return with_all_names(contract.book.code, frozen_book(own) if own else None, shelf)
 
 
 def with_all_names(code: str, own: Book | None, shelf: Shelf) -> Book:

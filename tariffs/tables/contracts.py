@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from calculations.models.fields import matching
+from calculations.models.fields import FEW, matching
 from calculations.text.language import say
 from calculations.web.tables import (
     NO_WRAP,
@@ -40,7 +40,7 @@ _MARKS = {UNCONFIRMED: _("Awaiting confirmation"), OVERDUE: _("Premium overdue")
 def _states(contract: Contract) -> "list[tuple[str, StrOrPromise]]":
     today = timezone.localdate()
     status = contract.status_on(today)
-    states = [(_TONES.get(status, "plain"), status.label)]
+    states: list[tuple[str, StrOrPromise]] = [(_TONES.get(status, "plain"), status.label)]
     if contract.awaits_confirmation:
         states.append(("warn", _MARKS[UNCONFIRMED]))
     if contract.unpaid_from and contract.unpaid_from < today:
@@ -93,7 +93,7 @@ class AnnulmentTable(ListTable):
     policyholder = tables.Column(_("Policyholder"), accessor="policyholder__name")
     book = tables.Column(_("Tariff book"))
     annulled_at = MomentColumn(_("Annulled"))
-    reason = tables.Column(_("Reason"))
+    reason = tables.Column(_("Reason for annulling"))
 
     class Meta(ListTable.Meta):
         pass
@@ -118,7 +118,10 @@ class AnnulmentFilter(django_filters.FilterSet):
     policyholder = WholeNumberFilter(widget=forms.HiddenInput)
 
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
-        return rows.filter(found_contracts(query))
+        """A few matches are found once, and not again for the count, the page and the totals."""
+        found = rows.filter(found_contracts(query))
+        ids = list(found.order_by().values_list("pk", flat=True)[: FEW + 1])
+        return rows.filter(pk__in=ids) if len(ids) <= FEW else found
 
 
 class ContractFilter(AnnulmentFilter):
@@ -140,8 +143,8 @@ class ContractFilter(AnnulmentFilter):
 
 class ReceiptFilter(django_filters.FilterSet):
     q = search_filter(_("Name, INN or number"))
-    since = DayFilter("paid_on", "gte", label=_("Paid from"))
-    until = DayFilter("paid_on", "lte", label=_("Paid until"))
+    since = DayFilter("paid_on", "gte", label=_("Payments from"))
+    until = DayFilter("paid_on", "lte", label=_("Payments until"))
 
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
         return rows.filter(
