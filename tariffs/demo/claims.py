@@ -12,6 +12,7 @@ from tariffs.models import ContractLine
 from tariffs.models.claims import Claim, ClaimEntry, ClaimReserve, PayoutLimit
 from tariffs.selectors.cover import never_changed
 from tariffs.selectors.incurred import with_costs
+from tariffs.selectors.settlements import cover_of
 from tariffs.services import claim_money, claims, portfolio_reports, settlements
 
 LIMITS = {"RUB": 10_000_000, "USD": 100_000, "EUR": 100_000}
@@ -49,10 +50,13 @@ def _stages(cast: Cast, today: date) -> None:
     covered = ContractLine.objects.filter(
         never_changed("contract__"), contract__start__lte=day, contract__end__gte=today, risk="water", claims=None
     ).filter(contract__awaits_confirmation=False)
-    lines = iter(covered.select_related("contract").order_by("pk"))
+    lines = list(covered.select_related("contract").order_by("-pk"))
 
-    def notify(serial: int, description: str) -> tuple[Claim, Decimal]:
-        line = next(lines)
+    def notify(serial: int, description: str, *, deductible: bool = True) -> tuple[Claim, Decimal]:
+        line = next(
+            each for each in lines if bool(cover_of(Claim(line=each, occurred_on=day)).deductible) == deductible
+        )
+        lines.remove(line)
         loss = round_half_up(line.sum_insured / 10, 2)
         claim = Claim(
             line=line,
@@ -65,7 +69,7 @@ def _stages(cast: Cast, today: date) -> None:
         )
         return claims.save_claim(adjuster, claim), loss
 
-    notify(1, "Протечка кровли")
+    notify(1, "Протечка кровли", deductible=False)
 
     waiting, loss = notify(2, "Прорыв трубы на складе")
     claims.set_reserve(adjuster, waiting, loss, day + timedelta(days=3), "По заявлению")

@@ -65,19 +65,19 @@ def test_a_product_from_its_first_draft_to_the_impact_of_its_second(sign_in):
     fill(underwriter, number="ГР-1")
     press(underwriter, "Conclude the contract")
     press(underwriter, "Record a claim", "link")
-    fill(
-        underwriter,
-        number="ГР-У-1",
-        occurred_on="31.12.2023",
-        payments__0__number="1",
-        payments__0__paid_on="01.03.2024",
-        payments__0__amount="8 850",
-    )
+    fill(underwriter, number="ГР-У-1", occurred_on="31.12.2023", claimed="8 850")
     press(underwriter, "Save")
     expect(underwriter.locator(".invalid-feedback")).to_contain_text("outside the term of cover")
     fill(underwriter, occurred_on="01.02.2024")
     press(underwriter, "Save")
-    expect(underwriter.locator(".tiles strong").last).to_have_text("50.00")
+    press(underwriter, "Settle the claim", "link")
+    approver.goto(submit(underwriter))
+    press(approver, "Approve and sign")
+    press(approver, "ГР-У-1", "link")
+    press(approver, "Record a payout", "link")
+    fill(approver, number="1", paid_on="01.03.2024")
+    press(approver, "Record a payout")
+    expect(approver.locator("h1 .status")).to_have_text("Claim settled")
 
     press(actuary, "Loss experience", "link")
     fill(actuary, first=f"{start:%d.%m.%Y}", last=f"{start + timedelta(days=729):%d.%m.%Y}")
