@@ -12,7 +12,6 @@ from tariffs.models import ContractLine
 from tariffs.models.claims import Claim, ClaimEntry, ClaimReserve, PayoutLimit
 from tariffs.selectors.cover import never_changed
 from tariffs.selectors.incurred import with_costs
-from tariffs.selectors.settlements import cover_of
 from tariffs.services import claim_money, claims, portfolio_reports, settlements
 
 LIMITS = {"RUB": 10_000_000, "USD": 100_000, "EUR": 100_000}
@@ -45,17 +44,19 @@ def _history(today: date, random: Random) -> None:
     ClaimEntry.objects.bulk_create(recoveries)
 
 
+def _has_deductible(line: ContractLine) -> bool:
+    return any(factor["code"] == "deductible" for factor in line.contract.terms["factors"])
+
+
 def _stages(cast: Cast, today: date) -> None:
     adjuster, cashier, day = cast.users["underwriter"], cast.users["actuary"], today - timedelta(days=20)
     covered = ContractLine.objects.filter(
         never_changed("contract__"), contract__start__lte=day, contract__end__gte=today, risk="water", claims=None
     ).filter(contract__awaits_confirmation=False)
-    lines = list(covered.select_related("contract").order_by("-pk"))
+    lines = list(covered.select_related("contract").order_by("-pk")[:40])
 
     def notify(serial: int, description: str, *, deductible: bool = True) -> tuple[Claim, Decimal]:
-        line = next(
-            each for each in lines if bool(cover_of(Claim(line=each, occurred_on=day)).deductible) == deductible
-        )
+        line = next(each for each in lines if _has_deductible(each) == deductible)
         lines.remove(line)
         loss = round_half_up(line.sum_insured / 10, 2)
         claim = Claim(

@@ -1,7 +1,6 @@
 """A claim from its notice to a signed act, a payout and its reversal. Expected figures are worked out here."""
 
-from datetime import date
-
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from tests.browser.test_main_job import expect_result, fill, submit
@@ -10,7 +9,7 @@ from tests.browser.test_tariffs import press
 
 def test_a_claim_from_notice_to_a_signed_act_and_a_reversal(sign_in):
     adjuster, approver, cashier = sign_in("underwriter"), sign_in("approver"), sign_in("actuary")
-    today = f"{date.today():%d.%m.%Y}"
+    today = f"{timezone.localdate():%d.%m.%Y}"
     adjuster.goto("/tariffs/claims/?q=ДЕМО-З-1")
     press(adjuster, "ДЕМО-З-1", "link")
     adjuster.locator("aside dd a").first.click()
