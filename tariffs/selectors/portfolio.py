@@ -21,7 +21,7 @@ from tariffs.selectors.books import Shelf
 from tariffs.selectors.cover import earning_between
 from tariffs.selectors.incurred import costs_by, declined_by, known_by
 from tariffs.selectors.offers import Stage, with_stages
-from tariffs.selectors.portfolio_premiums import Key, earnings, writings
+from tariffs.selectors.portfolio_premiums import START, Key, earnings, writings
 
 #: From a line to what it is grouped and narrowed by.
 _FIELDS = {
@@ -129,7 +129,7 @@ def _pieces(scope: Scope, by: Breakdown) -> Iterator[tuple[Any, Figures]]:
         yield from ((month.first, Figures(scope.currency)) for month in months)
         for _key, figures in earnings(lines, months, ""):
             yield from zip((month.first for month in months), figures, strict=True)
-        yield from writings(lines, scope, "contract__start").items()
+        yield from writings(lines, scope, START).items()
         yield from _losses(scope, "occurred_on")
     else:
         yield from ((key, figures) for key, (figures,) in earnings(lines, [scope], _FIELDS[by]))

@@ -11,13 +11,13 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
+from math import lcm
 from typing import Any
 
 from django.db import connection
-from django.db.models import F, Func, IntegerField, Q, QuerySet, Sum, Value
+from django.db.models import F, Func, IntegerField, QuerySet, Value
 
 from calculations.db import bulk
-from calculations.models.fields import HundredthsField
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.dates import ONE_DAY, days_covered
 from calculations.rules.exact import from_units
@@ -31,10 +31,7 @@ from tariffs.selectors.cover import earning_between, line_histories, never_chang
 
 #: A value of the field that lines are grouped by. None where they are not grouped, or have no such value.
 Key = int | str | date | None
-
-#: Above these, a product with a number of days could overflow 64 bits.
-_SMALL = Q(premium__lte=Decimal(10) ** 10, count__lte=10**9)
-_EVEN = never_changed("contract__") & _SMALL
+START = "contract__start"
 
 
 class _Ordinal(Func):
@@ -47,6 +44,17 @@ class _Ordinal(Func):
         return self.as_sql(compiler, connection, template="CAST(julianday(%(expressions)s) - 1721424.5 AS INTEGER)")
 
 
+def _changed(lines: QuerySet[ContractLine]) -> QuerySet[ContractLine]:
+    return lines.filter(contract__in=FirstCover.objects.values("contract"))
+
+
+def _unchanged(lines: QuerySet[ContractLine], field: str) -> QuerySet[Any]:
+    """As whole numbers: the key `k`, premium `p`, count `c`, and the first and last days `s` and `e`."""
+    days = {"s": _Ordinal("contract__start"), "e": _Ordinal("contract__end")}
+    rows = lines.filter(never_changed("contract__")).order_by()
+    return rows.values(k=F(field) if field else Value(0), p=F("premium"), c=F("count"), **days)
+
+
 def earnings(
     lines: QuerySet[ContractLine], periods: Sequence[Scope], field: str
 ) -> Iterator[tuple[Key, list[Figures]]]:
@@ -54,9 +62,8 @@ def earnings(
     if not periods or periods[0].first > periods[-1].until:
         return
     first, last = periods[0].first, periods[-1].until
-    lines = lines.filter(earning_between(first, last, "contract__"))
-    yield from _even_earnings(lines.filter(_EVEN), periods, field)
-    others = lines.exclude(_EVEN)
+    yield from _even_earnings(lines, periods, field)
+    others = _changed(lines).filter(earning_between(first, last, "contract__"))
     keys = dict(others.values_list("pk", field or "pk"))
     for history in line_histories(others) if keys else ():
         yield keys.get(history.line_id) if field else None, [earned_by(history, period) for period in periods]
@@ -76,16 +83,13 @@ def _even_earnings(
 ) -> Iterator[tuple[Key, list[Figures]]]:
     currency = periods[0].currency
     unit = 10 ** (2 - CURRENCIES[currency].places)
-    rows = lines.order_by().values(
-        k=F(field) if field else Value(0),
-        p=F("premium"),
-        c=F("count"),
-        s=_Ordinal("contract__start"),
-        e=_Ordinal("contract__end"),
-    )
-    statement, parameters = rows.query.sql_with_params()
     borders = [day.toordinal() for day in (periods[0].first, *(each.until + ONE_DAY for each in periods))]
-    earned = f"{unit} * ((2 * p / {unit} * ({{day}} - s) + e - s + 1) / (2 * (e - s + 1)))"
+    # Not by the index of last days: for a large part of the table, reading it in order is twice as quick.
+    rows = _unchanged(lines, field).filter(contract__start__lte=periods[-1].until, e__gte=borders[0])
+    statement, parameters = rows.query.sql_with_params()
+    # Half up of premium × passed / days. Whole quotients are taken out first, so that no product overflows.
+    minor, passed, days = f"(p / {unit})", "({day} - s)", "(e - s + 1)"
+    earned = f"{unit} * ({minor} / {days} * {passed} + (2 * ({minor} %% {days}) * {passed} + {days}) / (2 * {days}))"
     before = (
         f"SUM(CASE WHEN {{day}} <= s THEN 0 WHEN {{day}} > e THEN p ELSE {earned} END), "
         "SUM(CASE WHEN {day} <= s THEN 0 WHEN {day} > e THEN c * (e - s + 1) ELSE c * ({day} - s) END)"
@@ -134,21 +138,45 @@ def writings(lines: QuerySet[ContractLine], scope: Scope, field: str) -> dict[Ke
     """Written premium and its price level."""
     lines = lines.filter(contract__start__range=(scope.first, scope.until)).order_by()
     found: dict[Key, Figures] = defaultdict(lambda: Figures(scope.currency))
-    rates, alike = BaseRates(), ("contract__version", "risk", "contract__start", "contract__end")
-    groups = lines.filter(never_changed("contract__")).values_list(field or "risk", *alike)
-    insured = Sum(F("sum_insured") * F("count"), output_field=HundredthsField())
-    for key, *terms, premium, sum_insured in groups.annotate(written=Sum("premium"), insured=insured).iterator(5000):
-        figures = found[key if field else None]
-        figures.written += premium
-        rates.level(figures, rates.rate(*terms), sum_insured, premium)
-    changed = lines.exclude(never_changed("contract__")).values_list(
-        field or "risk", "contract__version", "risk", "ordinal", "premium", "contract__first_cover__record"
+    rates = BaseRates()
+    for key, figures in _even_writings(lines, scope.currency, field, rates):
+        found[key].add(figures)
+    changed = _changed(lines).values_list(
+        field, "contract__version", "risk", "ordinal", "premium", "contract__first_cover__record"
     )
     for key, version, risk, ordinal, premium, first in changed.iterator(2000):
-        figures = found[key if field else None]
+        figures = found[key]
         figures.written += premium
         rates.level_of_first(figures, version, LineKey(risk, ordinal), first)
     return found
+
+
+def _even_writings(
+    lines: QuerySet[ContractLine], currency: str, field: str, rates: BaseRates
+) -> Iterator[tuple[Key, Figures]]:
+    """A breakdown by client has a group for almost every line, so the loop keeps to whole numbers."""
+    rows = _unchanged(lines, field).annotate(v=F("contract__version"), r=F("risk"), insured=F("sum_insured"))
+    statement, parameters = rows.query.sql_with_params()
+    query = f"SELECT k, v, r, s, e, SUM(p), SUM(insured * c) FROM ({statement}) AS lines GROUP BY k, v, r, s, e"
+
+    @cache
+    def ratio(version: int | None, risk: str, start: int, end: int) -> tuple[int, int]:
+        return rates.rate(version, risk, date.fromordinal(start), date.fromordinal(end)).as_integer_ratio()
+
+    # By key: kopecks written and charged, and the numerator and denominator of those at base rates.
+    totals: dict[Key, list[int]] = defaultdict(lambda: [0, 0, 0, 1])
+    for key, version, risk, start, end, premium, insured in bulk.select(query, parameters):
+        own, (numerator, denominator) = (
+            totals[date.fromordinal(start) if field == START else key],
+            ratio(version, risk, start, end),
+        )
+        common = lcm(own[3], denominator)
+        own[0] += int(premium)
+        own[1] += int(premium) if numerator else 0
+        own[2], own[3] = own[2] * (common // own[3]) + int(insured) * numerator * (common // denominator), common
+    for key, (written, charged, base, divisor) in totals.items():
+        amounts = from_units(written, 2), from_units(charged, 2), Fraction(base, 100 * divisor)
+        yield key, Figures(currency, written=amounts[0], charged=amounts[1], at_base_rates=amounts[2])
 
 
 def figures_of_line(line: ContractLine, scope: Scope, rates: BaseRates) -> Figures:

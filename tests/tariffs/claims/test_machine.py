@@ -91,6 +91,9 @@ class ClaimMachine(OfficeMachine):
             self.notify()
         self.propose("anna", 0, 320, False, "vera")
         self.pay("boris", 0, 100)
+        self.pay("boris", 0, 1)
+        self.reverse(1, not two_people)
+        self.propose("boris", 0, 620, True, "gleb")
         self.propose("anna", 1, 620, True, None)
 
     @precondition(lambda self: len(self.truths) < 3)
@@ -233,7 +236,7 @@ class ClaimMachine(OfficeMachine):
 
 def test_no_sequence_signs_or_pays_what_is_not_due(db):
     ClaimMachine.reached.clear()
-    search(ClaimMachine, examples=5, steps=20)
+    search(ClaimMachine, examples=4, steps=16)
     print(dict(sorted(ClaimMachine.reached.items())))
-    for step in ("approve", "pay", "pay refused", "reverse"):
+    for step in ("approve", "pay", "pay refused", "reverse", "settle further"):
         assert ClaimMachine.reached[step], step

@@ -14,6 +14,7 @@ from tariffs.services import claim_money, claims, contracts
 from tests.tariffs.claims.support import PAY_DAY, costs, covered, notify, pay, refused, settle, status
 from tests.tariffs.support import claim as paid_claim
 from tests.tariffs.support import load
+from tests.tariffs.test_imports import faults
 
 HEADING = "claim_number;contract_number;occurred_on;status;payment_number;paid_on;amount"
 
@@ -119,7 +120,7 @@ def test_an_import_respects_a_signed_act_and_counts_against_it(tmp_path, underwr
         ("L-1;C-1;02.06.2024;open;;;", "says otherwise"),
         ("L-2;C-1;02.06.2024;settled;1;01.07.2024;1124000.01", "over its sum insured"),
     ):
-        assert words in load(tmp_path, "claims", HEADING, row)["errors"][0]["message"]
+        assert words in faults(load(tmp_path, "claims", HEADING, row))[0][1]
     load(tmp_path, "claims", HEADING, "L-1;C-1;01.06.2024;open;2;01.07.2024;69999")
     with refused("at most 1.00"):
         pay(underwriter, claim, 2, "3")
@@ -129,7 +130,7 @@ def test_an_import_brings_units_and_reserves(tmp_path, shipped, company):
     covered(shipped, company, "G-1", sum_insured=1000, count=3)
     heading = f"{HEADING};unit;notified_on;claimed;reserve"
     rows = [f"{n};G-1;01.06.2024;open;1;01.07.2024;700;{unit};02.06.2024;900;200" for n, unit in ("1A", "2B", "3a")]
-    assert "over its sum insured" in load(tmp_path, "claims", heading, *rows)["errors"][0]["message"]
+    assert "over its sum insured" in faults(load(tmp_path, "claims", heading, *rows))[0][1]
     assert [load(tmp_path, "claims", heading, *rows[:2])[key] for key in ("added", "unchanged")] == [2, 2]
     claim = Claim.objects.get(number="1")
     assert costs(claim) == (700, 0, 200, 900)

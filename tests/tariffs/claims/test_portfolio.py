@@ -99,7 +99,7 @@ def generate(random, user, approver):
         bound = contracts.bind(user, signed, number)
         endorse(user, approver, bound, effective="2024-05-03", lines=[{"risk": "works", "sum_insured": "2000000"}])
         if number == "Q-2":
-            ending = {"kind": "termination", "terminated_on": "2024-09-02", "reason": "risk_ceased", "paid": "0"}
+            ending = {"kind": "termination", "terminated_on": "2024-09-02", "reason": "risk_ceased"}
             approve(approver, changes.propose(user, bound, ending))
         daily = {day: Fraction(1000 if day < date(2024, 5, 3) else 2000, 366) for day in days(bound.start, last)}
         keys = {"book": bound.book_id, "risk": "works", "client": parties[0].pk, "underwriter": user.pk}

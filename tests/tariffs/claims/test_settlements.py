@@ -27,7 +27,7 @@ def test_a_total_loss_pays_less_its_deductible_on_a_signed_act(drawn, underwrite
     act = settle(underwriter, approver, notify(underwriter, line, unit="<b>Цех</b>"), 1_200_000)
     assert act.result == {"payout": "1176000.00", "total": "1176000.00", "limit_left": "24000.00"}
     text = " ".join(pages_of(act.sheet.file.path))
-    for words in ("Страховой акт", "1 176 000,00", "ООО «Ромашка»", "<b>Цех</b>", "один миллион сто семьдесят шесть"):
+    for words in (act.number, "1 176 000,00", "ООО «Ромашка»", "<b>Цех</b>", "один миллион сто семьдесят шесть"):
         assert words.lower() in text.lower()
     assert is_wholly_signed(act.sheet.file.path)
 
@@ -125,7 +125,7 @@ def test_an_act_follows_the_cover_of_the_day_of_the_loss(underwriter, approver, 
         approve(approver, waiting)
     act = settle(underwriter, approver, claim, 124_000)
     assert (act.result["payout"], act.overtaken) == ("84000.00", None)
-    with refused("no longer fit"):
+    with refused("take cover from under"):
         change("2024-06-01", "80000")
     change("2024-06-01", "3000000")
     assert act.overtaken
