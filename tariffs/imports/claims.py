@@ -249,7 +249,9 @@ class ClaimImporter(Importer):
             faults += payout_faults(
                 values["occurred_on"], declined, each["paid_on"], each["amount"], line.contract.currency, today
             )
-            faults += early_payout_faults(values["notified_on"] or (claim and claim.notified_on), each["paid_on"])
+            faults += early_payout_faults(
+                values["notified_on"] or (claim.notified_on if claim else None), each["paid_on"]
+            )
         before = stored.get(payout["number"]) if payout else None
         if payout and before and before.settlement_id and changes_in(vars(before), payout):
             faults.append(Fault("amount", ON_AN_ACT))

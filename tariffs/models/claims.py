@@ -173,7 +173,7 @@ class ClaimPayment(models.Model):
 class ClaimEntry(ClaimPayment):
     """Payouts, recoveries and the reversals of both."""
 
-    objects = models.Manager["ClaimPayment"]()
+    objects: ClassVar[models.Manager["ClaimPayment"]] = models.Manager()
 
     class Meta:
         proxy = True

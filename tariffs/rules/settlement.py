@@ -102,7 +102,7 @@ def build_act(inputs: ActInputs) -> Outcome:
     currency, loss = claim["currency"], loss_of(claim["currency"], inputs["cover"], assessment)
     found = indemnify(loss)
     earlier = round_half_up(Decimal(inputs["earlier"]), loss.places)
-    due = round_half_up(max(found.payout - earlier, 0), loss.places)
+    due = round_half_up(max(found.payout - earlier, Decimal(0)), loss.places)
     givens, steps = [*_givens(inputs), *givens_of(loss)], found.steps
     if "clause_name" in inputs:
         givens.append(Given(Text("The sublimit is that of the clause"), Name(*inputs["clause_name"])))

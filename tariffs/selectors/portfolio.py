@@ -79,7 +79,8 @@ def losses_in(scope: Scope) -> Q:
 
 def quotes_in(scope: Scope) -> QuerySet[Calculation]:
     """Approved in the period, and by today won, lost or expired. A quote is for several risks, so a risk has none."""
-    quotes = with_stages().filter(
+    quotes: QuerySet[Any] = with_stages()
+    quotes = quotes.filter(
         approved_at__date__range=(scope.first, scope.until),
         inputs__currency=scope.currency,
         stage__in=[Stage.WON, Stage.LOST, Stage.EXPIRED],

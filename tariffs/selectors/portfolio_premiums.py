@@ -40,7 +40,7 @@ class _Ordinal(Func):
     template = "(%(expressions)s - DATE '0001-01-01' + 1)"
     output_field = IntegerField()
 
-    def as_sqlite(self, compiler: Any, connection: Any) -> Any:
+    def as_sqlite(self, compiler: Any, connection: Any, **extra_context: Any) -> Any:
         return self.as_sql(compiler, connection, template="CAST(julianday(%(expressions)s) - 1721424.5 AS INTEGER)")
 
 
