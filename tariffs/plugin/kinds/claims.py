@@ -71,4 +71,5 @@ REPORT = Document(
     build=portfolio_report.build_report,
     formulas=None,
     rule_history=None,
+    template="tariffs/portfolio/sheet.html",
 )
