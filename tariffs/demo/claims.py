@@ -44,15 +44,20 @@ def _history(today: date, random: Random) -> None:
     ClaimEntry.objects.bulk_create(recoveries)
 
 
+def _has_deductible(line: ContractLine) -> bool:
+    return any(factor["code"] == "deductible" for factor in line.contract.terms["factors"])
+
+
 def _stages(cast: Cast, today: date) -> None:
     adjuster, cashier, day = cast.users["underwriter"], cast.users["actuary"], today - timedelta(days=20)
     covered = ContractLine.objects.filter(
         never_changed("contract__"), contract__start__lte=day, contract__end__gte=today, risk="water", claims=None
     ).filter(contract__awaits_confirmation=False)
-    lines = iter(covered.select_related("contract").order_by("pk"))
+    lines = list(covered.select_related("contract").order_by("-pk")[:40])
 
-    def notify(serial: int, description: str) -> tuple[Claim, Decimal]:
-        line = next(lines)
+    def notify(serial: int, description: str, *, deductible: bool = True) -> tuple[Claim, Decimal]:
+        line = next(each for each in lines if _has_deductible(each) == deductible)
+        lines.remove(line)
         loss = round_half_up(line.sum_insured / 10, 2)
         claim = Claim(
             line=line,
@@ -65,7 +70,7 @@ def _stages(cast: Cast, today: date) -> None:
         )
         return claims.save_claim(adjuster, claim), loss
 
-    notify(1, "Протечка кровли")
+    notify(1, "Протечка кровли", deductible=False)
 
     waiting, loss = notify(2, "Прорыв трубы на складе")
     claims.set_reserve(adjuster, waiting, loss, day + timedelta(days=3), "По заявлению")
