@@ -19,7 +19,7 @@ from calculations.web.context import user_of
 from calculations.web.tables import link
 from tariffs import services
 from tariffs.models import Band, Book, BookVersion, CurrencyCorridor, Factor, Risk, TermStep
-from tariffs.selectors import read_margins_of, read_risk
+from tariffs.selectors import read_book, read_margins_of, read_risk
 from tariffs.selectors.contents import contents_of, fingerprint
 from tariffs.services import looks
 
@@ -144,7 +144,7 @@ class BookVersionAdmin(DraftOnlyAdmin):
     @admin.action(description=_("Approve and freeze"), permissions=["approve"])
     def approve(self, request: HttpRequest, versions: QuerySet[BookVersion]) -> None:
         def as_seen(user: User, version: BookVersion) -> BookVersion:
-            return services.approve_version(user, version, looks.last_seen(user, version))
+            return services.approve_version(user, version, looks.last_seen(user, version), accepts_gaps=False)
 
         self._apply(request, versions, as_seen, gettext("%(version)s is approved."))
 
@@ -187,6 +187,8 @@ class RiskAdmin(EntryAdmin):
 
     @admin.display(description=_("Base rate"))
     def base_rate(self, risk: Risk) -> str:
+        if risk.version.pools_loading:
+            return say(read_book(risk.version).risks[risk.code].derivation.base_rate)
         return say(read_risk(risk, read_margins_of(risk.version)).derivation.base_rate)
 
 

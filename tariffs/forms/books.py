@@ -39,12 +39,16 @@ class SettingsForm(forms.ModelForm):
         model = BookVersion
         fields = _names(SETTINGS)
         widgets = {name: forms.Textarea({"rows": 2}) for name in ("source", "conditions", "standards")}
-        help_texts = {"confidence": _("0.85, 0.9, 0.95 or 0.98")}
+        help_texts = {
+            "confidence": _("0.85, 0.9, 0.95 or 0.98; in the table of 1993, 0.84, 0.9, 0.95, 0.98 or 0.9986"),
+            "pools_loading": _("It lowers the total loading, but can raise a steady risk's own."),
+        }
         formfield_callback = typed_formfield
 
     helper = embedded_helper(
         columns("starts_on", "currency", "term_rule"),
-        columns("confidence", "quantile", "load_percent"),
+        columns("quantile_table", "confidence", "quantile", "load_percent"),
+        "pools_loading",
         columns("cooling_off_days", "allows_reduced_load"),
         Fieldset(
             _("For the tariff justification"), columns("source", "data_period"), columns("conditions", "standards")
@@ -68,7 +72,9 @@ class RiskForm(EntryForm):
             "code": CODE_HELP,
             "probability_percent": _("In percent: for a probability of 0.03, type 3."),
             "payout_deviation": _("Optional. Without it the loading is multiplied by 1.2."),
+            "trend_confidence": _("0.8, 0.9, 0.95, 0.975 or 0.99, for three to six years"),
         }
+        widgets = {"loss_ratios": forms.Textarea({"rows": 3})}
         formfield_callback = typed_formfield
 
     helper = embedded_helper(
@@ -76,8 +82,15 @@ class RiskForm(EntryForm):
         columns("code", "group"),
         columns("probability_percent", "contracts"),
         columns("mean_payout", "mean_sum_insured", "payout_deviation"),
+        Fieldset(_("Or a rate by trend, which then replaces the statistics"), columns("loss_ratios", "trend_confidence", "beta")),
         FOR_SHEETS,
     )
+
+    def add_error(self, field: str | None, error: Any) -> None:
+        """A figure that could not be read never reaches the model, which must not also call it missing."""
+        if hasattr(error, "error_dict"):
+            error = {name: faults for name, faults in error.error_dict.items() if name not in self.errors}
+        super().add_error(field, error)
 
 
 class FactorEntryForm(EntryForm):

@@ -1,4 +1,12 @@
-from typing import Any
+from datetime import date
+from django.http import QueryDict
+from calculations.rules.dates import ONE_DAY, add_months
+from calculations.rules.text import Joined, Text
+from policyholders.models import Policyholder
+from tariffs.rules.quotes.term import Term
+from tariffs.rules.studies.exposure import MEASURE_NAMES, Measure
+from tariffs.selectors.exposure import Scope
+from typing import Any, Self
 
 from crispy_forms.layout import Fieldset
 from django import forms
@@ -8,12 +16,13 @@ from django.utils.translation import gettext_lazy as _
 from calculations.rules.request import Reader
 from calculations.text.form_fields import NumberField, WholeNumberField
 from calculations.text.language import say
-from calculations.web.request_forms import columns, embedded_helper
+from calculations.web.request_forms import columns, embedded_helper, said
 from tariffs.forms.period import PeriodForm
 from tariffs.models import BookVersion, currency_choices
 from tariffs.rules.studies.base_rate import read_margins
 from tariffs.selectors.books import Shelf, frozen_book
 
+MONTHS_OFFERED = 36
 RATE_FIELDS = ("contracts", "confidence", "quantile", "load_percent")
 
 
@@ -21,21 +30,84 @@ def deviation_field() -> forms.BooleanField:
     return forms.BooleanField(label=_("Use Rv in the risk loading"), required=False)
 
 
-class BookExperienceForm(PeriodForm):
+def recent_period() -> Term:
+    today = timezone.localdate()
+    return Term(add_months(today, -MONTHS_OFFERED) + ONE_DAY, today)
+
+
+def past_day(day: date) -> None:
+    if day > timezone.localdate():
+        raise forms.ValidationError(_("the period cannot end after today: days to come have had no claims yet"))
+
+
+class ScopeForm(PeriodForm):
+    """Which of a book's contracts and claims a study reads."""
+
     version = forms.ModelChoiceField(
         BookVersion.objects.select_related("book"), label=_("Tariff book"), empty_label=None
     )
     currency = forms.ChoiceField(
         label=_("Currency"), choices=lambda: [("", _("The book's own")), *currency_choices()], required=False
     )
-    with_deviation = deviation_field()
+    measure = forms.ChoiceField(
+        label=_("Cost of claims"),
+        choices=[(measure.value, said(name)) for measure, name in MEASURE_NAMES.items()],
+        required=False,
+    )
+    to_ultimate = forms.BooleanField(label=_("Carry young periods to their ultimate cost"), required=False)
 
     field_order = ["version"]
 
+    @classmethod
+    def asked(cls, query: QueryDict) -> Self:
+        """A link need name only the version."""
+        period = recent_period()
+        offered = {"first": say(period.start), "last": say(period.end)}
+        return cls(offered | query.dict() if "version" in query else None, initial=offered)
+
     def clean_last(self) -> Any:
-        if self.cleaned_data["last"] > timezone.localdate():
-            raise forms.ValidationError(_("the period cannot end after today: days to come have had no claims yet"))
+        past_day(self.cleaned_data["last"])
         return super().clean_last()
+
+    @property
+    def chosen_version(self) -> BookVersion:
+        return self.cleaned_data["version"]
+
+    @property
+    def chosen_currency(self) -> str:
+        return self.cleaned_data["currency"] or self.chosen_version.currency
+
+    @property
+    def chosen_measure(self) -> Measure:
+        return Measure(self.cleaned_data["measure"] or Measure.PAID)
+
+    @property
+    def is_to_ultimate(self) -> bool:
+        return self.cleaned_data.get("to_ultimate", False)
+
+    @property
+    def scope(self) -> Scope:
+        period = Term(self.cleaned_data["first"], self.cleaned_data["last"])
+        return Scope(self.chosen_version.book_id, self.chosen_currency, period, self.chosen_measure)
+
+    @property
+    def period_text(self) -> str:
+        return f"{say(self.cleaned_data['first'])} – {say(self.cleaned_data['last'])}"
+
+    @property
+    def cost_text(self) -> str:
+        grown = [Text("at ultimate cost")] if self.is_to_ultimate else []
+        return say(Joined(", ", (MEASURE_NAMES[self.chosen_measure], *grown))).lower()
+
+
+class BookExperienceForm(ScopeForm):
+    with_deviation = deviation_field()
+
+
+class ClientRecordForm(forms.Form):
+    product = forms.SlugField()
+    policyholder = forms.ModelChoiceField(Policyholder.objects.all())
+    currency = forms.ChoiceField(choices=currency_choices, required=False)
 
 
 class FileExperienceForm(forms.Form):

@@ -1,5 +1,6 @@
 """Tariff books. Everything that prices a quote hangs on a version, and an approved version never changes."""
 
+from tariffs.rules.books.contents import trend_from
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -10,11 +11,14 @@ from django.utils.translation import gettext_lazy as _
 from calculations.models.base import Named
 from calculations.models.fields import ExactField
 from calculations.rules.currencies import currency_choices
-from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Reader
+from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Reader, Refusal
 from calculations.rules.text import Text
 from calculations.text.language import say
 from tariffs.rules.books.book import COOLING_OFF_DAYS, PURPOSE_NAMES, TERM_RULE_NAMES
-from tariffs.rules.studies.base_rate import LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
+from tariffs.rules.studies.base_rate import NORMAL_TABLE, TABLE_NAMES, LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
+
+
+_STATISTICS = ("probability_percent", "mean_payout", "mean_sum_insured", "contracts", "payout_deviation")
 
 
 def raise_faults(reader: Reader) -> None:
@@ -34,6 +38,7 @@ class Book(Named):
 
 class BookVersion(models.Model):
     TERM_RULES = {rule.value: _(name.template) for rule, name in TERM_RULE_NAMES.items()}
+    QUANTILE_TABLES = {code: _(name.template) for code, name in TABLE_NAMES.items()}
 
     book = models.ForeignKey(Book, models.PROTECT, "versions", verbose_name=_("tariff book"))
     number = models.PositiveIntegerField(_("version"), editable=False)
@@ -55,6 +60,10 @@ class BookVersion(models.Model):
         validators=[MaxValueValidator(365)],
         help_text=_("In which a person may withdraw and be refunded. Empty means 14."),
     )
+    quantile_table = models.CharField(
+        _("table of quantiles"), max_length=10, choices=QUANTILE_TABLES, default=NORMAL_TABLE, blank=True
+    )
+    pools_loading = models.BooleanField(_("one risk loading for all risks"), default=False)
 
     #: Everybody who changed the draft. None of them may approve it.
     editors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+", editable=False)
@@ -78,6 +87,7 @@ class BookVersion(models.Model):
         return reverse("tariff-version", args=[self.pk])
 
     def clean(self) -> None:
+        self.quantile_table = self.quantile_table or NORMAL_TABLE
         if self.cooling_off_days is None:
             self.cooling_off_days = COOLING_OFF_DAYS
         if self.confidence is None and self.quantile is None:
@@ -130,12 +140,19 @@ class Entry(Named):
 
 class Risk(Entry):
     version = models.ForeignKey(BookVersion, models.CASCADE, "risks", verbose_name=_("version of a book"))
-    probability_percent = ExactField(_("probability q, %"), bounds=PROBABILITY_BOUNDS)
-    mean_payout = ExactField(_("mean payout Sv"), bounds=POSITIVE, amount=True)
-    mean_sum_insured = ExactField(_("mean sum insured Ss"), bounds=POSITIVE, amount=True)
-    contracts = models.PositiveIntegerField(_("contracts n"), validators=[MinValueValidator(1)])
+    probability_percent = ExactField(_("probability q, %"), null=True, blank=True, bounds=PROBABILITY_BOUNDS)
+    mean_payout = ExactField(_("mean payout Sv"), null=True, blank=True, bounds=POSITIVE, amount=True)
+    mean_sum_insured = ExactField(_("mean sum insured Ss"), null=True, blank=True, bounds=POSITIVE, amount=True)
+    contracts = models.PositiveIntegerField(_("contracts n"), null=True, blank=True, validators=[MinValueValidator(1)])
     payout_deviation = ExactField(_("deviation of payouts Rv"), null=True, blank=True, bounds=NOT_NEGATIVE, amount=True)
     group = models.SlugField(_("group of risks"), blank=True)
+    loss_ratios = models.TextField(
+        _("yearly loss ratios"),
+        blank=True,
+        help_text=_("Payouts per 100 of sum insured, oldest first: pasted from Excel, or parted by semicolons."),
+    )
+    trend_confidence = ExactField(_("confidence of the trend"), null=True, blank=True)
+    beta = ExactField(_("or the coefficient β"), null=True, blank=True, bounds=POSITIVE)
 
     class Meta:
         ordering = ["id"]
@@ -144,9 +161,21 @@ class Risk(Entry):
         constraints = [models.UniqueConstraint(fields=["version", "code"], name="one_risk_per_code")]
 
     def clean(self) -> None:
-        reader = Reader(vars(self))
-        read_statistics(reader)
-        raise_faults(reader)
+        """A trend prices the risk, which may then do without statistics; half of them is never enough."""
+        reader, has_trend = Reader(vars(self)), bool(self.loss_ratios.strip())
+        if not has_trend or any(map(reader.has, _STATISTICS)):
+            read_statistics(reader)
+        errors = {fault.field: [say(fault.message)] for fault in reader.faults}
+        for name in filter(reader.has, () if has_trend else ("trend_confidence", "beta")):
+            errors[name] = [say(Text("this goes only with yearly loss ratios"))]
+        try:
+            trend_from(vars(self))
+        except Refusal as refusal:
+            for fault in refusal.faults:
+                name = {"confidence": "trend_confidence", "beta": "beta"}.get(fault.field, "loss_ratios")
+                errors.setdefault(name, []).append(say(fault.message))
+        if errors:
+            raise ValidationError(errors)
 
 
 class Factor(Entry):

@@ -1,57 +1,34 @@
 """A book's experience over a period, from its contracts and claims."""
 
 from collections import defaultdict
-from functools import lru_cache
-
-from django.db.models import Sum
+from itertools import groupby
 
 from calculations.rules.text import Plural, Shown, Text
-from tariffs.models import BookVersion, Claim, ClaimPayment, Contract, ContractLine
+from tariffs.models import BookVersion, Claim
 from tariffs.rules.quotes.term import Term
-from tariffs.rules.studies.experience import Experience, exposure_within
+from tariffs.rules.studies.experience import Experience
+from tariffs.rules.studies.exposure import Measure, gather
+from tariffs.rules.studies.factor_study import BookStudy, study_factors
 from tariffs.rules.studies.study import Study, study_risk
 from tariffs.selectors.books import read_book
-from tariffs.selectors.contracts import NOTHING
+from tariffs.selectors.exposure import Losses, Scope, covered_lines
+from tariffs.selectors.triangles import studied_losses
 
 
 def study_book(
-    version: BookVersion, period: Term, currency: str, with_deviation: bool
+    version: BookVersion,
+    period: Term,
+    currency: str,
+    with_deviation: bool,
+    measure: Measure = Measure.PAID,
+    to_ultimate: bool = False,
 ) -> tuple[list[Study], list[Shown]]:
     """A study of each risk that had cover, and what must be known of them all."""
-    book = read_book(version)
-    in_period = Contract.objects.filter(book=version.book_id, start__lte=period.end, end__gte=period.start)
-    contracts = in_period.filter(currency=currency)
-    claims = Claim.objects.filter(line__contract__in=contracts, occurred_on__range=(period.start, period.end))
-    payments = ClaimPayment.objects.filter(claim__in=claims).order_by()
-    totals = payments.values_list("claim__line__contract", "claim__line__risk").annotate(total=Sum("amount"))
-    paid = {(contract, risk): total for contract, risk, total in totals}
-
-    exposure = lru_cache(maxsize=4096)(lambda start, end: exposure_within(Term(start, end), period))
+    book, scope = read_book(version), Scope(version.book_id, currency, period, measure)
+    losses, notes = losses_and_notes(scope, to_ultimate)
     gathered: dict[str, Experience] = defaultdict(Experience)
-    lines = ContractLine.objects.filter(contract__in=contracts).order_by()
-    covers = lines.values_list("contract", "risk", "contract__start", "contract__end").annotate(
-        total=Sum("sum_insured")
-    )
-    for contract, risk, start, end, sum_insured in covers.iterator():
-        gathered[risk].add(sum_insured, paid.get((contract, risk), NOTHING), exposure(start, end))
-
-    notes: list[Shown] = []
-    if count := in_period.exclude(currency=currency).count():
-        notes.append(
-            Plural(
-                "{count} contract in another currency is left out.",
-                "{count} contracts in other currencies are left out.",
-                count,
-            )
-        )
-    if count := claims.filter(status=Claim.Status.OPEN).count():
-        notes.append(
-            Plural(
-                "{count} claim is still being settled: only what is paid so far counts.",
-                "{count} claims are still being settled: only what is paid so far counts.",
-                count,
-            )
-        )
+    for (_contract, risk), lines in groupby(covered_lines(scope, losses), lambda line: (line.contract_id, line.risk)):
+        gather(gathered[risk], list(lines), period)
     if retired := sorted(gathered.keys() - book.risks.keys()):
         notes.append(
             Text("This version no longer has these risks, so they are left out: {codes}.", codes=", ".join(retired))
@@ -59,3 +36,33 @@ def study_book(
     return [
         study_risk(gathered[code], risk, with_deviation) for code, risk in book.risks.items() if code in gathered
     ], notes
+
+
+def study_factors_of(version: BookVersion, scope: Scope, to_ultimate: bool) -> tuple[BookStudy, list[Shown]]:
+    losses, notes = losses_and_notes(scope, to_ultimate)
+    found = study_factors(read_book(version), covered_lines(scope, losses, with_factors=True), scope.period)
+    if found.unplaced:
+        notes.append(Text("Uses of a factor that fit no band of this version: {count}.", count=found.unplaced))
+    return found, notes
+
+
+def losses_and_notes(scope: Scope, to_ultimate: bool) -> tuple[Losses, list[Shown]]:
+    losses, of_growth = studied_losses(scope, to_ultimate)
+    notes, count = scope.currency_notes(), scope.claims.filter(status__in=Claim.UNSETTLED).count()
+    if count and scope.measure is Measure.INCURRED:
+        notes.append(
+            Plural(
+                "{count} claim is still being settled: it counts with its reserve, if it has one.",
+                "{count} claims are still being settled: each counts with its reserve, if it has one.",
+                count,
+            )
+        )
+    elif count and not to_ultimate:
+        notes.append(
+            Plural(
+                "{count} claim is still being settled: only what is paid so far counts.",
+                "{count} claims are still being settled: only what is paid so far counts.",
+                count,
+            )
+        )
+    return losses, [*notes, *of_growth]

@@ -14,7 +14,8 @@ from calculations.db import locks
 from calculations.db.transactions import undoable
 from calculations.log import journal
 from calculations.models import Calculation, Organisation, roles
-from calculations.rules.text import Text
+from calculations.rules.text import Joined, Text
+from calculations.text.language import say
 from calculations.services import issuing, records, vetting
 from calculations.services.common import Conflict, deciding
 from tariffs.models import Band, Book, BookVersion, Look
@@ -33,6 +34,7 @@ APPROVE_VERSION = "tariffs.approve_bookversion"
 
 DRAFTED = journal.event("tariffs.version_drafted", gettext_lazy("Version of a book drafted"))
 APPROVED = journal.event("tariffs.version_approved", gettext_lazy("Version of a book approved"))
+GAPS_ACCEPTED = journal.event("tariffs.gaps_accepted", gettext_lazy("Gaps in a justification accepted"))
 
 
 def next_number(book: Book) -> int:
@@ -74,8 +76,8 @@ def add_draft(user: User | None, book: Book, contents: Contents, comment: str = 
 
 
 @transaction.atomic
-def copy_version(user: User, version: BookVersion) -> BookVersion:
-    version = _lock(version)
+def copy_version(user: User, version: BookVersion, seen: str | None = None) -> BookVersion:
+    version = _lock(version, seen)
     contents = contents_of(version)
     contents["settings"]["starts_on"] = timezone.localdate().isoformat()
     draft = add_draft(user, version.book, contents, str(version))
@@ -152,14 +154,21 @@ def version_objections(user: User, version: BookVersion) -> Iterator[Text]:
 
 
 @undoable()
-def approve_version(user: User, version: BookVersion, seen: str | None = None) -> BookVersion:
-    """To approve a version is to sign its justification. `seen` is the fingerprint of what the approver looked at."""
+def approve_version(
+    user: User, version: BookVersion, seen: str | None = None, *, accepts_gaps: bool | None = None
+) -> BookVersion:
+    """To approve a version is to sign its justification. `seen` is the fingerprint of what the approver looked at.
+
+    `accepts_gaps` is the approver's answer about what the justification leaves unstated. A program need not ask.
+    """
     roles.require(user, APPROVE_VERSION)
     locks.change_sources()
     version = _lock(version, seen)
     first_edit = BookVersion.editors.through.objects.filter(bookversion=version).order_by("pk").first()
     inputs = justification_inputs(version)
     inputs["approver"], inputs["approved_on"] = roles.display_name(user), timezone.localdate().isoformat()
+    if not any(version_objections(user, version)):
+        _settle_gaps(user, version, inputs, accepts_gaps)
     sheet = issuing.compose(inputs, author=first_edit.user if first_edit else None)
     if Organisation.objects.exists():
         issuing.conclude(sheet, user)
@@ -171,6 +180,22 @@ def approve_version(user: User, version: BookVersion, seen: str | None = None) -
     return version
 
 
+def _settle_gaps(
+    user: User, version: BookVersion, inputs: justification.JustificationInputs, accepted: bool | None
+) -> None:
+    gaps = Joined("; ", tuple(justification.gaps(inputs["contents"])))
+    if not gaps.parts or accepted is None:
+        return
+    if not accepted:
+        message = Text(
+            "The justification does not state: {gaps}. To sign it as it is, accept that on the version's page.",
+            gaps=gaps,
+        )
+        raise Conflict(say(message))
+    inputs["gaps_accepted"] = True
+    journal.log(user, GAPS_ACCEPTED, version, comment=say(gaps))
+
+
 def freeze(user: User, version: BookVersion) -> None:
     """Only for a version that the justification's procedure has found no objection to."""
     version.approver, version.approved_at = user, timezone.now()
@@ -180,13 +205,15 @@ def freeze(user: User, version: BookVersion) -> None:
 
 
 @deciding()
-def sign_justification(user: User, version: BookVersion) -> Calculation:
+def sign_justification(user: User, version: BookVersion, *, accepts_gaps: bool | None = None) -> Calculation:
     """For an approved version that has none: a shipped one, or one approved before there was a letterhead."""
     roles.require(user, APPROVE_VERSION)
     version = _lock(version)
     if not version.is_approved or hasattr(version, "justification"):
         raise Conflict(_("Only an approved version without a justification can be given one."))
-    return issuing.issue(justification_inputs(version), user)
+    inputs = justification_inputs(version)
+    _settle_gaps(user, version, inputs, accepts_gaps)
+    return issuing.issue(inputs, user)
 
 
 def justification_inputs(version: BookVersion) -> justification.JustificationInputs:

@@ -1,5 +1,6 @@
 """The list of books, and a version's page with its buttons."""
 
+from tariffs.rules.studies.base_rate_explanation import probability_in_words
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -20,10 +21,10 @@ from calculations.web.pages import attempt, needs
 from tariffs.imports.workbook import write_book
 from tariffs.jobs.impact import ImpactWork
 from tariffs.models import BookVersion
-from tariffs.rules.books.book import defects
+from tariffs.rules.books.book import Risk, defects
 from tariffs.rules.books.contents import book_from
-from tariffs.rules.books.justification import shown_rates
-from tariffs.rules.studies.promise import exact_promise
+from tariffs.rules.books.justification import gaps, rate_advice, rate_warnings, shown_rates
+from tariffs.rules.studies.promise import Promise, exact_promise
 from tariffs.selectors.books import VIEW_BOOKS, Shelf
 from tariffs.selectors.comparison import differences
 from tariffs.selectors.contents import contents_of, fingerprint
@@ -61,10 +62,13 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "seen": seen,
         "standing": standing(version, shelf),
         "risks": [
-            (risk_ids[code], risk, shown_rates(risk), exact_promise(risk.statistics, risk.margins))
+            (risk_ids[code], risk, shown_rates(risk), _promise(risk), risk.statistics and probability_in_words(risk.statistics.probability_percent))
             for code, risk in book.risks.items()
         ],
         "factors": [(factor_ids[code], factor) for code, factor in book.factors.items()],
+        "warnings": rate_warnings(book),
+        "advice": rate_advice(book),
+        "gaps": gaps(contents),
         "defects": list(defects(book)),
         "objections": list(versions.version_objections(user, version)),
         "editors": editors,
@@ -77,6 +81,10 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "runs": [(run, fingerprint(run.parameters["contents"]) == seen) for run in runs],
     }
     return render(request, "tariffs/books/version.html", context)
+
+
+def _promise(risk: Risk) -> Promise | None:
+    return exact_promise(risk.statistics, risk.margins, risk.variation) if risk.statistics and not risk.trend else None
 
 
 @needs(VIEW_BOOKS)
@@ -116,7 +124,7 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
     version, seen = find_version(pk), request.POST.get("seen", "")
     attempt(
         request,
-        lambda: versions.approve_version(user_of(request), version, seen),
+        lambda: versions.approve_version(user_of(request), version, seen, accepts_gaps="accept_gaps" in request.POST),
         _("The version is approved and frozen."),
     )
     return redirect(version)
@@ -125,5 +133,6 @@ def approve(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 @needs(versions.APPROVE_VERSION)
 def justify(request: HttpRequest, pk: int) -> HttpResponse:
-    version = find_version(pk)
-    return redirect(attempt(request, lambda: versions.sign_justification(user_of(request), version)) or version)
+    version, accepted = find_version(pk), "accept_gaps" in request.POST
+    sheet = attempt(request, lambda: versions.sign_justification(user_of(request), version, accepts_gaps=accepted))
+    return redirect(sheet or version)

@@ -30,7 +30,6 @@ from tariffs.selectors.experience import study_book
 from tariffs.services import versions
 from tariffs.views.books import find_version
 
-MONTHS_OFFERED = 36
 SALT = "tariffs.experience"
 
 
@@ -51,7 +50,7 @@ def _results(
         version = None
 
     def token(found: Study) -> str:
-        if not (version and found.risk and found.statistics):
+        if not (version and found.risk and found.statistics) or found.risk.trend:
             return ""
         return signing.dumps([found.risk.code, storable(vars(found.statistics))], salt=f"{SALT}.{version.pk}")
 
@@ -61,37 +60,32 @@ def _results(
 
 @needs(VIEW_BOOKS)
 def of_book(request: HttpRequest) -> HttpResponseBase:
-    today = timezone.localdate()
-    offered = {"first": say(add_months(today, -MONTHS_OFFERED) + ONE_DAY), "last": say(today)}
-    asked = offered | request.GET.dict()
-    form = BookExperienceForm(asked if "version" in asked else None, initial=offered)
+    form = BookExperienceForm.asked(request.GET)
     context: dict[str, object] = {"title": _("Loss experience"), "form": form}
     if form.is_valid():
-        cleaned = form.cleaned_data
-        version, period = cleaned["version"], Term(cleaned["first"], cleaned["last"])
-        currency = cleaned["currency"] or version.currency
-        studies, notes = study_book(version, period, currency, cleaned["with_deviation"])
+        version, scope, with_deviation = form.chosen_version, form.scope, form.cleaned_data["with_deviation"]
+        studies, notes = study_book(
+            version, scope.period, scope.currency, with_deviation, scope.measure, form.is_to_ultimate
+        )
         if request.GET.get("export") == "xlsx":
-            return _workbook(studies)
-        context |= _results(studies, notes, version, currency)
-        context |= {
-            "source": _("The insurer's own contracts and claims"),
-            "period": f"{say(period.start)} – {say(period.end)}",
-        }
+            return _workbook(studies, notes)
+        context |= _results(studies, notes, version, scope.currency)
+        source = _("The insurer's own contracts and claims")
+        context |= {"source": f"{source} ({form.cost_text})", "period": form.period_text}
     return render(request, "tariffs/experience/book.html", context)
 
 
-def _workbook(studies: list[Study]) -> HttpResponseBase:
+def _workbook(studies: list[Study], notes: list[Shown]) -> HttpResponseBase:
     symbols, names = ("q, %", "Sv", "Ss", "Rv", _("Base rate")), list(PLACES)
     sides = [f"{symbol} ({side})" for side in (_("assumed"), _("actual")) for symbol in symbols]
     rows = [
         [
             *(found.risk.name, found.experience.years, len(found.experience.payouts)),
-            *(getattr(found.risk.statistics, name) for name in names),
+            *(getattr(found.risk.statistics, name, None) for name in names),
             found.risk.derivation.base_rate,
             *map(found.actual.get, names),
             found.derivation and found.derivation.base_rate,
-            " ".join(map(sentence, (*found.warnings, *found.advice))),
+            " ".join(map(sentence, (*found.warnings, *found.advice, *notes))),
         ]
         for found in studies
         if found.risk

@@ -1,5 +1,8 @@
 """Draft versions on an approver's desk, and a justification's link to its version."""
 
+from tariffs.plugin.desk.studies import advice_panels
+from tariffs.rules.books.contents import book_from
+from tariffs.rules.books.justification import rate_advice
 from django.contrib.auth.models import User
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -22,4 +25,5 @@ def draft_versions(user: User) -> list[Found]:
 
 
 def of_justification(calculation: Calculation) -> list[Panel]:
-    return [Panel("tariffs/panels/version.html", {"version": version_of(calculation, Shelf())}, aside=True)]
+    link = Panel("tariffs/panels/version.html", {"version": version_of(calculation, Shelf())}, aside=True)
+    return [link, *advice_panels(rate_advice(book_from(calculation.inputs["contents"])))]

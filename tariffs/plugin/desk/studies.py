@@ -1,13 +1,23 @@
-"""The advice beside a base rate."""
+"""The advice beside an actuary's calculation."""
+
+from calculations.rules.text import Shown
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
 
 from calculations.models import Calculation
 from calculations.plugins.parts import Panel
-from calculations.rules.request import Reader
-from tariffs.rules.studies.base_rate import read_margins, read_statistics
-from tariffs.rules.studies.promise import promise_advice
+from calculations.services import answers
+
+
+def advice_panels(advice: list[Shown], title: str = "") -> list[Panel]:
+    context = {"title": title or _("Does the rate keep its promise?"), "advice": advice}
+    return [Panel("tariffs/panels/promise.html", context, aside=True)] if advice else []
 
 
 def of_base_rate(calculation: Calculation) -> list[Panel]:
-    reader = Reader(calculation.inputs)
-    advice = promise_advice(read_statistics(reader), read_margins(reader))
-    return [Panel("tariffs/panels/promise.html", {"advice": advice}, aside=True)]
+    title = "" if "load_percent" in calculation.inputs else _("Worth knowing")
+    return advice_panels(answers.calculate(calculation.inputs).advice, title)
+
+
+def of_study(request: HttpRequest, calculation: Calculation) -> list[Panel]:
+    return of_base_rate(calculation)

@@ -10,7 +10,8 @@ from functools import cached_property
 from itertools import pairwise
 
 from calculations.rules.text import Formula, Name, Text
-from tariffs.rules.studies.base_rate import Derivation, Margins, Statistics, derive
+from tariffs.rules.studies.base_rate import Derivation, Margins, Statistics, derive, variation
+from tariffs.rules.studies.trend import Trend
 
 COOLING_OFF_DAYS = 14
 
@@ -131,18 +132,55 @@ class Factor:
 
 
 @dataclass(frozen=True)
+class Pool:
+    """The risks of a book that share one loading, by code."""
+
+    members: tuple[tuple[str, Statistics], ...]
+
+    @property
+    def statistics(self) -> tuple[Statistics, ...]:
+        return tuple(statistics for _code, statistics in self.members)
+
+    @cached_property
+    def variation(self) -> Fraction:
+        return variation(self.statistics)
+
+    def changing(self, code: str, statistics: Statistics) -> "Pool":
+        return Pool(tuple((dict(self.members) | {code: statistics}).items()))
+
+
+@dataclass(frozen=True)
 class Risk:
     code: str
     name: Name
     clause: Name
     group: str
-    statistics: Statistics
+    #: A risk with a trend is priced by that, and need not have these.
+    statistics: Statistics | None
     margins: Margins
     note: Name
+    trend: Trend | None = None
+    pool: Pool | None = None
+
+    @property
+    def variation(self) -> Fraction | None:
+        return self.pool.variation if self.pool else None
+
+    @property
+    def rate_alone(self) -> Decimal | None:
+        """What a pooled risk would cost on its own."""
+        return derive(self.statistics, self.margins).base_rate if self.statistics and self.pool else None
+
+    @property
+    def usual_sum_insured(self) -> Decimal | None:
+        return self.statistics.mean_sum_insured if self.statistics else None
 
     @cached_property
     def derivation(self) -> Derivation:
-        return derive(self.statistics, self.margins)
+        if self.trend:
+            return self.trend.derive(self.margins.load_percent)
+        assert self.statistics is not None
+        return derive(self.statistics, self.margins, self.variation)
 
 
 @dataclass(frozen=True)
@@ -161,6 +199,10 @@ class Book:
     factors: dict[str, Factor]
     currencies: dict[str, Corridor]
     cooling_off_days: int = COOLING_OFF_DAYS
+
+    @property
+    def pool(self) -> Pool | None:
+        return next((risk.pool for risk in self.risks.values() if risk.pool), None)
 
 
 def defects(book: Book) -> Iterator[Text]:

@@ -1,7 +1,8 @@
-"""Releases up to 0.2.0 stored no factor's purpose and no cooling-off period. This is how their books are read."""
+"""Releases up to 0.2.0 stored no factor's purpose, cooling-off period or choice of method."""
 
 from tariffs.rules.books.book import COOLING_OFF_DAYS, Purpose
-from tariffs.rules.books.stored import Contents
+from tariffs.rules.books.stored import Contents, RiskRecord
+from tariffs.rules.studies.base_rate import NORMAL_TABLE
 
 _MID_TERM = (
     "contractor_change",
@@ -32,6 +33,11 @@ def completed(contents: Contents) -> Contents:
     """Contents of any release, as the same version would be stored today."""
     settings, factors = contents["settings"].copy(), [factor.copy() for factor in contents["factors"]]
     settings.setdefault("cooling_off_days", COOLING_OFF_DAYS)
+    settings.setdefault("quantile_table", NORMAL_TABLE)
+    settings.setdefault("pools_loading", False)
+    risks: list[RiskRecord] = [
+        {"loss_ratios": "", "trend_confidence": None, "beta": None, **risk} for risk in contents["risks"]
+    ]
     for factor in factors:
         factor.setdefault("purpose", shipped_purpose(factor["code"], factor["key_name_ru"]))
-    return {**contents, "settings": settings, "factors": factors}
+    return {**contents, "settings": settings, "risks": risks, "factors": factors}

@@ -23,8 +23,10 @@ class SettingsRecord(TypedDict):
     load_percent: str
     allows_reduced_load: bool
     term_rule: str
-    #: This and a factor's `purpose` are absent from what earlier releases stored: see `earlier.completed`.
+    #: What is not required, here and below, is absent from what earlier releases stored: see `earlier.completed`.
     cooling_off_days: NotRequired[int]
+    quantile_table: NotRequired[str]
+    pools_loading: NotRequired[bool]
 
 
 class _EntryRecord(NamedRecord):
@@ -35,12 +37,15 @@ class _EntryRecord(NamedRecord):
 
 
 class RiskRecord(_EntryRecord):
-    probability_percent: str
-    mean_payout: str
-    mean_sum_insured: str
-    contracts: int
+    probability_percent: str | None
+    mean_payout: str | None
+    mean_sum_insured: str | None
+    contracts: int | None
     payout_deviation: str | None
     group: str
+    loss_ratios: NotRequired[str]
+    trend_confidence: NotRequired[str | None]
+    beta: NotRequired[str | None]
 
 
 class FactorRecord(_EntryRecord):

@@ -1,5 +1,6 @@
 """Derives a base rate from q, Sv, Ss, n, confidence and load. Rates are percentages of the sum insured."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +15,18 @@ QUANTILES = {
     Decimal("0.95"): Decimal("1.6449"),
     Decimal("0.98"): Decimal("2.0537"),
 }
+NORMAL_TABLE = "normal"
+QUANTILE_TABLES = {
+    NORMAL_TABLE: QUANTILES,
+    "1993": {
+        Decimal("0.84"): Decimal("1.0"),
+        Decimal("0.9"): Decimal("1.3"),
+        Decimal("0.95"): Decimal("1.645"),
+        Decimal("0.98"): Decimal("2.0"),
+        Decimal("0.9986"): Decimal("3.0"),
+    },
+}
+TABLE_NAMES = {NORMAL_TABLE: Text("Normal law"), "1993": Text("Methodology of 1993")}
 UNKNOWN_SPREAD_ALLOWANCE = Decimal("1.2")
 SMALL_RATE = Fraction(1, 10)
 PROBABILITY_BOUNDS = Bounds(above=0, below=100)
@@ -28,6 +41,30 @@ class Statistics:
     contracts: int
     payout_deviation: Decimal | None
 
+    @property
+    def probability(self) -> Fraction:
+        return Fraction(self.probability_percent) / 100
+
+    @property
+    def expected_claims(self) -> Fraction:
+        return self.contracts * self.probability
+
+    @property
+    def expected_payouts(self) -> Fraction:
+        return Fraction(self.mean_payout) * self.expected_claims
+
+    @property
+    def variance(self) -> Fraction:
+        """Of a year's total payout."""
+        of_count = Fraction(self.mean_payout) ** 2 * self.expected_claims * (1 - self.probability)
+        if self.payout_deviation is None:
+            return Fraction(UNKNOWN_SPREAD_ALLOWANCE) ** 2 * of_count
+        return of_count + Fraction(self.payout_deviation) ** 2 * self.expected_claims
+
+
+class RatioStatistics(Statistics):
+    """Only Sv / Ss is known: it stands as the mean payout, on a sum insured of 1."""
+
 
 @dataclass(frozen=True)
 class Margins:
@@ -36,6 +73,7 @@ class Margins:
     confidence: Decimal | None
     quantile: Decimal
     load_percent: Decimal
+    table: str = NORMAL_TABLE
 
 
 @dataclass(frozen=True)
@@ -51,21 +89,35 @@ class Derivation:
         return self.gross_rate < SMALL_RATE
 
 
-def derive(statistics: Statistics, margins: Margins) -> Derivation:
-    q = Fraction(statistics.probability_percent) / 100
-    k, mean_payout = Fraction(margins.quantile), Fraction(statistics.mean_payout)
-    expected_claims = statistics.contracts * q
+def variation(risks: Sequence[Statistics]) -> Fraction:
+    """μ, the coefficient of variation of these risks' total payout."""
+    expected = sum(risk.expected_payouts for risk in risks)
+    return square_root(sum((risk.variance for risk in risks), Fraction(0)) / expected**2)
 
-    basic = 100 * mean_payout / Fraction(statistics.mean_sum_insured) * q
-    if statistics.payout_deviation is None:
-        loading = Fraction(UNKNOWN_SPREAD_ALLOWANCE) * basic * k * square_root((1 - q) / expected_claims)
-    else:
-        spread = (Fraction(statistics.payout_deviation) / mean_payout) ** 2
-        loading = basic * k * square_root((1 - q + spread) / expected_claims)
+
+def derive(statistics: Statistics, margins: Margins, pooled: Fraction | None = None) -> Derivation:
+    """`pooled` is the variation of the portfolio that the risk shares its loading with."""
+    basic = 100 * Fraction(statistics.mean_payout) / Fraction(statistics.mean_sum_insured) * statistics.probability
+    spread = variation([statistics]) if pooled is None else pooled
+    return grossed_up(basic, basic * Fraction(margins.quantile) * spread, margins.load_percent)
+
+
+def grossed_up(basic: Fraction, loading: Fraction, load_percent: Decimal) -> Derivation:
     net = basic + loading
-    gross = net * 100 / (100 - Fraction(margins.load_percent))
+    gross = net * 100 / (100 - Fraction(load_percent))
     base = round_significant(gross, 2) if gross < SMALL_RATE else round_half_up(gross, 2)
     return Derivation(basic, loading, net, gross, base)
+
+
+def read_statistics_or_ratio(reader: Reader) -> Statistics:
+    if not reader.has("payout_ratio"):
+        return read_statistics(reader)
+    probability = reader.number("probability_percent", PROBABILITY_BOUNDS)
+    ratio = reader.number("payout_ratio", Bounds(above=0, most=1))
+    if clashing := [name for name in ("mean_payout", "mean_sum_insured", "payout_deviation") if reader.has(name)]:
+        for name in ("payout_ratio", *clashing):
+            reader.refuse(name, Text("give either the payout ratio or the amounts Sv, Ss and Rv, not both"))
+    return RatioStatistics(probability, ratio, Decimal(1), reader.integer("contracts", Bounds(least=1)), None)
 
 
 def read_statistics(reader: Reader) -> Statistics:
@@ -85,14 +137,16 @@ def read_statistics(reader: Reader) -> Statistics:
 def read_margins(reader: Reader) -> Margins:
     confidence = reader.optional_number("confidence")
     quantile = reader.optional_number("quantile", POSITIVE)
+    table = reader.choice("quantile_table", QUANTILE_TABLES) if reader.has("quantile_table") else NORMAL_TABLE
     if confidence is None and quantile is None:
         reader.refuse("confidence", Text("choose a confidence, or give the quantile k itself"), missing=True)
     elif confidence is not None and quantile is not None:
         for name in ("confidence", "quantile"):
             reader.refuse(name, Text("give either the confidence or the quantile k, not both"))
-    elif confidence is not None and reader.ok("confidence"):
-        quantile = QUANTILES.get(confidence)
+    elif confidence is not None and reader.ok("confidence", "quantile_table"):
+        levels = QUANTILE_TABLES[table]
+        quantile = levels.get(confidence)
         if quantile is None:
-            message = Text("the table has {levels}; for another, give k itself", levels=Joined("; ", tuple(QUANTILES)))
+            message = Text("the table has {levels}; for another, give k itself", levels=Joined("; ", tuple(levels)))
             reader.refuse("confidence", message)
-    return Margins(confidence, quantile or Decimal(0), reader.number("load_percent", LOAD_BOUNDS))
+    return Margins(confidence, quantile or Decimal(0), reader.number("load_percent", LOAD_BOUNDS), table)

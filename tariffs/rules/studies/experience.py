@@ -35,14 +35,17 @@ class Experience:
     left_out: int = 0
 
     def add(self, sum_insured: Decimal | None, paid: Decimal, exposure: Fraction) -> None:
+        self.add_units(Fraction(sum_insured or 0), 1, [paid] if paid else [], exposure)
+
+    def add_units(self, sum_insured: Fraction, units: int, payouts: list[Decimal], exposure: Fraction) -> None:
+        """Each unit of a group counts as a contract. The sum is one unit's, and the exposure that of all."""
         if not sum_insured:
             self.left_out += 1
             return
-        self.contracts += 1
+        self.contracts += units
         self.exposure += exposure
-        self.sums_insured += Fraction(sum_insured)
-        if paid:
-            self.payouts.append(paid)
+        self.sums_insured += sum_insured if units == 1 else sum_insured * units
+        self.payouts += payouts
 
     @property
     def is_enough(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
 from math import floor
 from random import Random
@@ -12,11 +13,12 @@ from statistics import NormalDist
 
 from calculations.rules.exact import round_half_up, square_root
 from calculations.rules.text import Shown, Text
-from tariffs.rules.studies.base_rate import Margins, Statistics, derive
+from tariffs.rules.studies.base_rate import Margins, Statistics, derive, variation
 
 #: Of the likeliest count's probability: rarer counts change no digit that is shown.
 NEGLIGIBLE = Decimal("1E-20")
 LARGEST_VARIANCE = 1_000_000
+NEARLY_NORMAL_VARIANCE = 10_000
 FEW_EXPECTED_CLAIMS = 5
 SEED = 1
 FEWEST_YEARS, MOST_YEARS = 1000, 10_000
@@ -54,10 +56,6 @@ def stated_confidence(margins: Margins) -> Decimal:
     return margins.confidence or round_half_up(Fraction(NormalDist().cdf(float(margins.quantile))), 4)
 
 
-def _expected_claims(statistics: Statistics) -> Fraction:
-    return statistics.contracts * Fraction(statistics.probability_percent) / 100
-
-
 def _binomial(statistics: Statistics) -> tuple[int, list[Decimal]]:
     """The least count of claims that matters, and from it on the probability of at most each count."""
     n, percent = statistics.contracts, statistics.probability_percent
@@ -71,11 +69,16 @@ def _binomial(statistics: Statistics) -> tuple[int, list[Decimal]]:
     return mode - len(below) + 1, [part / sums[-1] for part in sums]
 
 
+def _counts(statistics: Statistics, random: Random, years: int) -> list[int]:
+    first, cumulative = _binomial(statistics)
+    return random.choices(range(first, first + len(cumulative)), cum_weights=list(map(float, cumulative)), k=years)
+
+
 class _Fund:
     """A year's net premiums over the planned contracts."""
 
-    def __init__(self, statistics: Statistics, margins: Margins) -> None:
-        self._derivation = derive(statistics, margins)
+    def __init__(self, statistics: Statistics, margins: Margins, pooled: Fraction | None = None) -> None:
+        self._derivation = derive(statistics, margins, pooled)
         self._per_percent = statistics.contracts * Fraction(statistics.mean_sum_insured) / 100
         self.amount = self._derivation.net_rate * self._per_percent
 
@@ -83,11 +86,11 @@ class _Fund:
         return max(claims / self._per_percent - self._derivation.basic_net_rate, Fraction(0))
 
 
-def exact_promise(statistics: Statistics, margins: Margins) -> Promise | None:
+def exact_promise(statistics: Statistics, margins: Margins, pooled: Fraction | None = None) -> Promise | None:
     """With every payout at Sv. None where the claims are too many to count out."""
-    if _expected_claims(statistics) * (1 - Fraction(statistics.probability_percent) / 100) > LARGEST_VARIANCE:
+    if statistics.expected_claims * (1 - statistics.probability) > LARGEST_VARIANCE:
         return None
-    fund, payout, confidence = _Fund(statistics, margins), Fraction(statistics.mean_payout), stated_confidence(margins)
+    fund, payout, confidence = _Fund(statistics, margins, pooled), Fraction(statistics.mean_payout), stated_confidence(margins)
     first, cumulative = _binomial(statistics)
     covered = min(floor(fund.amount / payout) - first, len(cumulative) - 1)
     needed = first + bisect_left(cumulative, confidence)
@@ -97,19 +100,49 @@ def exact_promise(statistics: Statistics, margins: Margins) -> Promise | None:
 
 def simulated_promise(statistics: Statistics, margins: Margins, payouts: Sequence[Decimal]) -> Promise | None:
     """With payouts drawn from the real ones. None where that would take too long."""
-    expected = _expected_claims(statistics)
+    expected = statistics.expected_claims
     years = min(max(floor(DRAWS_AIMED_AT / expected), FEWEST_YEARS), MOST_YEARS)
     if years * expected > MOST_DRAWS:
         return None
     fund, confidence, random = _Fund(statistics, margins), Fraction(stated_confidence(margins)), Random(SEED)
-    first, cumulative = _binomial(statistics)
     hundredths = sorted(int(round_half_up(payout, 2) * 100) for payout in payouts)
-    counts = random.choices(range(first, first + len(cumulative)), cum_weights=list(map(float, cumulative)), k=years)
+    counts = _counts(statistics, random, years)
     totals = sorted(sum(random.choices(hundredths, k=count)) for count in counts)
     probability = Fraction(bisect_left(totals, floor(100 * fund.amount) + 1), years)
     needed = Fraction(totals[-floor(-confidence * years) - 1], 100)
     error = square_root(probability * (1 - probability) / years)
     return Promise(probability, confidence, fund.loading_for(needed), years, error)
+
+
+def _simulated_totals(statistics: Statistics, random: Random) -> list[float]:
+    """Payouts are all Sv or, given Rv, follow a gamma law, whose sum over a year is one draw."""
+    expected, payout = statistics.expected_claims, float(statistics.mean_payout)
+    variance = expected * (1 - statistics.probability)
+    if variance > NEARLY_NORMAL_VARIANCE:
+        mean, deviation = float(expected), float(square_root(variance))
+        counts = [max(round(random.gauss(mean, deviation)), 0) for _year in range(MOST_YEARS)]
+    else:
+        counts = _counts(statistics, random, MOST_YEARS)
+    if not statistics.payout_deviation:
+        return [count * payout for count in counts]
+    shape = (payout / float(statistics.payout_deviation)) ** 2
+    return [count and random.gammavariate(count * shape, payout / shape) for count in counts]
+
+
+@lru_cache(maxsize=16)
+def pooled_advice(risks: tuple[Statistics, ...], margins: Margins) -> Text:
+    pooled, random = variation(risks), Random(SEED)
+    fund = float(sum(risk.expected_payouts for risk in risks) * (1 + Fraction(margins.quantile) * pooled))
+    years = zip(*(_simulated_totals(risk, random) for risk in risks), strict=True)
+    probability = Fraction(sum(sum(year) <= fund for year in years), MOST_YEARS)
+    return Text(
+        "Together, the net premiums cover the claims in {probability}% ± {error} of {years} simulated years; "
+        "{confidence}% is stated. Payouts are Sv, or vary by a gamma law where Rv is given.",
+        probability=round_half_up(100 * probability, 1),
+        error=round_half_up(100 * square_root(probability * (1 - probability) / MOST_YEARS), 1),
+        years=MOST_YEARS,
+        confidence=100 * Fraction(stated_confidence(margins)),
+    )
 
 
 def promise_advice(statistics: Statistics, margins: Margins, payouts: Sequence[Decimal] = ()) -> list[Shown]:
@@ -139,7 +172,7 @@ def promise_advice(statistics: Statistics, margins: Margins, payouts: Sequence[D
         )
     elif payouts:
         advice.append(Text("So many claims are expected that the real payouts were not simulated."))
-    if (expected := _expected_claims(statistics)) < FEW_EXPECTED_CLAIMS:
+    if (expected := statistics.expected_claims) < FEW_EXPECTED_CLAIMS:
         advice.append(
             Text(
                 "Claims expected in a year: {expected}. For so few, the method's normal approximation is weak.",

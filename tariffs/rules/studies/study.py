@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from calculations.rules.request import Refusal
-from calculations.rules.text import Shown
+from calculations.rules.text import Shown, Text
 from tariffs.rules.books.book import Risk
 from tariffs.rules.studies.base_rate import Derivation, Margins, Statistics, derive
 from tariffs.rules.studies.experience import Experience
-from tariffs.rules.studies.promise import promise_advice
+from tariffs.rules.studies.promise import pooled_advice, promise_advice
 
 
 @dataclass
@@ -40,8 +40,16 @@ def study(
 
 
 def study_risk(experience: Experience, risk: Risk, with_deviation: bool) -> Study:
-    """On the book's own n, confidence and load. A risk that is priced with Rv stays so."""
+    """On the book's own n, confidence, load and pool. A risk that is priced with Rv stays so."""
     assumed = risk.statistics
-    return study(
-        experience, risk.margins, assumed.contracts, with_deviation or assumed.payout_deviation is not None, risk
-    )
+    contracts = assumed.contracts if assumed else max(experience.contracts, 1)
+    with_deviation = with_deviation or (assumed is not None and assumed.payout_deviation is not None)
+    found = study(experience, risk.margins, contracts, with_deviation, risk)
+    if risk.trend:
+        found.warnings.append(Text("The book prices this risk by its trend, so these figures cannot go into a draft."))
+    elif risk.pool and found.statistics:
+        pool = risk.pool.changing(risk.code, found.statistics)
+        found.derivation = derive(found.statistics, risk.margins, pool.variation)
+        kept = Text("The loading is pooled with the other risks as the book assumes them; changing those moves it.")
+        found.advice = [kept, pooled_advice(pool.statistics, risk.margins)]
+    return found
