@@ -5,11 +5,9 @@ from django.utils import timezone
 from calculations.models import Status
 from calculations.operations.demo import Cast
 from tariffs.models import BookVersion
-from tariffs.rules.quotes.term import Term
 from tariffs.rules.studies.ageing import YEAR
 from tariffs.rules.studies.exposure import Measure
 from tariffs.selectors import study_tables
-from tariffs.selectors.exposure import Scope
 
 _CLIENTS = {
     "Вымышленный банк «Север»": (("0.92", "4200"), ("1.10", "4800"), ("0.98", "5100")),
@@ -29,7 +27,12 @@ def load(cast: Cast) -> None:
     fields = ("name", "probability_percent", "contracts", "mean_payout", "mean_sum_insured")
     requests: list[dict[str, object]] = [
         {"kind": "development", **triangle.inputs},
-        {"kind": "trend", "loss_ratios": ["0.18", "0.26", "0.29", "0.36", "0.39"], "confidence": "0.9", "load_percent": "30"},
+        {
+            "kind": "trend",
+            "loss_ratios": ["0.18", "0.26", "0.29", "0.36", "0.39"],
+            "confidence": "0.9",
+            "load_percent": "30",
+        },
         {
             "kind": "pooled_tariff",
             "risks": [dict(zip(fields, risk, strict=True)) for risk in _RISKS],

@@ -16,9 +16,7 @@ _LEVELS = sorted({level for table in QUANTILE_TABLES.values() for level in table
 
 
 class MarginsForm(RequestForm):
-    quantile_table = Picked(
-        said(LABELS["quantile_table"]), [(code, said(name)) for code, name in TABLE_NAMES.items()]
-    )
+    quantile_table = Picked(said(LABELS["quantile_table"]), [(code, said(name)) for code, name in TABLE_NAMES.items()])
     confidence = Picked(
         said(LABELS["confidence"]),
         [*((str(level), said(level)) for level in _LEVELS), ("", _("Another: I will give k"))],
@@ -34,7 +32,9 @@ class MarginsForm(RequestForm):
         if "confidence" in self.initial:
             # A stored 0.90 must select the list's 0.9.
             self.initial["confidence"] = self.initial["confidence"].rstrip("0")
-        return [Fieldset(_("Safety and load"), columns("quantile_table", "confidence"), columns("quantile", "load_percent"))]
+        return [
+            Fieldset(_("Safety and load"), columns("quantile_table", "confidence"), columns("quantile", "load_percent"))
+        ]
 
     def request(self) -> dict[str, Any]:
         request = super().request()
@@ -79,6 +79,8 @@ class BaseRateForm(MarginsForm):
         odds = Text("That is about one claim in {contracts} contracts", contracts=contracts)
         hints[self["probability_percent"].auto_id] = say(Joined(": ", (odds, probability_in_words(percent))))
         if (planned := self.typed_number("contracts")) and planned > 0:
-            expected = Text("Claims expected in a year: {expected}", expected=Fraction(planned) * Fraction(percent) / 100)
+            expected = Text(
+                "Claims expected in a year: {expected}", expected=Fraction(planned) * Fraction(percent) / 100
+            )
             hints[self["contracts"].auto_id] = say(expected)
         return hints

@@ -82,7 +82,10 @@ class RiskForm(EntryForm):
         columns("code", "group"),
         columns("probability_percent", "contracts"),
         columns("mean_payout", "mean_sum_insured", "payout_deviation"),
-        Fieldset(_("Or a rate by trend, which then replaces the statistics"), columns("loss_ratios", "trend_confidence", "beta")),
+        Fieldset(
+            _("Or a rate by trend, which then replaces the statistics"),
+            columns("loss_ratios", "trend_confidence", "beta"),
+        ),
         FOR_SHEETS,
     )
 

@@ -1,26 +1,26 @@
 from datetime import date
-from django.http import QueryDict
-from calculations.rules.dates import ONE_DAY, add_months
-from calculations.rules.text import Joined, Text
-from policyholders.models import Policyholder
-from tariffs.rules.quotes.term import Term
-from tariffs.rules.studies.exposure import MEASURE_NAMES, Measure
-from tariffs.selectors.exposure import Scope
 from typing import Any, Self
 
 from crispy_forms.layout import Fieldset
 from django import forms
+from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calculations.rules.dates import ONE_DAY, add_months
 from calculations.rules.request import Reader
+from calculations.rules.text import Joined, Text
 from calculations.text.form_fields import NumberField, WholeNumberField
 from calculations.text.language import say
 from calculations.web.request_forms import columns, embedded_helper, said
+from policyholders.models import Policyholder
 from tariffs.forms.period import PeriodForm
 from tariffs.models import BookVersion, currency_choices
+from tariffs.rules.quotes.term import Term
 from tariffs.rules.studies.base_rate import read_margins
+from tariffs.rules.studies.exposure import MEASURE_NAMES, Measure
 from tariffs.selectors.books import Shelf, frozen_book
+from tariffs.selectors.exposure import Scope
 
 MONTHS_OFFERED = 36
 RATE_FIELDS = ("contracts", "confidence", "quantile", "load_percent")
@@ -120,6 +120,7 @@ class FileExperienceForm(forms.Form):
     )
     sum_insured = forms.CharField(label=_("Heading of the sums insured, if another"), required=False, max_length=100)
     paid = forms.CharField(label=_("Heading of the amounts paid, if another"), required=False, max_length=100)
+    exposure = forms.CharField(label=_("Heading of the exposure, if another"), required=False, max_length=100)
     sheet = forms.CharField(label=_("Worksheet, if there are several"), required=False, max_length=100)
     risk = forms.ChoiceField(
         label=_("Compare with a risk of a book"),
@@ -139,7 +140,7 @@ class FileExperienceForm(forms.Form):
 
     helper = embedded_helper(
         "file",
-        columns("sum_insured", "paid", "sheet"),
+        columns("sum_insured", "paid", "exposure", "sheet"),
         "risk",
         Fieldset(_("Or on its own"), columns(*RATE_FIELDS)),
         "with_deviation",

@@ -17,7 +17,7 @@ from tariffs.forms.experience import ScopeForm, deviation_field, past_day, recen
 from tariffs.models import BookVersion
 from tariffs.rules.books.book import Risk
 from tariffs.rules.studies.ageing import QUARTER, YEAR
-from tariffs.rules.studies.exposure import MEASURE_NAMES, Measure
+from tariffs.rules.studies.exposure import Measure
 from tariffs.selectors import study_tables
 from tariffs.selectors.books import Shelf, frozen_book
 from tariffs.selectors.client_records import YEARS, recent_years
@@ -56,10 +56,14 @@ class FillForm(ScopeForm):
 class PoolFill(FillForm):
     with_deviation = deviation_field()
 
-    helper = embedded_helper("version", columns("first", "last"), columns("currency", "measure"), "to_ultimate", "with_deviation")
+    helper = embedded_helper(
+        "version", columns("first", "last"), columns("currency", "measure"), "to_ultimate", "with_deviation"
+    )
 
     def table(self) -> FilledTable:
-        return study_tables.pool_table(self.chosen_version, self.scope, self.cleaned_data["with_deviation"], self.is_to_ultimate)
+        return study_tables.pool_table(
+            self.chosen_version, self.scope, self.cleaned_data["with_deviation"], self.is_to_ultimate
+        )
 
 
 class CredibilityFill(FillForm):
@@ -86,7 +90,9 @@ class _RiskFill(FillForm):
         self._subjects: dict[str, tuple[BookVersion, Risk | None]] = {}
         for version in (each for each in shelf.versions if each == shelf.current(each.book.code)):
             self._subjects |= {str(version.pk): (version, None)} if self.offers_whole_books else {}
-            self._subjects |= {f"{version.pk}:{code}": (version, risk) for code, risk in frozen_book(version).risks.items()}
+            self._subjects |= {
+                f"{version.pk}:{code}": (version, risk) for code, risk in frozen_book(version).risks.items()
+            }
         field: Any = self.fields["version"]
         field.choices = [(key, say(_named(*subject))) for key, subject in self._subjects.items()]
 
@@ -116,7 +122,9 @@ class TrendFill(_RiskFill):
 
 class TriangleFill(_RiskFill):
     offers_whole_books, left_out = True, ("first", "last", "to_ultimate")
-    months = forms.TypedChoiceField(label=_("Periods"), choices=[(QUARTER, _("Quarters")), (YEAR, _("Years"))], coerce=int)
+    months = forms.TypedChoiceField(
+        label=_("Periods"), choices=[(QUARTER, _("Quarters")), (YEAR, _("Years"))], coerce=int
+    )
     as_at = DayField(label=_("As at"), validators=[past_day], help_text=_("Periods are counted back from this day."))
 
     helper = embedded_helper("version", columns("months", "as_at"), columns("currency", "measure"))
@@ -129,5 +137,11 @@ class TriangleFill(_RiskFill):
         return Text("as at {day}", day=self.cleaned_data["as_at"])
 
     def table(self) -> FilledTable:
-        risk, months, as_at = self.risk.code if self.risk else "", self.cleaned_data["months"], self.cleaned_data["as_at"]
-        return study_tables.triangle_table(self.chosen_version.book_id, self.chosen_currency, risk, self.chosen_measure, months, as_at)
+        risk, months, as_at = (
+            self.risk.code if self.risk else "",
+            self.cleaned_data["months"],
+            self.cleaned_data["as_at"],
+        )
+        return study_tables.triangle_table(
+            self.chosen_version.book_id, self.chosen_currency, risk, self.chosen_measure, months, as_at
+        )

@@ -22,7 +22,7 @@ from calculations.models import roles
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Shown, Text
 from calculations.services import records
-from tariffs.imports.workbook import columns_of, sheet_names, write_book
+from tariffs.imports.workbook import LATER_COLUMNS, columns_of, sheet_names, write_book
 from tariffs.models import Book, BookVersion
 from tariffs.rules.books.book import defects
 from tariffs.rules.books.contents import book_from
@@ -116,7 +116,9 @@ class BookImporter(Importer):
         if len(rows) > MOST_ROWS:
             raise Unreadable(Text("the worksheet “{name}” has more than {most} rows", name=grid.name, most=MOST_ROWS))
         layout = find_layout(rows, columns)
-        if missing := [column.title for column in columns if column.name not in layout.positions]:
+        if missing := [
+            column.title for column in columns if not column.optional and column.name not in layout.positions
+        ]:
             raise Unreadable(Text("these columns were not found: {names}", names=f"{grid.name}: {', '.join(missing)}"))
         money = Denomination(columns, with_units(layout, rows, grid))
         for note in money.notes:
@@ -125,7 +127,11 @@ class BookImporter(Importer):
             names = "; ".join(unused.values())
             self.report.note(Text("These columns were not used: {names}.", names=names), column=grid.name)
         marks = decimal_marks(rows[money.layout.skip :], layout.positions)
-        readings = [Readings(column, lambda name: marks.get(name, "")) for column in money.columns]
+        readings = [
+            Readings(column, lambda name: marks.get(name, ""))
+            for column in money.columns
+            if column.name in layout.positions
+        ]
         records: dict[int, dict[str, Any]] = {}
         keys: dict[tuple[Any, ...], int] = {}
         for row, cells in enumerate(rows[money.layout.skip :], start=money.layout.skip + 1):
@@ -142,7 +148,7 @@ class BookImporter(Importer):
                     self.report.note(value.message, row, f"{grid.name}: {reading.column.title}")
                 else:
                     values[name] = value
-            if len(values) == len(columns):
+            if len(values) == len(readings):
                 records[row] = self._record(section, row, values)
                 if (first := keys.setdefault(tuple(values[name] for name in section.key), row)) != row:
                     self._refuse(section, row, section.key[0], Text("row {row} has the same key", row=str(first)))
@@ -153,8 +159,11 @@ class BookImporter(Importer):
         own = {
             field.name: "" if values[field.name] is None and not field.null else values[field.name]
             for field in section.fields
+            # What is left out here, `completed` fills in as for any book of an earlier release.
+            if field.name in values
+            and not (values[field.name] is None and field.has_default() and field.name in LATER_COLUMNS)
         }
-        plain_fields = {field.name for field in section.fields if not field.is_relation}
+        plain_fields = {field.name for field in section.fields if field.name in own and not field.is_relation}
         others = [field.name for field in section.model._meta.fields if field.name not in plain_fields]
         try:
             section.model(**{name: own[name] for name in plain_fields}).full_clean(others, False, False)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from calculations.imports.columns import shown
 from calculations.imports.delimited import read_delimited
-from calculations.imports.grid import MEGABYTE, Grid, check_size
+from calculations.imports.grid import MEGABYTE, Grid, Styled, check_size
 from calculations.imports.tables import WORKBOOK_STARTS
 from calculations.imports.workbooks import read_workbook
 from calculations.rules.parsing import Unreadable
@@ -34,8 +34,13 @@ def read_table_text(path: Path) -> tuple[str, list[Shown]]:
     raise Unreadable(Text("the file is empty"))
 
 
+def _held(cell: object) -> str:
+    """A number as the file holds it, however its format rounds or shrinks it."""
+    return shown(cell.value if isinstance(cell, Styled) else cell)
+
+
 def _text_of(grid: Grid) -> str:
     rows = list(islice(grid.rows(), MOST_ROWS + 1))
     if len(rows) > MOST_ROWS:
         raise Unreadable(Text("the table has more than {most} rows: split it", most=MOST_ROWS))
-    return as_text(map(shown, row) for row in rows)
+    return as_text(map(_held, row) for row in rows)

@@ -1,6 +1,6 @@
 """A version of a book as a workbook: a worksheet for its settings and one for each of its tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -13,6 +13,17 @@ from calculations.imports.columns import Choice, Column, Count, Day, Number, fla
 from calculations.models.fields import ExactField
 from tariffs.rules.books.stored import Contents
 from tariffs.selectors.contents import BOOK, SETTINGS, TABLES, Section
+
+#: A workbook saved by an earlier release lacks these columns.
+LATER_COLUMNS = (
+    "cooling_off_days",
+    "quantile_table",
+    "pools_loading",
+    "purpose",
+    "loss_ratios",
+    "trend_confidence",
+    "beta",
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +53,12 @@ def sheet_names(section: Section) -> list[str]:
 def _column(field: Any) -> Column:
     name, headings = field.name, "|".join(_said(field.verbose_name))
     if field.choices:
-        return Choice(name, headings, values={value: "|".join(_said(label)) for value, label in field.flatchoices})
+        return Choice(
+            name,
+            headings,
+            blank=field.blank,
+            values={value: "|".join(_said(label)) for value, label in field.flatchoices},
+        )
     if isinstance(field, ExactField):
         return Number(
             name,
@@ -56,14 +72,15 @@ def _column(field: Any) -> Column:
     if isinstance(field, models.BooleanField):
         return flag(name, headings)
     if isinstance(field, models.IntegerField):
-        return Count(name, headings)
+        return Count(name, headings, blank=field.blank)
     return (Day if isinstance(field, models.DateField) else Verbatim)(name, headings, blank=field.blank)
 
 
 @cache
 def columns_of(section: Section) -> list[Column]:
     """The settings' worksheet also names the book."""
-    return [_column(field) for field in (*(BOOK.fields if section is SETTINGS else ()), *section.fields)]
+    columns = map(_column, (*(BOOK.fields if section is SETTINGS else ()), *section.fields))
+    return [replace(column, optional=True) if column.name in LATER_COLUMNS else column for column in columns]
 
 
 def write_book(workbook: Workbook, contents: Contents) -> None:

@@ -1,6 +1,5 @@
 """The impact test: a book's contracts in force, priced again on another version."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -21,16 +20,16 @@ from calculations.rules.request import Refusal
 from calculations.rules.text import Name, Shown, Text
 from calculations.services.common import Conflict
 from calculations.text.language import say
-from tariffs.models import BookVersion, Contract, ContractLine, ImpactRow
+from tariffs.models import BookVersion, Contract, ImpactRow
 from tariffs.models.runs import in_both_languages
 from tariffs.rules.books.book import Book, defects
 from tariffs.rules.books.contents import book_from
-from tariffs.rules.contracts import OFF_BOOK, band_of, change_percent, reasons_of, request_of
+from tariffs.rules.contracts import OFF_BOOK, band_of, change_percent, reasons_of
 from tariffs.rules.quotes.pricing import price
 from tariffs.rules.quotes.request import quote_on
-from tariffs.rules.quotes.term import Term
 from tariffs.rules.studies.impact import REFUSED
 from tariffs.selectors.contents import contents_of
+from tariffs.selectors.impact import covers_in_force
 
 CHUNK_CONTRACTS = 1000
 COLUMNS = ("job_id", "contract_id", "before", "after", "change_percent", "distance", "reasons_ru", "reasons_en")
@@ -63,9 +62,12 @@ class ImpactWork(Work):
     def url(self) -> str:
         return reverse("tariff-impact", args=[self.job.pk])
 
+    @property
+    def _day(self) -> date:
+        return date.fromisoformat(self.job.parameters["day"])
+
     def _contracts(self) -> QuerySet[Contract]:
-        day = date.fromisoformat(self.job.parameters["day"])
-        return Contract.objects.filter(book=self.job.parameters["book"], start__lte=day, end__gte=day)
+        return Contract.objects.filter(book=self.job.parameters["book"], start__lte=self._day, end__gte=self._day)
 
     def plan(self) -> Iterable[Span]:
         return spans_of(self._contracts(), CHUNK_CONTRACTS)
@@ -74,27 +76,16 @@ class ImpactWork(Work):
         return list(self._reprice(book_from(self.job.parameters["contents"]), (chunk.first, chunk.last)))
 
     def _reprice(self, book: Book, span: Span) -> Iterator[Repricing]:
-        contracts = list(
-            self._contracts().filter(pk__range=span).values_list("pk", "start", "end", "currency", "terms", "premium")
-        )
-        lines, off_book = defaultdict(list), set()
-        stored = ContractLine.objects.filter(contract__in=[contract[0] for contract in contracts]).order_by(
-            "contract_id", "id"
-        )
-        for pk, risk, sum_insured, factors, is_off in stored.values_list(
-            "contract", "risk", "sum_insured", "factors", "off_book"
+        for pk, request, before, off_book in covers_in_force(
+            self._contracts().filter(pk__range=span), book.code, self._day
         ):
-            lines[pk].append((risk, sum_insured, factors))
-            if is_off:
-                off_book.add(pk)
-        for pk, start, end, currency, terms, before in contracts:
-            request, after = request_of(book.code, Term(start, end), currency, terms, lines[pk]), None
-            reasons: list[Shown] = [OFF_BOOK] if pk in off_book else []
+            after = None
+            reasons: list[Shown] = [OFF_BOOK] if off_book else []
             try:
                 after = price(quote_on(book, request)).premium
             except Refusal as refusal:
                 reasons = list(reasons_of(refusal, request, book))
-            yield Repricing(pk, currency, before, after, pk in off_book, reasons)
+            yield Repricing(pk, request["currency"], before, after, off_book, reasons)
 
     def store(self, chunk: Chunk, prepared: list[Repricing]) -> Summary:
         """The summary holds counts and hundredths, by currency and band."""

@@ -1,6 +1,5 @@
 """Tariff books. Everything that prices a quote hangs on a version, and an approved version never changes."""
 
-from tariffs.rules.books.contents import trend_from
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -15,8 +14,15 @@ from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Reader, Refusal
 from calculations.rules.text import Text
 from calculations.text.language import say
 from tariffs.rules.books.book import COOLING_OFF_DAYS, PURPOSE_NAMES, TERM_RULE_NAMES
-from tariffs.rules.studies.base_rate import NORMAL_TABLE, TABLE_NAMES, LOAD_BOUNDS, PROBABILITY_BOUNDS, read_margins, read_statistics
-
+from tariffs.rules.books.contents import trend_from
+from tariffs.rules.studies.base_rate import (
+    LOAD_BOUNDS,
+    NORMAL_TABLE,
+    PROBABILITY_BOUNDS,
+    TABLE_NAMES,
+    read_margins,
+    read_statistics,
+)
 
 _STATISTICS = ("probability_percent", "mean_payout", "mean_sum_insured", "contracts", "payout_deviation")
 

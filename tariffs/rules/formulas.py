@@ -1,77 +1,15 @@
-"""Base rates and quotes as spreadsheet formulas."""
+"""Quotes as spreadsheet formulas."""
 
-from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.formulas import Formulas, Line, rounded
-from calculations.rules.text import Formula, Shown, Text
-from tariffs.rules.books.book import Book, TermRule
-from tariffs.rules.books.justification import JustificationFigures
+from calculations.rules.text import Text
+from tariffs.rules.books.book import TermRule
 from tariffs.rules.quotes.explanation import QuoteFigures, sum_label
 from tariffs.rules.quotes.pricing import RATE_PLACES
 from tariffs.rules.quotes.request import Choice, Quote
-from tariffs.rules.studies.base_rate import UNKNOWN_SPREAD_ALLOWANCE, Margins, Statistics
-from tariffs.rules.studies.base_rate_explanation import LABELS
-
-
-def _ours(result: Mapping[str, object], name: str) -> Decimal | None:
-    return Decimal(str(result[name])) if name in result else None
-
-
-def _margin_lines(margins: Margins) -> list[Line]:
-    return [
-        Line("k", Formula("{label}, k", label=LABELS["quantile"]), margins.quantile),
-        Line("f", Formula("{label}, f, %", label=LABELS["load_percent"]), margins.load_percent),
-    ]
-
-
-def _base_rate_lines(statistics: Statistics, result: Mapping[str, object], own: str = "") -> list[Line]:
-    """`own` ends the names of this risk's cells, and `@` in a formula stands for it."""
-
-    def line(name: str, label: Shown, value: Any, formula: str = "") -> Line:
-        return Line(name + own, label, value, formula.replace("@", own))
-
-    symbols = {
-        "probability_percent": "q",
-        "mean_payout": "Sv",
-        "mean_sum_insured": "Ss",
-        "contracts": "n",
-        "payout_deviation": "Rv",
-    }
-    inputs = [
-        line(
-            symbol, Formula("{label}, {symbol}", label=LABELS[name], symbol="q, %" if symbol == "q" else symbol), value
-        )
-        for name, symbol in symbols.items()
-        if (value := getattr(statistics, name)) is not None
-    ]
-    if statistics.payout_deviation is None:
-        loading = f"{UNKNOWN_SPREAD_ALLOWANCE}*{{To@}}*{{k}}*SQRT((1-{{q@}}/100)/({{n@}}*{{q@}}/100))"
-    else:
-        loading = "{To@}*{k}*SQRT((1-{q@}/100+({Rv@}/{Sv@})^2)/({n@}*{q@}/100))"
-    base = f"IF({{Tb@}}<0.1,{rounded('{Tb@}', '1-INT(LOG10({Tb@}))')},{rounded('{Tb@}', 2)})"
-    return [
-        *inputs,
-        line("To", Text("Basic net rate"), _ours(result, "basic_net_rate"), "{Sv@}/{Ss@}*{q@}"),
-        line("Tp", Text("Risk loading"), _ours(result, "risk_loading"), loading),
-        line("Tn", Text("Net rate"), _ours(result, "net_rate"), "{To@}+{Tp@}"),
-        line("Tb", Text("Gross rate"), _ours(result, "gross_rate"), "{Tn@}*100/(100-{f})"),
-        line("base", Text("Base rate"), _ours(result, "base_rate"), base),
-    ]
-
-
-def tariff_formulas(statistics: Statistics, margins: Margins, result: Mapping[str, object]) -> Formulas:
-    return Formulas([*_margin_lines(margins), *_base_rate_lines(statistics, result)])
-
-
-def book_formulas(book: Book, result: JustificationFigures) -> Formulas:
-    lines = _margin_lines(book.margins)
-    for number, risk in enumerate(book.risks.values(), start=1):
-        lines.append(Line(f"risk_{number}", risk.name))
-        lines += _base_rate_lines(risk.statistics, {"base_rate": result["base_rates"][risk.code]}, f"_{number}")
-    return Formulas(lines)
+from tariffs.rules.studies.rate_formulas import margin_lines, ours, risk_lines
 
 
 def _last_day(months: str) -> str:
@@ -98,13 +36,13 @@ def _term_lines(quote: Quote, result: QuoteFigures) -> list[Line]:
         Line(
             "months", Text("Term, months"), result["term_months"], f"{{turns}}+IF({{end}}>{_last_day('{turns}')},1,0)"
         ),
-        Line("term", Text("Term factor"), _ours(result, "term_factor"), f"IF({{end}}={_last_day('12')},1,{factor})"),
+        Line("term", Text("Term factor"), ours(result, "term_factor"), f"IF({{end}}={_last_day('12')},1,{factor})"),
     ]
 
 
 def quote_formulas(quote: Quote, result: QuoteFigures) -> Formulas:
     places = CURRENCIES[quote.currency].places
-    lines = [*_term_lines(quote, result), *_margin_lines(quote.book.margins)]
+    lines = [*_term_lines(quote, result), *margin_lines(quote.book.margins)]
     shared = [Line(f"factor{index}", choice.factor.name, choice.value) for index, choice in enumerate(quote.choices)]
     if quote.currency_factor is not None:
         shared.append(Line("currency", Text("Currency factor"), quote.currency_factor))
@@ -131,14 +69,14 @@ def quote_formulas(quote: Quote, result: QuoteFigures) -> Formulas:
             premium = rounded(_product(f"unit{own}", f"count{own}"), places)
         lines += [
             Line(f"sum{own}", sum_label(line), line.sum_insured),
-            *_base_rate_lines(line.risk.statistics, priced, own),
+            *risk_lines(line.risk, priced, own),
             *factors,
-            Line(f"rate{own}", Text("Contract rate"), _ours(priced, "rate"), rate, RATE_PLACES),
+            Line(f"rate{own}", Text("Contract rate"), ours(priced, "rate"), rate, RATE_PLACES),
             *units,
-            Line(f"premium{own}", Text("Premium"), _ours(priced, "premium"), premium, places),
+            Line(f"premium{own}", Text("Premium"), ours(priced, "premium"), premium, places),
         ]
     total = "+".join(f"{{premium_{number + 1}}}" for number in range(len(quote.lines)))
-    return Formulas([*lines, Line("premium", Text("Contract premium"), _ours(result, "premium"), total, places)])
+    return Formulas([*lines, Line("premium", Text("Contract premium"), ours(result, "premium"), total, places)])
 
 
 def _factor_lines(name: str, choice: Choice, sum_insured: str) -> list[Line]:

@@ -85,7 +85,9 @@ def covered_lines(scope: Scope, losses: Losses, *, with_factors: bool = False) -
     lines = ContractLine.objects.filter(contract__in=scope.contracts).order_by("contract", "risk", "id")
     rows = lines.values_list(*head, *cover, *(("contract__terms", "factors") if with_factors else ()))
     for batch in batches(rows.iterator(_AT_ONCE), _AT_ONCE):
-        sliced = _slices({contract for _pk, contract, _party, _risk, changed, *_cover in batch if changed}, scope.period)
+        sliced = _slices(
+            {contract for _pk, contract, _party, _risk, changed, *_cover in batch if changed}, scope.period
+        )
         for pk, contract, policyholder, risk, changed, start, end, sum_insured, count, *chosen in batch:
             factors = [*chosen[0].get("factors", ()), *chosen[1]] if chosen else ()
             spans = sliced[pk] if changed else [Span(start, end, sum_insured, count, _year_days(start, end), factors)]
@@ -108,5 +110,7 @@ def _slices(contract_ids: Iterable[int], period: Term) -> dict[int, list[Span]]:
         term = terms[each.line.contract_id]
         year_days = _year_days(term.start, term.end) if each.first_day <= term.end else 365
         factors = [*each.terms.get("factors", ()), *each.factors]
-        found[each.line_id].append(Span(each.first_day, each.last_day, each.sum_insured, each.count, year_days, factors))
+        found[each.line_id].append(
+            Span(each.first_day, each.last_day, each.sum_insured, each.count, year_days, factors)
+        )
     return found

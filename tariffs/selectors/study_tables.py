@@ -85,9 +85,13 @@ def credibility_table(version: BookVersion, scope: Scope) -> FilledTable:
         for pk in weightiest
     ]
     notes: list[Shown] = [
-        Text("A weight is the year's premium at this version's rates, without a factor for past losses. A ratio is claims over it."),
+        Text(
+            "A weight is the year's premium at this version's rates, without a factor for past losses. A ratio is claims over it."
+        ),
         *scope.currency_notes(),
     ]
     if len(clients) > MOST_GROUPS:
-        notes.append(Text("Only the weightiest clients are listed: {count} of {all}.", count=MOST_GROUPS, all=len(clients)))
+        notes.append(
+            Text("Only the weightiest clients are listed: {count} of {all}.", count=MOST_GROUPS, all=len(clients))
+        )
     return FilledTable({"groups": groups}, notes)

@@ -69,7 +69,9 @@ def studied_losses(scope: Scope, to_ultimate: bool) -> tuple[Losses, list[Shown]
         if stored.triangle.size > 1 and not stored.triangle.empty_columns:
             break
     else:
-        return losses, [Text("The book's claims are too few or too young for a triangle, so they are left as they are.")]
+        return losses, [
+            Text("The book's claims are too few or too young for a triangle, so they are left as they are.")
+        ]
     grown = at_ultimate(losses, Growth(stored.periods, stored.triangle.to_ultimate))
     before, after = cost_of(losses), cost_of(grown)
     note = Text(

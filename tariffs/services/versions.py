@@ -15,9 +15,9 @@ from calculations.db.transactions import undoable
 from calculations.log import journal
 from calculations.models import Calculation, Organisation, roles
 from calculations.rules.text import Joined, Text
-from calculations.text.language import say
 from calculations.services import issuing, records, vetting
 from calculations.services.common import Conflict, deciding
+from calculations.text.language import say
 from tariffs.models import Band, Book, BookVersion, Look
 from tariffs.rules.books import justification
 from tariffs.rules.books.book import defects

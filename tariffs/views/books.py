@@ -1,6 +1,5 @@
 """The list of books, and a version's page with its buttons."""
 
-from tariffs.rules.studies.base_rate_explanation import probability_in_words
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -24,6 +23,7 @@ from tariffs.models import BookVersion
 from tariffs.rules.books.book import Risk, defects
 from tariffs.rules.books.contents import book_from
 from tariffs.rules.books.justification import gaps, rate_advice, rate_warnings, shown_rates
+from tariffs.rules.studies.base_rate_explanation import probability_in_words
 from tariffs.rules.studies.promise import Promise, exact_promise
 from tariffs.selectors.books import VIEW_BOOKS, Shelf
 from tariffs.selectors.comparison import differences
@@ -62,7 +62,13 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "seen": seen,
         "standing": standing(version, shelf),
         "risks": [
-            (risk_ids[code], risk, shown_rates(risk), _promise(risk), risk.statistics and probability_in_words(risk.statistics.probability_percent))
+            (
+                risk_ids[code],
+                risk,
+                shown_rates(risk),
+                _promise(risk),
+                risk.statistics and probability_in_words(risk.statistics.probability_percent),
+            )
             for code, risk in book.risks.items()
         ],
         "factors": [(factor_ids[code], factor) for code, factor in book.factors.items()],

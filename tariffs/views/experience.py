@@ -6,23 +6,20 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calculations.files import exports
 from calculations.imports.uploads import local_copy
 from calculations.log.journal import storable
-from calculations.rules.dates import ONE_DAY, add_months
 from calculations.rules.request import Refusal
 from calculations.rules.text import Shown, Text
-from calculations.text.language import say, sentence
+from calculations.text.language import sentence
 from calculations.web.context import user_of
 from calculations.web.pages import attempt, needs, posted
 from tariffs.forms.experience import BookExperienceForm, FileExperienceForm
 from tariffs.imports.experience import read_experience
 from tariffs.models import BookVersion
-from tariffs.rules.quotes.term import Term
 from tariffs.rules.studies.experience import PLACES
 from tariffs.rules.studies.study import Study, study, study_risk
 from tariffs.selectors.books import VIEW_BOOKS
@@ -110,7 +107,9 @@ def of_file(request: HttpRequest) -> HttpResponse:
 def _study_file(form: FileExperienceForm) -> dict[str, object]:
     cleaned = form.cleaned_data
     with local_copy(cleaned["file"]) as path:
-        read = read_experience(path, {name: cleaned[name] for name in ("sum_insured", "paid")}, cleaned["sheet"])
+        read = read_experience(
+            path, {name: cleaned[name] for name in ("sum_insured", "paid", "exposure")}, cleaned["sheet"]
+        )
     version, risk = form.risks.get(cleaned["risk"], (None, None))
     if risk:
         found = study_risk(read.experience, risk, cleaned["with_deviation"])

@@ -16,6 +16,7 @@ from calculations.web.pages import form_page, needs, posted
 from tariffs.forms.impact import ImpactForm
 from tariffs.jobs.impact import ImpactWork, start_impact
 from tariffs.models import BookVersion, ImpactRow
+from tariffs.rules.books.earlier import completed
 from tariffs.rules.studies.impact import Impact
 from tariffs.selectors.contents import contents_of
 from tariffs.selectors.contracts import VIEW_CONTRACTS
@@ -49,7 +50,7 @@ def impact(request: HttpRequest, pk: int) -> HttpResponseBase:
     impacts = sorted(
         (Impact(*each) for each in (job.result or {}).items()), key=lambda each: (each.currency != own, each.currency)
     )
-    is_stale = version is None or contents_of(version) != tested
+    is_stale = version is None or contents_of(version) != completed(tested)
     return list_page(
         request,
         # The title also names an export, which has no other place for the warning.

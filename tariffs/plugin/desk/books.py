@@ -1,8 +1,5 @@
 """Draft versions on an approver's desk, and a justification's link to its version."""
 
-from tariffs.plugin.desk.studies import advice_panels
-from tariffs.rules.books.contents import book_from
-from tariffs.rules.books.justification import rate_advice
 from django.contrib.auth.models import User
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -11,6 +8,9 @@ from calculations.models import Calculation
 from calculations.plugins.parts import Found, Panel
 from calculations.views.desk import first_rows
 from tariffs.models import BookVersion
+from tariffs.plugin.desk.studies import advice_panels
+from tariffs.rules.books.contents import book_from
+from tariffs.rules.books.justification import rate_advice
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.quotes import version_of
 from tariffs.services.versions import APPROVE_VERSION

@@ -1,11 +1,11 @@
 """The advice beside an actuary's calculation."""
 
-from calculations.rules.text import Shown
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from calculations.models import Calculation
 from calculations.plugins.parts import Panel
+from calculations.rules.text import Shown
 from calculations.services import answers
 
 

@@ -14,9 +14,10 @@ from calculations.services.answers import reader_of
 from calculations.web.request_forms import RequestForm
 from tariffs.forms.base_rate import BaseRateForm
 from tariffs.forms.methods import CredibilityForm, DevelopmentForm, PooledForm, TrendForm
+from tariffs.plugin.auditing import base_rate_formulas
 from tariffs.plugin.desk.studies import of_study
 from tariffs.rules.studies import rate_formulas, table_formulas
-from tariffs.rules.studies.base_rate import read_margins, read_statistics_or_ratio
+from tariffs.rules.studies.base_rate import read_margins
 from tariffs.rules.studies.base_rate_explanation import calculate_tariff
 from tariffs.rules.studies.credibility import read_credibility
 from tariffs.rules.studies.credibility_explanation import calculate_credibility
@@ -28,11 +29,6 @@ from tariffs.rules.studies.trend_explanation import calculate_trend
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
-
-
-def _tariff_formulas(sheet: Calculation) -> Formulas:
-    reader = reader_of(sheet.inputs)
-    return rate_formulas.tariff_formulas(read_statistics_or_ratio(reader), read_margins(reader), sheet.result)
 
 
 def _pooled_formulas(sheet: Calculation) -> Formulas:
@@ -88,7 +84,7 @@ BASE_RATE = _method(
     _("A tariff derived from the statistics of a risk"),
     calculate_tariff,
     BaseRateForm,
-    _tariff_formulas,
+    base_rate_formulas,
 )
 POOLED = _method(
     "pooled_tariff",

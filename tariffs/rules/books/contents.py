@@ -1,20 +1,20 @@
 """Reads a version's contents, which are plain JSON, into a `Book`."""
 
-from dataclasses import replace
-from calculations.rules.parsing import Unreadable
-from tariffs.rules.studies.pasted import cells_of, trend_fields
-from tariffs.rules.studies.trend import Trend, read_trend
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from calculations.rules.parsing import Unreadable
 from calculations.rules.request import Fault, Reader, Refusal
 from calculations.rules.text import Name
 from tariffs.rules.books.book import Band, Book, Corridor, Factor, Pool, Purpose, Risk, TermRule
 from tariffs.rules.books.earlier import completed
 from tariffs.rules.books.stored import BandRecord, Contents, CorridorRecord, FactorRecord, RiskRecord
 from tariffs.rules.studies.base_rate import Margins, Statistics, read_margins
+from tariffs.rules.studies.pasted import cells_of, trend_fields
+from tariffs.rules.studies.trend import Trend, read_trend
 
 Record = Mapping[str, Any]
 

@@ -1,9 +1,5 @@
 """The tariff justification: a whole version of a book as one sheet."""
 
-from tariffs.rules.studies import pooled
-from tariffs.rules.studies.base_rate import TABLE_NAMES
-from tariffs.rules.studies.promise import pooled_advice
-from tariffs.rules.studies.trend_explanation import TREND_CONDITIONS, TREND_FORMULAS, TREND_RULES, years_table
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
@@ -16,6 +12,8 @@ from tariffs.rules.books.book import TERM_RULE_NAMES, Book, Factor, Risk, TermRu
 from tariffs.rules.books.contents import book_from
 from tariffs.rules.books.stored import Contents
 from tariffs.rules.quotes.explanation import BORDER_READING, CONTRACT_RATE_READING, PART_MONTH_READING
+from tariffs.rules.studies import pooled
+from tariffs.rules.studies.base_rate import TABLE_NAMES
 from tariffs.rules.studies.base_rate_explanation import (
     BASE_RATE_READING,
     CONDITIONS_OF_USE,
@@ -23,11 +21,13 @@ from tariffs.rules.studies.base_rate_explanation import (
     LABELS,
     LOADING_WITH_DEVIATION,
     METHOD_VERSION,
+    POOLED_LOADING,
     base_rate_warnings,
     few_claims_warnings,
-    POOLED_LOADING,
     in_symbols,
 )
+from tariffs.rules.studies.promise import pooled_advice
+from tariffs.rules.studies.trend_explanation import TREND_CONDITIONS, TREND_FORMULAS, TREND_RULES, years_table
 
 KIND = "justification"
 SHOWN_PLACES = 6
@@ -98,7 +98,13 @@ def build_justification(inputs: JustificationInputs) -> Outcome:
         ),
         tables=[
             table
-            for table in (_basis(book, inputs), _formulas(risks), *_risk_tables(risks), *_method_tables(book), *_factor_tables(book))
+            for table in (
+                _basis(book, inputs),
+                _formulas(risks),
+                *_risk_tables(risks),
+                *_method_tables(book),
+                *_factor_tables(book),
+            )
             if table.rows
         ],
         warnings=rate_warnings(book),
@@ -110,7 +116,11 @@ def build_justification(inputs: JustificationInputs) -> Outcome:
             PART_MONTH_READING,
             BORDER_READING,
         ],
-        caveats=[CONDITIONS_OF_USE, *([TREND_CONDITIONS] if any(risk.trend for risk in risks) else ()), *_notes([*risks, *book.factors.values()])],
+        caveats=[
+            CONDITIONS_OF_USE,
+            *([TREND_CONDITIONS] if any(risk.trend for risk in risks) else ()),
+            *_notes([*risks, *book.factors.values()]),
+        ],
     )
     figures: JustificationFigures = {"base_rates": {risk.code: plain(risk.derivation.base_rate) for risk in risks}}
     return Outcome(
@@ -147,7 +157,9 @@ def _basis(book: Book, inputs: JustificationInputs) -> Table:
             (Text("Version approved"), Joined(", ", (inputs["approver"], date.fromisoformat(inputs["approved_on"]))))
         )
     if inputs.get("gaps_accepted"):
-        rows.append((Text("Accepted as not stated by the person who signed"), Joined("; ", tuple(gaps(inputs["contents"])))))
+        rows.append(
+            (Text("Accepted as not stated by the person who signed"), Joined("; ", tuple(gaps(inputs["contents"]))))
+        )
     return _table(Text("Basis of the tariff"), (Text("Item"), Text("Value")), (), rows)
 
 

@@ -92,8 +92,8 @@ def unusual(quote: Quote, prepared_on: date) -> Iterator[Text]:
     if quote.term.months > 12:
         yield Text("The term is over a year: {months}.", months=quote.term.months_text)
     for line in quote.lines if quote.currency == quote.book.currency else ():
-        times = Fraction(line.sum_insured) / Fraction(line.risk.statistics.mean_sum_insured)
-        if times >= LARGE_SUM_TIMES:
+        usual = line.risk.usual_sum_insured
+        if usual and (times := Fraction(line.sum_insured) / Fraction(usual)) >= LARGE_SUM_TIMES:
             yield Text(
                 "“{risk}”: the sum insured is {times} × the mean that the rate assumes.",
                 risk=line.risk.name,

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 from decimal import Decimal
-from calculations.rules.charts import Bar, Bars, Tone
-from tariffs.rules.studies.figures import for_reading
 from fractions import Fraction
 
+from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import divide_half_up, plain, shortest_decimal
 from calculations.rules.parsing import MOST_PLACES
 from calculations.rules.request import Reader
@@ -15,14 +14,15 @@ from tariffs.rules.studies.base_rate import (
     NORMAL_TABLE,
     TABLE_NAMES,
     UNKNOWN_SPREAD_ALLOWANCE,
-    RatioStatistics,
     Derivation,
     Margins,
+    RatioStatistics,
     Statistics,
     derive,
     read_margins,
     read_statistics_or_ratio,
 )
+from tariffs.rules.studies.figures import for_reading
 from tariffs.rules.studies.promise import promise_advice
 
 METHOD_VERSION = 1

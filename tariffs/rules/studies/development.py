@@ -134,6 +134,8 @@ def read_triangle(reader: Reader) -> Triangle:
         reader.refuse("triangle", Text("a triangle needs at least two rows"), missing=not size)
     elif len(reader.faults) == faults_before:
         for column in triangle.empty_columns:
-            message = Text("column {column} adds up to zero on the rows that go on, so it gives no factor", column=column)
+            message = Text(
+                "column {column} adds up to zero on the rows that go on, so it gives no factor", column=column
+            )
             reader.refuse("triangle", message)
     return triangle

@@ -76,7 +76,9 @@ def calculate_development(reader: Reader) -> Outcome:
         "reserve": plain(triangle.reserve),
         "standard_error": None if error is None else plain(error),
     }
-    return Outcome(reader.canonical, figures, worksheet, {"method": METHOD_VERSION}, advice=development_advice(triangle))
+    return Outcome(
+        reader.canonical, figures, worksheet, {"method": METHOD_VERSION}, advice=development_advice(triangle)
+    )
 
 
 def development_advice(triangle: Triangle) -> list[Shown]:
@@ -112,7 +114,9 @@ def _steps(triangle: Triangle) -> Iterator[Step]:
         "√(Σ s / f² × (Σ U² / Ĉ + (Σ U)² / Σ C))",
         Formula("√{squared}", squared=total(triangle.squared_errors)),
         source=_MACK,
-        note=Text("Over the steps. U and Ĉ are the ultimate and the projected figure of each row yet to take the step."),
+        note=Text(
+            "Over the steps. U and Ĉ are the ultimate and the projected figure of each row yet to take the step."
+        ),
     )
 
 
@@ -144,8 +148,12 @@ def _triangle_tables(triangle: Triangle, periods: Sequence[str]) -> Iterator[Tab
 
 def _chart(triangle: Triangle, periods: Sequence[str]) -> Bars:
     bars = []
-    for period, latest, ultimate in list(zip(periods, triangle.latest, triangle.ultimates, strict=True))[-_MOST_CHARTED:]:
+    for period, latest, ultimate in list(zip(periods, triangle.latest, triangle.ultimates, strict=True))[
+        -_MOST_CHARTED:
+    ]:
         bars.append(Bar(period, latest, Tone.PALE, round_half_up(latest, 0)))
         if ultimate != latest:
             bars.append(Bar("", ultimate, Tone.MAIN, round_half_up(ultimate - latest, 0), start=latest))
-    return Bars(Text("The latest periods, carried to their ultimate cost"), bars, [(Tone.PALE, LATEST), (Tone.MAIN, RESERVE)])
+    return Bars(
+        Text("The latest periods, carried to their ultimate cost"), bars, [(Tone.PALE, LATEST), (Tone.MAIN, RESERVE)]
+    )

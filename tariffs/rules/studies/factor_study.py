@@ -169,7 +169,10 @@ class BandStudy:
             return None
         old, ratio = self.band.corridor, self.ratio.value
         least, most = (max(round_half_up(end * ratio, 2), _LEAST_FACTOR) for end in (old.least, old.most))
-        parts = {Side.DISCOUNT: Corridor(min(least, _ONE), old.most), Side.SURCHARGE: Corridor(old.least, max(most, _ONE))}
+        parts = {
+            Side.DISCOUNT: Corridor(min(least, _ONE), old.most),
+            Side.SURCHARGE: Corridor(old.least, max(most, _ONE)),
+        }
         new = parts.get(self.side, Corridor(least, most))
         return None if new == old else new
 
@@ -271,7 +274,11 @@ def _count(
             losses = [loss for loss in line.losses if span.holds(loss.occurred_on)]
             whole.add(line, years, priced, _ONE, losses)
             for each in _of_book(applied, book):
-                tally = tallies[_Place(each.code, each.band, _side(each.band, each.value))] if each.band else unplaced[each.code]
+                tally = (
+                    tallies[_Place(each.code, each.band, _side(each.band, each.value))]
+                    if each.band
+                    else unplaced[each.code]
+                )
                 tally.add(line, years, priced, each.value, losses)
     return whole, tallies, unplaced
 

@@ -56,7 +56,9 @@ def read_pool(reader: Reader) -> list[PooledRisk]:
     if not readers and reader.ok("risks"):
         reader.refuse("risks", Text("add at least one risk"), missing=True)
     return [
-        PooledRisk(each.text("name") if each.has("name") else Text("Risk {number}", number=number), read_statistics(each))
+        PooledRisk(
+            each.text("name") if each.has("name") else Text("Risk {number}", number=number), read_statistics(each)
+        )
         for number, each in enumerate(readers, start=1)
     ]
 
@@ -129,7 +131,9 @@ def comparison_table(risks: Sequence[PooledRisk], margins: Margins, pooled: Frac
         loadings = (round_half_up(each.risk_loading, 6) for each in (alone, together))
         rows.append(Row((risk.name, *loadings, alone.base_rate, together.base_rate)))
     headings = (Text("Tp alone"), Text("Tp pooled"), Text("Base rate alone"), Text("Base rate pooled"))
-    return Table(Text("Each risk alone and in the pool, %"), (Column(Text("Risk"), False), *map(Column, headings)), rows)
+    return Table(
+        Text("Each risk alone and in the pool, %"), (Column(Text("Risk"), False), *map(Column, headings)), rows
+    )
 
 
 def statistics_cells(given: Statistics) -> tuple[Shown, ...]:

@@ -90,7 +90,11 @@ def exact_promise(statistics: Statistics, margins: Margins, pooled: Fraction | N
     """With every payout at Sv. None where the claims are too many to count out."""
     if statistics.expected_claims * (1 - statistics.probability) > LARGEST_VARIANCE:
         return None
-    fund, payout, confidence = _Fund(statistics, margins, pooled), Fraction(statistics.mean_payout), stated_confidence(margins)
+    fund, payout, confidence = (
+        _Fund(statistics, margins, pooled),
+        Fraction(statistics.mean_payout),
+        stated_confidence(margins),
+    )
     first, cumulative = _binomial(statistics)
     covered = min(floor(fund.amount / payout) - first, len(cumulative) - 1)
     needed = first + bisect_left(cumulative, confidence)

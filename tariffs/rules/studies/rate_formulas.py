@@ -33,7 +33,10 @@ def _load_line(load_percent: Decimal) -> Line:
 
 
 def margin_lines(margins: Margins) -> list[Line]:
-    return [Line("k", Formula("{label}, k", label=LABELS["quantile"]), margins.quantile), _load_line(margins.load_percent)]
+    return [
+        Line("k", Formula("{label}, k", label=LABELS["quantile"]), margins.quantile),
+        _load_line(margins.load_percent),
+    ]
 
 
 def _closing_lines(result: Result, own: str, basic: str, loading: str) -> list[Line]:

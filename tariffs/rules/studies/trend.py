@@ -130,9 +130,13 @@ def read_trend(reader: Reader) -> Trend:
         message = Text("the loss ratios of at least {least} years are needed", least=FEWEST_YEARS)
         reader.refuse("loss_ratios", message, missing=not ratios)
     confidence = reader.optional_number("confidence", Bounds(above=0, below=1))
-    trend = Trend(ratios, _read_beta(reader, confidence, len(ratios)), confidence, _read_first_year(reader, len(ratios)))
+    trend = Trend(
+        ratios, _read_beta(reader, confidence, len(ratios)), confidence, _read_first_year(reader, len(ratios))
+    )
     if reader.ok("loss_ratios") and listed.is_whole and trend.forecast <= 0:
-        message = Text("the line forecasts {forecast}, and a rate must be above 0", forecast=for_reading(trend.forecast))
+        message = Text(
+            "the line forecasts {forecast}, and a rate must be above 0", forecast=for_reading(trend.forecast)
+        )
         reader.refuse("loss_ratios", message)
     return trend
 

@@ -1,13 +1,11 @@
 """The `trend` request and its worksheet."""
 
-from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
 
 from calculations.rules.charts import Bar, Columns, Tone
 from calculations.rules.exact import plain
-from calculations.rules.request import Bounds, Reader
+from calculations.rules.request import Reader
 from calculations.rules.text import Formula, Plural, Shown, Text
 from calculations.rules.worksheet import PERCENT, Column, Given, Headline, Outcome, Row, Step, Table, Worksheet
 from tariffs.rules.studies.base_rate import LOAD_BOUNDS, Derivation
@@ -20,8 +18,8 @@ from tariffs.rules.studies.base_rate_explanation import (
     closing_steps,
     rate_figures,
 )
-from tariffs.rules.studies.figures import SHOWN_IN_PART, Listed, for_reading
-from tariffs.rules.studies.trend import MOST_YEARS, Trend, read_trend
+from tariffs.rules.studies.figures import SHOWN_IN_PART, for_reading
+from tariffs.rules.studies.trend import Trend, read_trend
 
 TREND_RULES = Text("The trend of loss ratios (method II of 1993)")
 LOSS_RATIO = Text("Payouts per 100 of sum insured")
