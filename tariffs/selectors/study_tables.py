@@ -86,7 +86,8 @@ def credibility_table(version: BookVersion, scope: Scope) -> FilledTable:
     ]
     notes: list[Shown] = [
         Text(
-            "A weight is the year's premium at this version's rates, without a factor for past losses. A ratio is claims over it."
+            "A weight is the year's premium at this version's rates, without a factor for past losses. A ratio is "
+            "claims over it."
         ),
         *scope.currency_notes(),
     ]

@@ -1,10 +1,11 @@
 from calculations.models import Job
 from tariffs.models import BookVersion
-from tests.trust.routes import ALL, KEEPERS, first
+from tests.trust.routes import ALL, KEEPERS, PREPARERS, first
 
 PAGES = {
-    ALL: "tariff-experience tariff-experience-file tariff-impact",
-    KEEPERS: "tariff-experience-draft",
+    ALL: "tariff-experience tariff-experience-file tariff-impact tariff-factor-study tariff-client-record",
+    PREPARERS: "tariff-study-table",
+    KEEPERS: "tariff-experience-draft tariff-factor-study-draft",
     "approver actuary admin": "tariff-impact-new",
 }
 API = {}
@@ -16,5 +17,7 @@ def arguments():
     return {
         "tariff-experience": draft,
         "tariff-impact-new": draft,
+        "tariff-factor-study": draft,
+        "tariff-study-table": ["trend"],
         "tariff-impact": first(Job.objects.filter(kind__contains="impact")),
     }
