@@ -14,7 +14,7 @@ from tariffs.rules.contracts import QuoteRequest, request_of
 from tariffs.rules.cover.pricing import price_history
 from tariffs.rules.quotes.term import Term
 from tariffs.selectors.books import frozen_book
-from tariffs.selectors.cover import changes_of, first_cover_of, never_changed
+from tariffs.selectors.cover import changes_of, first_cover_of
 
 
 class CoverInForce(NamedTuple):
@@ -26,9 +26,9 @@ class CoverInForce(NamedTuple):
 
 
 def covers_in_force(contracts: QuerySet[Contract], product: str, day: date) -> Iterator[CoverInForce]:
-    heads = list(contracts.filter(never_changed()).values_list("pk", "start", "end", "currency", "terms", "premium"))
+    heads = list(contracts.values_list("pk", "first_cover", "start", "end", "currency", "terms", "premium"))
     lines, counts, off_book = defaultdict(list), defaultdict(list), set()
-    stored = ContractLine.objects.filter(contract__in=contracts).order_by("contract_id", "id")
+    stored = ContractLine.objects.filter(contract__in=[head[0] for head in heads]).order_by("contract_id", "id")
     for pk, risk, sum_insured, count, factors, is_off in stored.values_list(
         "contract", "risk", "sum_insured", "count", "factors", "off_book"
     ):
@@ -36,12 +36,14 @@ def covers_in_force(contracts: QuerySet[Contract], product: str, day: date) -> I
         counts[pk].append(count)
         if is_off:
             off_book.add(pk)
-    for pk, start, end, currency, terms, premium in heads:
-        request = request_of(product, Term(start, end), currency, terms, lines[pk], counts[pk])
-        yield CoverInForce(pk, request, premium, pk in off_book)
-    for contract in (
-        contracts.exclude(never_changed()).exclude(pk__in=[head[0] for head in heads]).select_related("version__book")
-    ):
+    changed = []
+    for pk, first_cover, start, end, currency, terms, premium in heads:
+        if first_cover:
+            changed.append(pk)
+        else:
+            request = request_of(product, Term(start, end), currency, terms, lines[pk], counts[pk])
+            yield CoverInForce(pk, request, premium, pk in off_book)
+    for contract in Contract.objects.filter(pk__in=changed).select_related("version__book"):
         if found := _changed_cover(contract, product, day, contract.pk in off_book):
             yield found
 

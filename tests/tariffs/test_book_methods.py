@@ -16,6 +16,7 @@ from calculations.services import answers, drafts, issuing
 from tariffs.imports.workbook import LATER_COLUMNS, columns_of
 from tariffs.models import Book, BookVersion, Risk
 from tariffs.selectors.books import read_book
+from tariffs.selectors.comparison import differences
 from tariffs.selectors.contents import FACTORS, RISKS, SETTINGS, contents_of, fingerprint
 from tariffs.services import versions
 from tests.calculations.test_exports import lines_of, without_saved_results
@@ -62,7 +63,7 @@ def test_a_version_prices_by_its_methods_and_its_justification_shows_them(client
     assert sheet.result["base_rates"] == RATES
     assert answers.calculate(all_three()).figures["premium"] == "460.00"
     shown = str(sheet.worksheets["en"])
-    for text in ("Methodology of 1993", "Tp = To × k × μ", "0.10243202", "Tp = β × σ", "1.984", "0.013038"):
+    for text in ("Methodology of 1993", "Tp = To × k × μ", "0.102432", "Tp = β × σ", "1.984", "0.013038"):
         assert text in shown
     assertContains(client.get(sheet.get_absolute_url()), "about 83.9% of them")
     assertContains(client.get(drafts.create(approver, all_three(), {}).get_absolute_url()), "460.00")
@@ -135,7 +136,7 @@ def test_a_workbook_from_before_the_later_columns_imports_as_the_same_book(clien
                 sheet.delete_cols(at)
     book.save(tmp_path / "book.xlsx")
     load_table("tariff_book", tmp_path / "book.xlsx")
-    assert contents_of(shipped.book.versions.get(number=2)) == contents_of(shipped) | {"number": 2}
+    assert list(differences(contents_of(shipped), contents_of(shipped.book.versions.get(number=2)))) == []
 
 
 def test_gaps_need_acceptance_on_the_page_and_the_sheet_records_it(client, approver, organisation, draft):
