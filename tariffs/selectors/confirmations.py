@@ -1,6 +1,6 @@
 """Imported contracts that wait for an approver: why, and who may confirm them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -65,7 +65,10 @@ class Judge:
         if (book := self._books.get(contract.version_id or 0)) is None:
             return Fraction(0)
         first = contract.first_cover.record if hasattr(contract, "first_cover") else as_first_cover(contract)
-        for_term, half = term_factor(book, first_term(first)), Fraction(1, 2 * 10 ** CURRENCIES[contract.currency].places)
+        for_term, half = (
+            term_factor(book, first_term(first)),
+            Fraction(1, 2 * 10 ** CURRENCIES[contract.currency].places),
+        )
         least = Fraction(1)
         for line, premium in zip(first["lines"], first["premiums"], strict=True):
             if risk := book.risks.get(line["risk"]):
@@ -74,15 +77,18 @@ class Judge:
                 least = min(least, rate / (Fraction(risk.derivation.base_rate) * for_term))
         return Fraction(int(10_000 * (1 - least) + Fraction(99, 100)), 100)
 
+    def is_over(self, contract: Contract) -> bool:
+        return bool(self.beyond(contract, *self.limits))
+
     def doubts(self, contract: Contract) -> Iterator[Text]:
         """Why it needs confirming. It is over the limits if any approver would have had to refer its quote."""
         if any(line.off_book for line in contract.lines.all()):
             yield OFF_BOOK
         yield from self.beyond(contract, *self.limits)
 
-    def objection(self, user: User, limits: Limits, contract: Contract) -> Text | None:
+    def objection(self, user: User, authority: Sequence[Limits], contract: Contract) -> Text | None:
         if contract.imported_by_id == user.pk:
             return Text("Nobody confirms their own import.")
-        if reasons := self.beyond(contract, limits):
+        if reasons := min((self.beyond(contract, limits) for limits in authority), key=len):
             return Text("This contract is beyond your authority: {reasons}.", reasons=Joined("; ", tuple(reasons)))
         return None

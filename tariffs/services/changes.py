@@ -21,7 +21,7 @@ from tariffs.rules.cover import losses
 from tariffs.rules.cover.pricing import price_history
 from tariffs.selectors.changes import beyond_in, contract_of, judge_of, situation_of, subject_of
 from tariffs.selectors.cover import as_first_cover, changes_of
-from tariffs.selectors.quotes import limits_of
+from tariffs.selectors.quotes import authority_of
 from tariffs.services import renewals
 from tariffs.services.claims import check_lines
 from tariffs.services.contracts import lock_contract
@@ -79,7 +79,7 @@ def flaws(sheet: Calculation) -> Iterator[Text]:
 
 def _objections(user: User, sheet: Calculation) -> Iterator[Shown]:
     yield from flaws(sheet)
-    if reasons := judge_of(sheet)(limits_of(user)):
+    if reasons := judge_of(sheet)(authority_of(user)):
         yield _beyond(reasons)
 
 
@@ -115,14 +115,16 @@ def _withdraw(user: User, sheet: Calculation) -> None:
     contract = lock_contract(contract_of(sheet) or Contract())
     *earlier, last = changes_of(contract)
     if last.sheet_id != sheet.pk:
-        raise Conflict(say(Text("The later change {number} was priced on this one. Withdraw it first.", number=str(last))))
+        raise Conflict(
+            say(Text("The later change {number} was priced on this one. Withdraw it first.", number=str(last)))
+        )
     subject = subject_of(contract)
     assert subject.stored is not None
     current = price_history(subject.book, subject.first, subject.changes)
     restored = price_history(subject.book, subject.first, [each.record for each in earlier if each.record])
     if bare := list(losses.uncovered(subject.names, subject.stored["losses"], current, restored)):
         raise Conflict(sentence(Text("it cannot be withdrawn: {cause}", cause=bare[0])) + ".")
-    if reasons := beyond_in([*current.slices, *restored.slices], contract.currency, limits_of(user)):
+    if reasons := beyond_in([*current.slices, *restored.slices], contract.currency, authority_of(user)):
         raise Conflict(say(_beyond(reasons)))
     _apply(user, UNDONE, contract, earlier, sheet)
 
@@ -135,7 +137,9 @@ def _apply(user: User | None, event: str, contract: Contract, changes: Sequence[
         check_lines(list(contract.lines.values_list("pk", flat=True)))
     except Refusal as refusal:
         cause = refusal.faults[0].message
-        raise Conflict(say(Text("The contract's claims would no longer fit its cover: {cause}.", cause=cause))) from None
+        raise Conflict(
+            say(Text("The contract's claims would no longer fit its cover: {cause}.", cause=cause))
+        ) from None
     note_unpaid(contract, changes)
     journal.log(user, event, contract, before=before, after=journal.snapshot(contract), comment=str(sheet))
 

@@ -73,16 +73,14 @@ def record_payment(user: User, contract: Contract, payment: Payment) -> Receipt:
 def _refund_faults(user: User, contract: Contract, refund: Payment) -> Iterable[Fault]:
     account = account_of(contract)
     receipts = standing_receipts().filter(contract=contract, kind=Receipt.Kind.RECEIPT)
+    own = standing_receipts().filter(contract=contract, kind=Receipt.Kind.REFUND, author=user)
+    is_unsigned = sum(each.amount for each in own) + refund.amount > _approved_returns(contract)
     if refund.amount > account.refundable:
         yield Fault("amount", Text("only {amount} was paid above the premium", amount=account.refundable))
     elif not receipts.filter(paid_on__lte=refund.paid_on).exists():
         yield Fault("paid_on", Text("nothing had been paid by that day"))
-    elif takes_two_people() and receipts.filter(author=user).exists():
-        if account.refunded + refund.amount > _approved_returns(contract):
-            message = Text(
-                "no signed paper returns this much, and you entered a receipt yourself: a colleague must record the refund"
-            )
-            yield Fault("amount", message)
+    elif takes_two_people() and is_unsigned and receipts.filter(author=user).exists():
+        yield Fault("amount", Text("no signed paper returns this much, and you entered a receipt: ask a colleague"))
 
 
 def _approved_returns(contract: Contract) -> Decimal:
@@ -131,7 +129,9 @@ def store_receipts(user: User | None, payments: Iterable[tuple[int, Payment]]) -
         contracts = Contract.objects.filter(pk__in=ids)
         if len(contracts.select_for_update(no_key=True).order_by("pk").values_list("pk")) < len(ids):
             raise Conflict(_("This contract has been annulled."))
-        stored = {(each.contract_id, each.kind, each.number): each for each in standing_receipts().filter(contract__in=ids)}
+        stored = {
+            (each.contract_id, each.kind, each.number): each for each in standing_receipts().filter(contract__in=ids)
+        }
         replaced = [old for pk, payment in batch if (old := stored.get((pk, payment.kind, payment.number)))]
         entries = [
             *(_reversal(user, old, _("Replaced by an import")) for old in replaced),
