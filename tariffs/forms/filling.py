@@ -79,7 +79,7 @@ class CredibilityFill(FillForm):
 
 
 class _RiskFill(FillForm):
-    """One list names both the book and the risk. A whole book goes by its version's id alone."""
+    """One list names both the book and the risk. A whole book goes by its code."""
 
     offers_whole_books = False
     version = forms.ChoiceField(label=_("Risk"))  # type: ignore[assignment]
@@ -89,7 +89,7 @@ class _RiskFill(FillForm):
         shelf = Shelf()
         self._subjects: dict[str, tuple[BookVersion, Risk | None]] = {}
         for version in (each for each in shelf.versions if each == shelf.current(each.book.code)):
-            self._subjects |= {str(version.pk): (version, None)} if self.offers_whole_books else {}
+            self._subjects |= {version.book.code: (version, None)} if self.offers_whole_books else {}
             self._subjects |= {
                 f"{version.pk}:{code}": (version, risk) for code, risk in frozen_book(version).risks.items()
             }

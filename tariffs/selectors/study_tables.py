@@ -57,7 +57,9 @@ def pool_table(version: BookVersion, scope: Scope, with_deviation: bool, to_ulti
             risks.append({"name": say(found.risk.name), **figures})
     if not risks:
         raise _nothing(Text("No risk of this book had enough cover and claims in the period to give statistics."))
-    return FilledTable({"risks": risks}, [Text("n is each risk's planned number of contracts in the book."), *notes])
+    return FilledTable(
+        {"risks": risks}, [Text("Each risk's n is the number of contracts that the book plans for."), *notes]
+    )
 
 
 def triangle_table(book_id: int, currency: str, risk: str, measure: Measure, months: int, as_at: date) -> FilledTable:

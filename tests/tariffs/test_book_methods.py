@@ -54,7 +54,7 @@ def all_three():
     return quote(product="mixed", lines=[{"risk": code, "sum_insured": "10000"} for code in RATES])
 
 
-def test_a_version_prices_by_its_methods_and_its_justification_shows_them(client, approver, organisation, mixed):
+def test_a_version_prices_by_its_methods_and_its_justification_shows_them(client, approver, unsigned, mixed):
     client.force_login(approver)
     page = client.get(mixed.get_absolute_url())
     for text in ("alone 1.28", "Together, the net premiums cover", "about 83.9% of them", "4 contracts in 100"):

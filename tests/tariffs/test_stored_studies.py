@@ -11,7 +11,7 @@ from pytest_django.asserts import assertContains, assertNotContains
 
 from calculations.jobs.running import work_through
 from calculations.models import Job
-from calculations.services import approval, drafts, issuing
+from calculations.services import approval, drafts
 from calculations.text.language import say
 from policyholders.models import Policyholder
 from tariffs.jobs.impact import start_impact
@@ -49,8 +49,7 @@ def works(version, period=Y2023, **options):
 
 
 @pytest.fixture
-def change(underwriter, approver, organisation, monkeypatch):
-    monkeypatch.setattr(issuing, "sign", lambda sheet: issuing.Signed(sheet, str(sheet).encode(), "0" * 64))
+def change(unsigned, underwriter, approver):
     return lambda owner, **request: approve(approver, changes.propose(underwriter, owner, request))
 
 
@@ -148,8 +147,14 @@ def test_each_table_is_filled_from_the_records(client, actuary, developing, ship
 
     client.force_login(actuary)
     triangle = [["2021", "100.00", "150.00", "165.00"], ["2022", "110.00", "170.00"], ["2023", "120.00"]]
-    assert rows("development", months=12, as_at="31.12.2023") == triangle
-    assert rows("development", months=3, as_at="31.12.2021")[0] == ["2021-I", "0.00", "0.00", "0.00", "100.00"]
+    assert rows("development", version="construction", months=12, as_at="31.12.2023") == triangle
+    assert rows("development", version="construction", months=3, as_at="31.12.2021")[0] == [
+        "2021-I",
+        "0.00",
+        "0.00",
+        "0.00",
+        "100.00",
+    ]
     assert rows("trend", version=f"{shipped.pk}:works") == [
         ["2021", "0.016500"],
         ["2022", "0.017000"],

@@ -72,6 +72,7 @@ def _method(
         form=form,
         formulas=formulas,
         rule_history=None,
+        template="tariffs/studies/sheet.html",
         panels=of_study,
         needs_policyholder=False,
     )

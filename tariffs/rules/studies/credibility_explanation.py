@@ -66,7 +66,7 @@ def _steps(found: Credibility) -> Iterator[Step]:
     yield Step("mean", MEAN, found.mean, "M = Σ w m / W", numbers, source=_SOURCE)
     numbers = Formula("{a} / {b}", a=found.within * found.freedom, b=found.freedom)
     formula = Text("v = Σ weight × (ratio − m)² / Σ (periods − 1)")
-    yield Step("within", WITHIN, found.within, formula, numbers, source=_SOURCE)
+    yield Step("within", WITHIN, for_reading(found.within, 6), formula, numbers, source=_SOURCE)
     numbers = Formula(
         "max(0; ({spread} − {others} × {within}) / {weight})",
         spread=found.spread,
@@ -75,14 +75,14 @@ def _steps(found: Credibility) -> Iterator[Step]:
         weight=found.spread_weight,
     )
     formula = Text("a = max(0; (Σ w (m − M)² − (groups − 1) × v) / (W − Σ w² / W))")
-    yield Step("between", BETWEEN, found.between, formula, numbers, source=_SOURCE)
+    yield Step("between", BETWEEN, for_reading(found.between, 6), formula, numbers, source=_SOURCE)
     if not found.between:
         yield Step("collective", COLLECTIVE, found.collective, "M", source=_SOURCE)
         return
     yield Step(
         "half_trusted_weight",
         Text("Weight at which a record is half trusted"),
-        found.half_trusted_weight,
+        for_reading(found.half_trusted_weight),
         "K = v / a; Z = w / (w + K)",
         Formula("{a} / {b}", a=found.within, b=found.between),
         source=_SOURCE,

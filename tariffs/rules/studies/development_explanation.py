@@ -97,22 +97,35 @@ def _steps(triangle: Triangle) -> Iterator[Step]:
         formula, numbers = f"f = Σ C{step + 2} / Σ C{step + 1}", Formula("{a} / {b}", a=after, b=before)
         yield Step(f"factors.{step}", factor_label(step), triangle.factors[step], formula, numbers, source=_LADDER)
     ultimate = total(triangle.ultimates)
-    yield Step("ultimate", ULTIMATE, ultimate, Text("Σ latest figure × the factors still ahead"), source=_LADDER)
-    numbers = Formula("{ultimate} − {latest}", ultimate=ultimate, latest=total(triangle.latest))
-    yield Step("reserve", RESERVE, triangle.reserve, Text("ultimate cost − latest figures"), numbers, source=_LADDER)
+    yield Step(
+        "ultimate",
+        ULTIMATE,
+        round_half_up(ultimate, 2),
+        Text("Σ latest figure × the factors still ahead"),
+        source=_LADDER,
+    )
+    numbers = Formula("{ultimate} − {latest}", ultimate=round_half_up(ultimate, 2), latest=total(triangle.latest))
+    yield Step(
+        "reserve",
+        RESERVE,
+        round_half_up(triangle.reserve, 2),
+        Text("ultimate cost − latest figures"),
+        numbers,
+        source=_LADDER,
+    )
     if triangle.standard_error is None:
         return
     for step, variance in enumerate(triangle.variances):
         formula = f"s = Σ C{step + 1} (C{step + 2} / C{step + 1} − f)² / {triangle.size - step - 2}"
         if step == triangle.steps[-1]:
             formula = "s = min(s1² / s0, s0, s1)"
-        yield Step(f"variances.{step}", variance_label(step), variance, formula, source=_MACK)
+        yield Step(f"variances.{step}", variance_label(step), for_reading(variance), formula, source=_MACK)
     yield Step(
         "standard_error",
         STANDARD_ERROR,
-        triangle.standard_error,
+        round_half_up(triangle.standard_error, 2),
         "√(Σ s / f² × (Σ U² / Ĉ + (Σ U)² / Σ C))",
-        Formula("√{squared}", squared=total(triangle.squared_errors)),
+        Formula("√{squared}", squared=for_reading(total(triangle.squared_errors), 2)),
         source=_MACK,
         note=Text(
             "Over the steps. U and Ĉ are the ultimate and the projected figure of each row yet to take the step."

@@ -10,7 +10,7 @@ from calculations.rules.text import Text
 
 _LONGEST_DENOMINATOR_BITS = 2000
 _KEPT_PLACES = 200
-SHOWN_IN_PART = Text("Tables and charts show rounded figures; each is calculated from unrounded ones.")
+SHOWN_IN_PART = Text("Some figures are shown rounded; each is calculated from unrounded ones.")
 
 
 def tamed(value: Fraction) -> Fraction:
@@ -30,7 +30,7 @@ def total(values: Iterable[Fraction]) -> Fraction:
 def for_reading(value: Number, places: int = 4) -> Decimal:
     """To so many places, or to three significant digits where those would show too little."""
     size = abs(Fraction(value))
-    if 0 < size < Fraction(100, 10**places):
+    if 0 < size < min(Fraction(100, 10**places), 1):
         return round_significant(size, 3).copy_sign(Decimal(1 if value > 0 else -1))
     return round_half_up(value, places)
 

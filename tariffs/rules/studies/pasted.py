@@ -33,8 +33,10 @@ PERIOD_HEADINGS = {
 
 def cells_of(text: str) -> Cells:
     """Cells are parted by tabs, or else by semicolons: a space or a comma may be part of a number."""
+    # A row typed under pasted ones has semicolons, since the Tab key leaves the field.
+    lines = (line if "\t" in line else line.replace(";", "\t") for line in io.StringIO(text, newline=""))
     try:
-        rows = list(csv.reader(io.StringIO(text, newline=""), delimiter="\t" if "\t" in text else ";", strict=True))
+        rows = list(csv.reader(lines, delimiter="\t", strict=True))
     except csv.Error:
         raise Unreadable(Text("the table has an unclosed or stray quotation mark")) from None
     cells = [_trimmed(" ".join(cell.split()) for cell in row) for row in rows]

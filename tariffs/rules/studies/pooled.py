@@ -29,7 +29,7 @@ from tariffs.rules.studies.base_rate_explanation import (
     margin_givens,
     rate_figures,
 )
-from tariffs.rules.studies.figures import for_reading
+from tariffs.rules.studies.figures import SHOWN_IN_PART, for_reading
 from tariffs.rules.studies.promise import pooled_advice
 
 MOST_RISKS = 200
@@ -91,7 +91,7 @@ def calculate_pooled(reader: Reader) -> Outcome:
         tables=[comparison_table(risks, margins, pooled), _statistics_table(risks)],
         charts=[_chart(risks, margins, pooled)],
         warnings=warnings,
-        readings=[BASE_RATE_READING, POOLED_READING],
+        readings=[BASE_RATE_READING, POOLED_READING, SHOWN_IN_PART],
         caveats=[CONDITIONS_OF_USE],
     )
     answers = [
@@ -110,7 +110,7 @@ def _variation_steps(risks: Sequence[PooledRisk], pooled: Fraction) -> list[Step
         Step(
             f"risks.{index}.variance",
             Formula("{name}: {note}", name=VARIANCE, note=risk.name),
-            risk.statistics.variance,
+            for_reading(risk.statistics.variance, 2),
             VARIANCE_WITHOUT_DEVIATION if risk.statistics.payout_deviation is None else VARIANCE_FORMULA,
             source=METHOD,
         )
