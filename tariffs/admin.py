@@ -113,7 +113,7 @@ class BookVersionAdmin(DraftOnlyAdmin):
     list_filter = ("book",)
     list_select_related = ("book",)
     inlines = (TermStepInline, CurrencyInline)
-    actions = ("copy", "approve")
+    actions = ("copy", "approve", "approve_with_gaps")
 
     def get_readonly_fields(self, request: HttpRequest, obj: BookVersion | None = None) -> tuple[str, ...]:
         return ("book", "contents", "approver", "approved_at") if obj else ()
@@ -143,8 +143,18 @@ class BookVersionAdmin(DraftOnlyAdmin):
 
     @admin.action(description=_("Approve and freeze"), permissions=["approve"])
     def approve(self, request: HttpRequest, versions: QuerySet[BookVersion]) -> None:
+        self._approve(request, versions, accepts_gaps=False)
+
+    @admin.action(
+        description=_("Approve, accepting that the data's source, period or standards are not stated"),
+        permissions=["approve"],
+    )
+    def approve_with_gaps(self, request: HttpRequest, versions: QuerySet[BookVersion]) -> None:
+        self._approve(request, versions, accepts_gaps=True)
+
+    def _approve(self, request: HttpRequest, versions: QuerySet[BookVersion], accepts_gaps: bool) -> None:
         def as_seen(user: User, version: BookVersion) -> BookVersion:
-            return services.approve_version(user, version, looks.last_seen(user, version), accepts_gaps=False)
+            return services.approve_version(user, version, looks.last_seen(user, version), accepts_gaps=accepts_gaps)
 
         self._apply(request, versions, as_seen, gettext("%(version)s is approved."))
 

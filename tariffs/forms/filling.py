@@ -1,10 +1,10 @@
 """Which stored contracts and claims fill a calculator's table."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 from django import forms
-from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -30,7 +30,7 @@ class FillForm(ScopeForm):
     prefix, use_required_attribute = "fill", False
     left_out: tuple[str, ...] = ()
 
-    def __init__(self, data: QueryDict | None = None) -> None:
+    def __init__(self, data: Mapping[str, Any] | None = None) -> None:
         super().__init__(data, initial=self.offered())
         for name in self.left_out:
             del self.fields[name]
@@ -84,7 +84,7 @@ class _RiskFill(FillForm):
     offers_whole_books = False
     version = forms.ChoiceField(label=_("Risk"))  # type: ignore[assignment]
 
-    def __init__(self, data: QueryDict | None = None) -> None:
+    def __init__(self, data: Mapping[str, Any] | None = None) -> None:
         super().__init__(data)
         shelf = Shelf()
         self._subjects: dict[str, tuple[BookVersion, Risk | None]] = {}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from tariffs.models import Change, Contract, ContractLine
+from tariffs.models import Contract, ContractLine
 from tariffs.rules.contracts import QuoteRequest, request_of
 from tariffs.rules.cover.pricing import price_history
 from tariffs.rules.quotes.term import Term
@@ -53,7 +53,7 @@ def _changed_cover(contract: Contract, product: str, day: date, off_book: bool) 
 
     The contract's premium blends all its covers, and comparing it would show its changes as the version's doing.
     """
-    endorsements = [change.record for change in changes_of(contract) if change.kind == Change.Kind.ENDORSEMENT]
+    endorsements = [change.record for change in changes_of(contract) if change.record]
     own_book = frozen_book(contract.version) if contract.version else None
     priced = price_history(own_book, first_cover_of(contract), endorsements)
     if (that_day := priced.on(day)) is None:

@@ -156,6 +156,13 @@ def test_gaps_need_acceptance_on_the_page_and_the_sheet_records_it(client, appro
     assert "Расчёт и обоснование тарифов" in text
 
 
+def test_admin_has_an_action_that_accepts_gaps(client, approver, draft):
+    client.force_login(approver)
+    action = {"action": "approve_with_gaps", "_selected_action": draft.pk}
+    assertContains(client.post(reverse("admin:tariffs_bookversion_changelist"), action, follow=True), "is approved")
+    assert Entry.objects.get(action=versions.GAPS_ACCEPTED).comment == "Period of the data; Actuarial standards applied"
+
+
 def test_a_shipped_version_needs_it_too_and_a_whole_one_does_not(client, approver, organisation, shipped, draft):
     client.force_login(approver)
     assertContains(client.post(reverse("tariff-version-justify", args=[shipped.pk]), follow=True), "accept that on")

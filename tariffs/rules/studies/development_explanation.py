@@ -1,6 +1,7 @@
 """The `development` request and its worksheet."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import plain, round_half_up
@@ -134,15 +135,17 @@ def _steps(triangle: Triangle) -> Iterator[Step]:
 
 
 def _results(triangle: Triangle, periods: Sequence[str]) -> Table:
+    def row_of(name: Shown, factor: Shown, *money: Fraction | None) -> Row:
+        return Row((name, factor, *("—" if each is None else round_half_up(each, 2) for each in money)))
+
     amounts = (triangle.latest, triangle.ultimates, triangle.reserves)
-    figures = [
-        (period, for_reading(triangle.to_ultimate[row]), [each[row] for each in amounts], triangle.row_error(row))
+    rows = [
+        row_of(
+            period, for_reading(triangle.to_ultimate[row]), *(each[row] for each in amounts), triangle.row_error(row)
+        )
         for row, period in enumerate(periods)
     ]
-    rows = [
-        Row((name, factor, *("—" if each is None else round_half_up(each, 2) for each in (*money, error))))
-        for name, factor, money, error in (*figures, (Text("Total"), "", map(total, amounts), triangle.standard_error))
-    ]
+    rows.append(row_of(Text("Total"), "", *map(total, amounts), triangle.standard_error))
     headings = (Text("Factor to ultimate"), LATEST, ULTIMATE, RESERVE, STANDARD_ERROR)
     return Table(Text("By period of the losses"), (Column(ORIGIN, False), *map(Column, headings)), rows)
 

@@ -305,7 +305,7 @@ def _chosen(tally: _Tally, levels: Mapping[str, Decimal]) -> Interval:
 def _is_enough(own: _Sample, other: _Sample) -> bool:
     if other.claims < FEWEST_CLAIMS or not own.expected or other.expected <= 0:
         return False
-    return max(own.claims, other.claims * own.years / other.years) >= FEWEST_CLAIMS
+    return own.claims >= FEWEST_CLAIMS or other.claims * own.years >= FEWEST_CLAIMS * other.years
 
 
 def _ratio(own: _Sample, other: _Sample, z: Decimal, against_other: bool) -> Interval:

@@ -30,7 +30,7 @@ def total(values: Iterable[Fraction]) -> Fraction:
 def for_reading(value: Number, places: int = 4) -> Decimal:
     """To so many places, or to three significant digits where those would show too little."""
     size = abs(Fraction(value))
-    if 0 < size < min(Fraction(100, 10**places), 1):
+    if 0 < size < Fraction(100, 10**places):
         return round_significant(size, 3).copy_sign(Decimal(1 if value > 0 else -1))
     return round_half_up(value, places)
 
