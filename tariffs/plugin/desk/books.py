@@ -8,6 +8,9 @@ from calculations.models import Calculation
 from calculations.plugins.parts import Found, Panel
 from calculations.views.desk import first_rows
 from tariffs.models import BookVersion
+from tariffs.plugin.desk.studies import advice_panels
+from tariffs.rules.books.contents import book_from
+from tariffs.rules.books.justification import rate_advice
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.quotes import version_of
 from tariffs.services.versions import APPROVE_VERSION
@@ -22,4 +25,5 @@ def draft_versions(user: User) -> list[Found]:
 
 
 def of_justification(calculation: Calculation) -> list[Panel]:
-    return [Panel("tariffs/panels/version.html", {"version": version_of(calculation, Shelf())}, aside=True)]
+    link = Panel("tariffs/panels/version.html", {"version": version_of(calculation, Shelf())}, aside=True)
+    return [link, *advice_panels(rate_advice(book_from(calculation.inputs["contents"])))]

@@ -12,6 +12,7 @@ JUSTIFICATION = Document(
     procedure=procedures.JUSTIFICATION,
     build=justification.build_justification,
     formulas=auditing.justification_formulas,
+    template="tariffs/books/justification.html",
     rule_history=history.of_book,
     panels=desk.of_calculation,
 )
