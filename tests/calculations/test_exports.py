@@ -55,7 +55,7 @@ def lines_of(path):
 def test_libreoffice_arrives_at_our_result_for_each_kind(db, tmp_path):
     demo.load()
     underwriter = User.objects.get(username="underwriter")
-    requests = VALID_REQUESTS[::4]
+    requests = [*VALID_REQUESTS[::5], *{request["kind"]: request for request in VALID_REQUESTS}.values()]
     requests.append({"kind": "annuity", "payout": "lump_sum", "sum": "100.50"})
     made = [drafts.create(underwriter, request, {}) for request in requests]
     with_formulas = {code for code, each in registry.definitions().items() if each.formulas}
