@@ -37,6 +37,7 @@ def test_a_product_from_its_first_draft_to_the_impact_of_its_second(sign_in):
 
     approver.reload()
     press(approver, "Cargo", "link")
+    approver.check("[name=accept_gaps]")
     approver.once("dialog", lambda dialog: dialog.accept())
     press(approver, "Approve and freeze")
     expect(approver.locator("h1 .status")).to_have_text("In force")

@@ -272,7 +272,7 @@ def test_an_impact_test_of_a_draft_since_changed_is_marked_in_its_export(
 
 def approve_in_admin(client, draft):
     answer = client.post(
-        url(BookVersion, "changelist"), {"action": "approve", "_selected_action": draft.pk}, follow=True
+        url(BookVersion, "changelist"), {"action": "approve_with_gaps", "_selected_action": draft.pk}, follow=True
     )
     draft.refresh_from_db()
     return answer
