@@ -70,7 +70,10 @@ def totals_of(contracts: QuerySet[Contract]) -> list[Totals] | None:
     if len(rows) > MOST_TOTALLED:
         return None
     groups = ((currency, list(own)) for currency, own in groupby(sorted(rows, key=itemgetter(0)), itemgetter(0)))
-    return [Totals(currency, len(own), *(sum(row[at] for row in own) for at in (1, 2))) for currency, own in groups]
+    return [
+        Totals(currency, len(own), sum((row[1] for row in own), NOTHING), sum((row[2] for row in own), NOTHING))
+        for currency, own in groups
+    ]
 
 
 def found_contracts(query: str) -> Q:

@@ -107,7 +107,7 @@ def with_states() -> QuerySet[Renewal]:
 
 def listed_renewals() -> QuerySet[Renewal]:
     rows = with_states().select_related("contract__policyholder", "quote__withdrawal").defer("quote__worksheets")
-    stage = Subquery(with_stages().filter(pk=OuterRef("quote")).order_by().values("stage"))
+    stage = Subquery(with_stages().filter(pk=OuterRef("quote")).order_by().values(quote_stage=F("stage")))
     return rows.annotate(stage=stage).order_by(F("job_id").desc(nulls_first=True), "contract__end", "id")
 
 
