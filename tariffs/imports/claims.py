@@ -10,13 +10,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, cast
 
-from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calculations.imports.columns import Choice, Code, Column, Currency, Day, Money
-from calculations.imports.importer import Batch, Change, Importer, Report, is_same
+from calculations.imports.importer import Batch, Change, Importer, is_same
 from calculations.imports.keys import stored_twin
 from calculations.rules.request import Fault, Refusal, not_among
 from calculations.rules.text import Text
@@ -124,9 +123,10 @@ class ClaimImporter(Importer):
         Money("reserve", "Резерв|резерв убытка|резерв заявленного убытка|РЗУ|open reserve", optional=True),
     )
     exported_model = Claim
+    do_not_call_in_templates = True
 
-    def __init__(self, user: User | None, report: Report) -> None:
-        super().__init__(user, report)
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
         self._first_rows = FirstRows()
         self._ledgers: dict[int, _Ledger] = {}
         self._with_first_payout: set[str] = set()
