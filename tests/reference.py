@@ -5,17 +5,19 @@ from pathlib import Path
 
 from calculations.services import answers
 
-CASES = [
-    json.loads(line)
+_BY_FILE = {
+    path.stem: [json.loads(line) for line in path.read_text("utf-8").splitlines()]
     for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl"))
-    for line in path.read_text("utf-8").splitlines()
-]
+}
+CASES = [case for cases in _BY_FILE.values() for case in cases]
 VALID_REQUESTS = [case["input"] for case in CASES if "exact" in case]
 
 
 def ask(kind, **changes):
     """Answers the first reference request of a kind, with some fields changed; None removes one."""
-    request = next(case["input"] for case in CASES if case["input"]["kind"] == kind) | changes
+    # A file named after the kind has its plainest cases.
+    cases = [*_BY_FILE.get(kind, ()), *CASES]
+    request = next(case["input"] for case in cases if case["input"]["kind"] == kind) | changes
     return answers.answer(json.dumps({name: value for name, value in request.items() if value is not None}).encode())
 
 

@@ -8,7 +8,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
     dependencies = [
         ("annuities", "0005_earlier_payees_and_authors"),
-        ("calculations", "0009_remembered_columns"),
+        ("calculations", "0008_remembered_columns"),
         ("policyholders", "0003_trigram_search"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]

@@ -8,7 +8,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("calculations", "0009_remembered_columns"),
+        ("calculations", "0008_remembered_columns"),
         ("discounts", "0004_rulings_and_answers"),
         ("policyholders", "0003_trigram_search"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),

@@ -123,7 +123,6 @@ class ClaimImporter(Importer):
         Money("reserve", "Резерв|резерв убытка|резерв заявленного убытка|РЗУ|open reserve", optional=True),
     )
     exported_model = Claim
-    do_not_call_in_templates = True
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)

@@ -90,8 +90,8 @@ def test_an_export_imports_back(take, form, key, text, amount):
         for kind, file in files.items():
             report = take(kind, file)
             assert report["unchanged"] == report["rows"] > 0, (kind, said(report), report["changes"])
-        for model in reversed(MODELS):
-            model.objects.all().delete()
+        transaction.set_rollback(True)
+    with transaction.atomic():
         for kind, file in files.items():
             take(kind, file)
         assert contents() == before

@@ -2,7 +2,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    dependencies = [("calculations", "0008_installation_data")]
+    dependencies = [("calculations", "0007_installation")]
 
     operations = [
         migrations.CreateModel(

@@ -24,6 +24,6 @@ def complete_contracts(apps: Apps, schema_editor: object) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("tariffs", "0009_contracts")]
+    dependencies = [("tariffs", "0008_contracts")]
 
     operations = [migrations.RunPython(complete_contracts, migrations.RunPython.noop)]

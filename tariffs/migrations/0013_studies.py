@@ -5,7 +5,7 @@ import calculations.models.fields
 
 
 class Migration(migrations.Migration):
-    dependencies = [("tariffs", "0014_claims_final")]
+    dependencies = [("tariffs", "0012_claims_data")]
 
     operations = [
         migrations.AddField(

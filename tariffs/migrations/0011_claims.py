@@ -9,8 +9,8 @@ import tariffs.models.claims
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("calculations", "0009_remembered_columns"),
-        ("tariffs", "0011_contracts_final"),
+        ("calculations", "0008_remembered_columns"),
+        ("tariffs", "0010_contracts_final"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

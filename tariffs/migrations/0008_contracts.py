@@ -9,9 +9,9 @@ import tariffs.models.attachments
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("calculations", "0009_remembered_columns"),
+        ("calculations", "0008_remembered_columns"),
         ("policyholders", "0003_trigram_search"),
-        ("tariffs", "0008_offers_final"),
+        ("tariffs", "0007_offers_data"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

@@ -14,6 +14,6 @@ def mark_imported(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("tariffs", "0012_claims")]
+    dependencies = [("tariffs", "0011_claims")]
 
     operations = [migrations.RunPython(mark_imported, migrations.RunPython.noop)]

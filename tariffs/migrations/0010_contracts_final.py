@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("tariffs", "0010_contracts_data"),
+        ("tariffs", "0009_contracts_data"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

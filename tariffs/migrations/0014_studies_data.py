@@ -9,6 +9,6 @@ def drop_risks_without_statistics(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("tariffs", "0015_studies")]
+    dependencies = [("tariffs", "0013_studies")]
 
     operations = [migrations.RunPython(migrations.RunPython.noop, drop_risks_without_statistics)]
