@@ -11,6 +11,7 @@ from calculations.views import (
     journal,
     keys,
     sheets,
+    unfinished,
     upkeep,
 )
 
@@ -32,6 +33,7 @@ urlpatterns = [
         detail.act,
         name="calculation-act",
     ),
+    path("unfinished/<slug:token>/discard/", unfinished.discard, name="unfinished-discard"),
     path("jobs/", jobs.job_list, name="jobs"),
     path("jobs/<int:pk>/", jobs.detail, name="job"),
     path("jobs/<int:pk>/progress/", jobs.progress, name="job-progress"),

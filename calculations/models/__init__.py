@@ -6,6 +6,7 @@ from calculations.models.job import Chunk, Heartbeat, Job, JobStatus
 from calculations.models.journal import Entry, Seal
 from calculations.models.organisation import Organisation
 from calculations.models.people import ClosedLine, Deputy
+from calculations.models.unfinished import UnfinishedWork
 from calculations.models.upload import Upload, UploadStatus
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "Sheet",
     "Standing",
     "Status",
+    "UnfinishedWork",
     "Upload",
     "UploadStatus",
     "Withdrawal",

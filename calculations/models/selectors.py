@@ -4,9 +4,11 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db.models import CharField, Exists, Model, OuterRef, Q, QuerySet
 from django.db.models.functions import Cast
+from django.utils import timezone
 
 from calculations.models import EDITABLE, Action, Calculation, Entry, Event, Status, Upload, lines, roles
 from calculations.models.fields import matching
+from calculations.models.unfinished import KEPT_FOR, UnfinishedWork
 from calculations.plugins.registry import registry
 
 
@@ -34,6 +36,12 @@ def in_force(rows: QuerySet[Calculation]) -> QuerySet[Calculation]:
 
 def drafts_of(user: User) -> QuerySet[Calculation]:
     return listed_for(user).filter(author=user, status__in=EDITABLE)
+
+
+def unfinished_of(user: User) -> QuerySet[UnfinishedWork]:
+    """Newest first, in the lines that this user works in."""
+    rows = UnfinishedWork.objects.filter(owner=user, updated_at__gte=timezone.now() - KEPT_FOR).exclude(typed="")
+    return rows.exclude(kind__in=lines.closed_codes(user, "kinds")).defer("typed").order_by("-updated_at", "-id")
 
 
 def _work_of(user: User) -> Q:

@@ -9,7 +9,8 @@ PAGES = {
     PUBLIC: "login set_language health verify verify-file about-demo password-reset password-reset-choose",
     ALL: """
         logout password code tokens desk search calculations calculation calculation-sheet calculation-signature
-        calculation-workbook jobs job job-progress policyholders policyholder policyholder-lookup okved-lookup""",
+        calculation-workbook jobs job job-progress policyholders policyholder policyholder-lookup okved-lookup
+        unfinished-discard""",
     PREPARERS: """
         calculation-new calculation-preview calculation-copy calculation-correct job-act""",
     WRITERS: "policyholder-new policyholder-edit",
@@ -50,6 +51,7 @@ def arguments():
         "journal": first(Entry.objects),
         "person": first(User.objects),
         "deputy": [1],
+        "unfinished": ["none"],
         "password-reset": ["MQ", "used"],
         "token": first(Token.objects),
         **dict.fromkeys(("policyholder", "policyholders"), first(Policyholder.objects)),
