@@ -14,5 +14,7 @@ from calculations.web.pages import needs, next_page
 @needs(roles.VIEW)
 def discard(request: HttpRequest, token: str) -> HttpResponse:
     unfinished.discard(user_of(request), token)
+    if "HX-Request" in request.headers:
+        return HttpResponse()
     messages.success(request, _("The unfinished work is discarded."))
     return redirect(next_page(request) or "desk")

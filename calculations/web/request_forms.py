@@ -1,6 +1,6 @@
 """Calculator forms. They only gather what was typed into a request: the rules judge it, as they judge JSON."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -76,6 +76,10 @@ class RequestForm(forms.Form):
     """A field named `industry-a` is the request's `industry.a`."""
 
     page_template = "calculations/calculator/fields.html"
+    #: Drawn above the parties, if there is one.
+    head_template = ""
+    #: Fields whose text tells one piece of unfinished work from another.
+    naming_fields: tuple[str, ...] = ()
     #: Faults of request fields that the form does not have, and the field that shows them.
     stand_ins: dict[str, str] = {}
 
@@ -134,6 +138,10 @@ class RequestForm(forms.Form):
         """Help that depends on what is typed so far, by the id of its input."""
         return {}
 
+    def figures(self, refused: Sequence[Fault]) -> dict[str, str]:
+        """Results that stand in the form itself, by the id of their cell. `refused` is empty if it all calculates."""
+        return {}
+
     def typed_number(self, name: str) -> Decimal | None:
         try:
             return parse_number(self[name].value())
@@ -150,3 +158,6 @@ class RequestForm(forms.Form):
         """Where a fault is, in the form's own words."""
         field = self.field_for(fault.field)
         return str(field.label) if field is not None else ""
+
+    def explain(self, fault: Fault) -> str:
+        return say(fault.message)

@@ -12,10 +12,19 @@ function renewCsrfToken() {
   if (token) form.elements.csrfmiddlewaretoken.value = token;
 }
 
+// Sends the form with these fields added. Null if the server failed, or answered with the sign-in page.
+async function post(url, extra = {}) {
+  renewCsrfToken();
+  const body = new URLSearchParams(new FormData(form));
+  Object.entries(extra).forEach(([name, value]) => body.set(name, value));
+  const response = await fetch(url, { method: "POST", body }).catch(() => null);
+  return response?.ok && !response.redirected ? response : null;
+}
+
 function recalculate() {
   renewCsrfToken();
-  form.dataset.guard = "dirty";
-  result.classList.add("stale");
+  form.dispatchEvent(new Event("changed"));
+  form.parentElement.classList.add("stale");
   htmx.trigger(result, "recalculate");
 }
 
@@ -26,7 +35,8 @@ function addNote(input, className, text) {
 
 // Messages are set beside the inputs, never by replacing them, so typing is not disturbed.
 function showFeedback() {
-  const { errors, hints } = JSON.parse(document.getElementById("feedback").textContent);
+  const { errors, hints, figures } = JSON.parse(document.getElementById("feedback").textContent);
+  for (const cell of form.querySelectorAll("[data-figure]")) cell.textContent = figures[cell.id] ?? cell.dataset.figure;
   for (const input of form.querySelectorAll("[name][id]:not([type=hidden])")) {
     if (input.closest("[data-details]")) continue;
     input.parentElement.querySelectorAll(":scope > :is(.invalid-feedback, .live-hint)").forEach((note) => note.remove());
@@ -40,23 +50,24 @@ function showFeedback() {
 }
 
 function stops(scope) {
-  const fields = scope.querySelectorAll("input:not([type=hidden]), select:not(.tomselected), button[data-add-row]");
+  const fields = scope.querySelectorAll("input:not([type=hidden]), textarea, select:not(.tomselected), button[data-add-row]");
   return [...fields].filter((field) => field.checkVisibility());
 }
 
-async function addRow(control, extra = {}) {
-  renewCsrfToken();
-  const body = new FormData(form);
-  Object.entries(extra).forEach(([name, value]) => body.set(name, value));
-  const response = await fetch(control.dataset.addRow, { method: "POST", body }).catch(() => null);
-  offline.hidden = Boolean(response?.ok && !response.redirected);
-  if (!offline.hidden) return;
-  const html = await response.text();
-  const rows = document.getElementById(control.dataset.into);
+function appendRows(rows, html) {
+  const before = rows.children.length;
   rows.insertAdjacentHTML("beforeend", html);
-  enhanceLists(rows.lastElementChild);
+  [...rows.children].slice(before).forEach((row) => enhanceLists(row));
+}
+
+async function addRow(control, extra = {}) {
+  const response = await post(control.dataset.addRow, extra);
+  offline.hidden = Boolean(response);
+  if (!response) return;
+  const rows = document.getElementById(control.dataset.into);
+  appendRows(rows, await response.text());
   stops(rows.lastElementChild)[0]?.focus();
-  keepClearOfButtons(document.activeElement);
+  document.activeElement.scrollIntoView({ block: "nearest", behavior: "instant" });
   recalculate();
 }
 
@@ -65,17 +76,7 @@ form.addEventListener("submit", renewCsrfToken);
 form.addEventListener("input", (event) => event.target.name && recalculate());
 form.addEventListener("focusout", (event) => "date" in event.target.dataset && setTimeout(showFeedback, 200));
 
-// Another book starts a new form with these fields kept, and asks first only if anything else would be lost.
-function carryInto(link) {
-  const url = new URL(link.href);
-  link.dataset.carry.split(" ").forEach((name) => url.searchParams.set(name, form.elements[name].value));
-  link.href = url;
-  const others = [...form.querySelectorAll(".form-row [name]:not([type=hidden]), .factor, [name=currency_factor], [name=load_percent]")];
-  if (others.every((field) => field.value === "")) form.dataset.guard = "";
-}
-
 form.addEventListener("click", (event) => {
-  if (event.target.matches("[data-carry]")) carryInto(event.target);
   if (event.target.matches("button[data-add-row]")) addRow(event.target);
   if (event.target.matches("[data-remove-row]")) {
     event.target.closest(".form-row").remove();
@@ -83,21 +84,22 @@ form.addEventListener("click", (event) => {
   }
 });
 
-// As in a spreadsheet, Enter moves on. It never submits a half-filled form.
+// As in a spreadsheet, Enter moves on, also after it has chosen from a list. It never submits a half-filled form.
 form.addEventListener("keydown", (event) => {
-  if (event.key !== "Enter" || event.defaultPrevented || !event.target.matches("input, select")) return;
+  if (event.key !== "Enter" || !event.target.matches("input, select")) return;
+  const list = event.target.closest(".ts-wrapper");
+  if (event.defaultPrevented && !list?.matches(".has-items:not(.dropdown-active)")) return;
   event.preventDefault();
-  const fields = stops(form);
+  const fields = [...stops(form), document.querySelector(".calculator-actions button")];
   const next = fields[fields.indexOf(event.target) + 1];
   next?.focus();
   next?.select?.();
 });
 
 document.addEventListener("keydown", (event) => {
-  if (event.code === "KeyS" && (event.ctrlKey || event.metaKey)) {
-    event.preventDefault();
-    form.requestSubmit(form.querySelector('[name="then"][value="stay"]'));
-  }
+  if (event.code !== "KeyS" || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  document.querySelector('[name="then"][value="stay"]')?.click();
 });
 
 result.addEventListener("click", (event) => {
@@ -114,7 +116,7 @@ result.addEventListener("htmx:beforeSwap", ({ detail }) => {
 });
 result.addEventListener("htmx:sendError", () => (offline.hidden = false));
 result.addEventListener("htmx:afterSwap", () => {
-  result.classList.remove("stale");
+  form.parentElement.classList.remove("stale");
   showFeedback();
 });
 
@@ -122,7 +124,8 @@ result.addEventListener("htmx:afterSwap", () => {
 window.addEventListener("pageshow", () => {
   const cameBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
   const typedEarly = [...form.querySelectorAll("input[name]")].some((input) => input.type === "text" && input.value !== input.defaultValue);
-  if (cameBack || typedEarly) htmx.trigger(result, "recalculate");
+  if (typedEarly && !cameBack) recalculate();
+  else if (cameBack) htmx.trigger(result, "recalculate");
 });
 
 showFeedback();

@@ -29,6 +29,7 @@ from tariffs.selectors.premiums import account_of
 
 class _AboutContract(RequestForm):
     page_template = "tariffs/contracts/change_fields.html"
+    naming_fields = ("contract_number",)
 
     contract_number = Typed(_("Contract"), widget=forms.HiddenInput)
 

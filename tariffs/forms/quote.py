@@ -3,33 +3,43 @@
 A hidden input per row lists its token, in order; the row's own inputs are named `lines-TOKEN-sum_insured` and so on.
 """
 
+import re
 import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, TypeVar
 
+from crispy_forms.layout import HTML, Div
 from django import forms
 from django.http import Http404, QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.rules.exact import shortest_decimal
-from calculations.rules.parsing import Unreadable, parse_date
-from calculations.rules.request import Fault
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.exact import round_half_up, shortest_decimal
+from calculations.rules.parsing import ByHand, Unreadable, echo, parse_date, parse_number
+from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.text.form_fields import NumberWidget
 from calculations.text.language import say, sentence
 from calculations.web.request_forms import Picked, RequestForm, Typed, TypedDate, TypedNumber, columns
-from tariffs import selectors
+from tariffs import models, selectors
 from tariffs.rules.books.book import DEDUCTIBLE_TYPES, Book, Factor, TermRule, keys_text
-from tariffs.rules.quotes.request import MOST_FACTORS, MOST_LINES, currency_corridor_text, terms_taken
+from tariffs.rules.quotes.pricing import price
+from tariffs.rules.quotes.request import MOST_FACTORS, MOST_LINES, currency_corridor_text, quote_on, terms_taken
 from tariffs.rules.quotes.term import Term, last_day
 
 Inputs = Mapping[str, Any]
+
+MOST_BOOK_TABS = 3
+#: A stylesheet can see that a field is empty only if it has a placeholder.
+_TELLS_IF_EMPTY = {"placeholder": " "}
+_LINE_PATH = re.compile(r"lines\.(\d+)(?:\.(.+))?")
 
 
 def book_for_form(code: str, start: date | None) -> Book:
@@ -185,29 +195,45 @@ class LineForm(RowForm, HasFactors):
         self.offer("risk", [("", ""), *risks])
         self.fields["risk"].widget.attrs |= {"data-search": "", "data-placeholder": gettext("Choose a risk")}
 
+    @classmethod
+    def holding(cls, book: Book, cells: Mapping[str, str]) -> "LineForm":
+        """A new line with this text in its fields. A sum that can be read is shown in the usual way."""
+        token, data = secrets.token_hex(4), QueryDict(mutable=True)
+        data.update({f"lines-{token}-{name}": cell for name, cell in cells.items()})
+        with suppress(Unreadable):
+            data[f"lines-{token}-sum_insured"] = say(parse_number(ByHand(cells["sum_insured"]), amount=True))
+        return cls(book, "lines", data, None, token)
+
     def layout(self) -> list[Any]:
-        return ["risk", columns("sum_insured", "count")]
+        return ["risk", "sum_insured", "count"]
 
     def hints(self) -> dict[str, str]:
         unit, count = self.typed_number("sum_insured"), self.typed_number("count")
         if not (unit and count and count > 1):
-            return {self["count"].auto_id: gettext("like cards or persons")}
+            return {}
         total = shortest_decimal(Fraction(unit) * Fraction(count), 2)
         return {self["sum_insured"].auto_id: say(Text("for each unit; {total} in all", total=total))}
 
 
 class QuoteForm(HasFactors):
     page_template = "tariffs/quote/fields.html"
+    head_template = "tariffs/quote/books.html"
+    naming_fields = ("object",)
 
     product = Typed(_("Tariff book"), widget=forms.HiddenInput)
     start = TypedDate(_("First day of cover"))
     end = TypedDate(_("Last day of cover"))
     currency = Picked(_("Currency"))
-    currency_factor = TypedNumber(_("Currency factor"))
-    currency_reason = Typed(_("Reason for the currency factor"))
-    load_percent = TypedNumber(_("Reduced load, %"))
-    load_reason = Typed(_("Reason for the reduced load"))
-    object = Typed(_("Insured object"), _("As the client will read it: the building and its address, or the cards."))
+    currency_factor = TypedNumber(_("Currency factor"), widget=NumberWidget(_TELLS_IF_EMPTY))
+    currency_reason = Typed(_("Reason for the currency factor"), widget=forms.TextInput(_TELLS_IF_EMPTY))
+    load_percent = TypedNumber(_("Reduced load, %"), widget=NumberWidget(_TELLS_IF_EMPTY))
+    load_reason = Typed(_("Reason for the reduced load"), widget=forms.TextInput(_TELLS_IF_EMPTY))
+    object = Typed(
+        _("Insured object"),
+        widget=forms.TextInput(
+            {"placeholder": _("As the client will read it: the building and its address, or the cards.")}
+        ),
+    )
     instalments = TypedNumber(_("Instalments"), widget=NumberWidget({"placeholder": "1"}))
 
     def __init__(self, data: QueryDict | None = None, inputs: Inputs | None = None, prefix: str | None = None) -> None:
@@ -219,7 +245,7 @@ class QuoteForm(HasFactors):
     @classmethod
     def starting_inputs(cls, query: QueryDict) -> dict[str, Any]:
         code = query.get("product") or selectors.quotable_books().values_list("code", flat=True).first()
-        inputs: dict[str, Any] = {"product": code, "lines": [{}]}
+        inputs: dict[str, Any] = {"product": code, "object": query.get("object"), "lines": [{}]}
         for name in ("start", "end"):
             with suppress(Unreadable):
                 inputs[name] = parse_date(query.get(name)).isoformat()
@@ -227,18 +253,19 @@ class QuoteForm(HasFactors):
 
     def layout(self) -> list[Any]:
         self.book = book_for_form(self["product"].value() or "", self.typed_date("start"))
-        offered = {
-            "currency": self.book.currencies,
-            "currency_factor": self.book.currencies,
-            "currency_reason": self.book.currencies,
-            "load_percent": self.book.allows_reduced_load,
-            "load_reason": self.book.allows_reduced_load,
-        }
-        # A value that this version has no place for still gets its field, or nobody could clear it.
-        typed = {name for name in offered if self[name].value() not in (None, "", self.book.currency)}
-        rows = [("currency", "currency_factor", "currency_reason"), ("load_percent", "load_reason")]
-        optional = [columns(*row) for row in rows if any(offered[name] or name in typed for name in row)]
-        return ["product", "object", columns("start", "end", "instalments"), *optional]
+        term = ["start", "end", HTML('{% include "tariffs/quote/year_button.html" %}'), "instalments"]
+        explained = []
+        if self.book.currencies or self._holds("currency", "currency_factor", "currency_reason"):
+            term.append("currency")
+            explained.append(columns("currency_factor", "currency_reason", css_class="only-foreign"))
+        if self.book.allows_reduced_load or self._holds("load_percent", "load_reason"):
+            term.append("load_percent")
+            explained.append(Div("load_reason", css_class="only-reduced"))
+        return ["product", "object", columns(*term, css_class="quote-term"), *explained]
+
+    def _holds(self, *names: str) -> bool:
+        """A value that this version has no place for still gets its field, or nobody could clear it."""
+        return any(self[name].value() not in (None, "", self.book.currency) for name in names)
 
     def request(self) -> dict[str, Any]:
         request = super().request()
@@ -247,9 +274,50 @@ class QuoteForm(HasFactors):
     def rows(self) -> dict[str, Sequence[RequestForm]]:
         return {"lines": self.lines, "factors": self.factors}
 
+    @cached_property
+    def books(self) -> list[models.Book]:
+        return list(selectors.quotable_books())
+
     @property
-    def books(self) -> Any:
-        return selectors.quotable_books()
+    def book_tabs(self) -> list[models.Book]:
+        """The first few books, and always the chosen one."""
+        chosen_first = sorted(self.books, key=lambda book: book.code != self.book.code)
+        return [book for book in self.books if book in chosen_first[:MOST_BOOK_TABS]]
+
+    @property
+    def other_books(self) -> list[models.Book]:
+        tabs = self.book_tabs
+        return [book for book in self.books if book not in tabs]
+
+    def end_a_year_on(self) -> date | None:
+        """The last day of one year, or of one year more if the term is whole years already and the book allows it."""
+        start, end = self.typed_date("start"), self.typed_date("end")
+        if start is None:
+            return None
+        term = Term(start, end) if end and start < end and self.book.term_rule is not TermRule.ONE_YEAR else None
+        so_far = term.months if term and term.is_whole_months and term.months % 12 == 0 else 0
+        return last_day(start, so_far + 12)
+
+    def figures(self, refused: Sequence[Fault]) -> dict[str, str]:
+        """A line is priced while others are still at fault. The totals wait for them all."""
+        paths = [_LINE_PATH.fullmatch(fault.field) for fault in refused]
+        if not all(paths):
+            return {}
+        faulty = {int(path[1]) for path in paths if path}
+        sound = [line for index, line in enumerate(self.lines) if index not in faulty]
+        try:
+            quote = quote_on(self.book, self.request() | {"lines": [line.request() for line in sound]})
+            priced = price(quote)
+        except Refusal:
+            return {}
+        figures = {}
+        for line, result in zip(sound, priced.lines, strict=True):
+            figures |= {f"{line.prefix}-rate": say(result.rate), f"{line.prefix}-premium": say(result.premium)}
+        if not refused:
+            total = round_half_up(quote.sum_insured, CURRENCIES[quote.currency].places)
+            shown = total if total == quote.sum_insured else quote.sum_insured
+            figures |= {"total-sum": say(shown), "total-premium": say(priced.premium), "total-currency": quote.currency}
+        return figures
 
     @property
     def factor_options(self) -> list[dict[str, str]]:
@@ -269,6 +337,14 @@ class QuoteForm(HasFactors):
         if field is not None and isinstance(field.form, FactorForm):
             where.append(field.form.title)
         return " · ".join([*where, str(field.label)] if field is not None else where)
+
+    def explain(self, fault: Fault) -> str:
+        """The rules list a book's codes, which mean nothing to someone who has its list of names."""
+        path = _LINE_PATH.fullmatch(fault.field)
+        if path and path[2] == "risk" and not fault.missing:
+            typed = echo(self.lines[int(path[1])]["risk"].value())
+            return say(Text("“{typed}” does not name one risk of this book: choose it from the list", typed=typed))
+        return super().explain(fault)
 
     def hints(self) -> dict[str, str]:
         hints = {target: hint for part in self.parts()[1:] for target, hint in part.hints().items()}

@@ -1,6 +1,5 @@
 """A claim's settlement with its live worksheet, its refusal, and the approvers' payout limits."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from django.contrib import messages
@@ -13,16 +12,16 @@ from django.views.decorators.http import require_POST
 
 from calculations.plugins.parts import Link
 from calculations.plugins.registry import registry
-from calculations.rules.request import Fault, Refusal
+from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
-from calculations.text.language import say
-from calculations.text.presentation import present
 from calculations.web.context import user_of
 from calculations.web.forms import DetailsForm
 from calculations.web.lists import list_page
+from calculations.web.live_result import live_result
 from calculations.web.pages import edit_record, form_page, needs, posted
 from calculations.web.request_forms import columns, embedded_helper
 from calculations.web.tables import NoFilter
+from calculations.web.unfinished import Typing
 from tariffs.forms.claims import PayoutLimitForm, RefusalForm
 from tariffs.forms.settlement import SettlementForm
 from tariffs.models.claims import Claim, PayoutLimit
@@ -38,26 +37,7 @@ from tariffs.views.claims import cover_context
 
 
 def _live_result(claim: Claim, form: SettlementForm, strict: bool) -> dict[str, object]:
-    worksheet = None
-    faults: Sequence[Fault]
-    try:
-        outcome = build_act(gather_act(account_of(claim), form.request()))
-        worksheet, faults = present(outcome.worksheet), outcome.unfinished
-    except Refusal as refusal:
-        faults = refusal.faults
-    listed, errors = [], {}
-    for fault in faults:
-        field = form.field_for(fault.field)
-        target = "" if field is None else field.auto_id
-        listed.append({"where": form.describe(fault), "target": target, "message": say(fault.message)})
-        if target and (strict or not fault.missing):
-            errors[target] = [say(fault.message)]
-    return {
-        "worksheet": worksheet,
-        "faults": [shown for shown, fault in zip(listed, faults, strict=True) if not fault.missing],
-        "missing": [shown for shown, fault in zip(listed, faults, strict=True) if fault.missing],
-        "feedback": {"errors": errors, "hints": {}},
-    }
+    return live_result(form, lambda typed: build_act(gather_act(account_of(claim), typed)), strict)
 
 
 @require_POST
@@ -71,7 +51,11 @@ def preview(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(CHANGE_CLAIM)
 def settle(request: HttpRequest, pk: int) -> HttpResponse:
     """Opens with what the claim's last settlement found: to correct a returned one, or to add to a paid one."""
-    claim, data = get_object_or_404(Claim, pk=pk), request.POST if request.method == "POST" else None
+    claim, is_saving = get_object_or_404(Claim, pk=pk), request.method == "POST"
+    typing = Typing(request, ACT, names=[claim.number], own_work_only=True)
+    if answer := typing.answer():
+        return answer
+    data = typing.data
     last, problem = last_proposal(claim, ACT), ""
     claimed = {"loss": str(claim.claimed)} if claim.claimed else {}
     form = SettlementForm(cover_of(claim), data, last.inputs["assessment"] if last else claimed)
@@ -84,19 +68,30 @@ def settle(request: HttpRequest, pk: int) -> HttpResponse:
     details.fields["beneficiary"].help_text = _("Only if the money goes to someone other than the policyholder.")
     try:
         require_unsettled(claim)
-        if data is not None:
+        if is_saving:
             problem = _("Nothing was saved yet. Correct what is marked; everything you typed is still here.")
-        if details.is_valid():
+        if is_saving and details.is_valid():
             act = settlements.propose_act(user_of(request), claim, form.request(), details.cleaned_data)
+            typing.finish()
             messages.success(request, _("Submitted for approval."))
             return redirect(act)
     except Refusal:
         pass  # The result panel names the same faults.
     except Conflict as conflict:
         problem = str(conflict)
-    context = {"claim": claim, "form": form, "details_form": details, "problem": problem, "strict": data is not None}
-    result = _live_result(claim, form, data is not None)
-    return render(request, "tariffs/claims/settle.html", {**context, **cover_context(claim), **result})
+    typing.keep()
+    last_act = str(last.pk) if last else ""
+    context = {
+        "claim": claim,
+        "form": form,
+        "details_form": details,
+        "problem": problem,
+        "strict": is_saving,
+        "last_act": last_act,
+        "is_overtaken": data is not None and data.get("last_act", last_act) != last_act,
+    }
+    result = _live_result(claim, form, is_saving)
+    return render(request, "tariffs/claims/settle.html", context | cover_context(claim) | result | typing.context())
 
 
 @needs(CHANGE_CLAIM)

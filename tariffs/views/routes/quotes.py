@@ -5,6 +5,8 @@ from tariffs.views import bulk_renewals, limits, offers, quote_rows, renewals, v
 urlpatterns = [
     path("quote/line/", quote_rows.new_line, name="quote-line"),
     path("quote/factor/", quote_rows.new_factor, name="quote-factor"),
+    path("quote/paste/", quote_rows.pasted_lines, name="quote-paste"),
+    path("quote/year/", quote_rows.year_end, name="quote-year"),
     path("quotes/", offers.quote_list, name="tariff-quotes"),
     path("quotes/<int:pk>/offer/", offers.new_offer, name="tariff-offer-new"),
     path("quotes/<int:pk>/lose/", offers.lose, name="tariff-quote-lose"),

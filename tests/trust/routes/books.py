@@ -7,7 +7,8 @@ PAGES = {
         tariff-books tariff-version tariff-version-compare tariff-version-workbook tariff-version-preview
         tariff-limits tariff-variants tariff-quotes""",
     PREPARERS: """
-        quote-line quote-factor tariff-contract-renew tariff-offer-new tariff-quote-lose tariff-quote-reopen
+        quote-line quote-factor quote-paste quote-year
+        tariff-contract-renew tariff-offer-new tariff-quote-lose tariff-quote-reopen
         tariff-renewal-step""",
     KEEPERS: """
         tariff-book-new tariff-book-name tariff-version-copy tariff-version-edit tariff-version-delete
