@@ -1,3 +1,6 @@
+import sqlite3
+from contextlib import closing
+
 import pytest
 from django.contrib.auth.models import Group, User
 from django.db import connection
@@ -8,6 +11,7 @@ from calculations.db import guards
 from calculations.models import Organisation
 from calculations.models.roles import Role
 from policyholders.models import Policyholder
+from tests import migrated
 
 PASSWORD = "test-password"
 
@@ -24,6 +28,18 @@ def pytest_collection_modifyitems(config, items):
             item.add_marker("own_installation")
     config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(elsewhere)])
     items[:] = [item for item in items if not item.get_closest_marker(elsewhere)]
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    """Fills SQLite's shared memory before Django opens it, so that Django finds nothing left to migrate."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    with closing(sqlite3.connect("file:memorydb_default?mode=memory&cache=shared", uri=True)) as memory:
+        with closing(sqlite3.connect(migrated.database())) as source:
+            source.backup(memory)
+        yield
 
 
 def user_with(role):
