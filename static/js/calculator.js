@@ -54,6 +54,10 @@ function stops(scope) {
   return [...fields].filter((field) => field.checkVisibility());
 }
 
+function focusOn(field) {
+  (field?.tomselect?.control_input ?? field)?.focus();
+}
+
 function appendRows(rows, html) {
   const before = rows.children.length;
   rows.insertAdjacentHTML("beforeend", html);
@@ -106,7 +110,7 @@ result.addEventListener("click", (event) => {
   const input = document.getElementById(event.target.dataset.focus);
   if (!input) return;
   event.preventDefault();
-  (input.tomselect ?? input).focus();
+  focusOn(input);
 });
 
 result.addEventListener("htmx:beforeSwap", ({ detail }) => {
@@ -128,5 +132,12 @@ window.addEventListener("pageshow", () => {
   else if (cameBack) htmx.trigger(result, "recalculate");
 });
 
+// The cursor starts where something is wrong, or else where something is needed.
+function firstField() {
+  const needed = document.getElementById(result.querySelector(".missing [data-focus]")?.dataset.focus);
+  const client = form.elements.policyholder;
+  return form.querySelector("input.is-invalid") ?? (client?.value === "" ? client : needed) ?? stops(form)[0];
+}
+
 showFeedback();
-if (document.activeElement === document.body) (form.querySelector("input.is-invalid") ?? stops(form)[0])?.focus();
+if (document.activeElement === document.body) focusOn(firstField());

@@ -2,6 +2,8 @@
 "use strict";
 
 (() => {
+  const NARROWEST_COLUMN = 60;
+  const COLUMN_GAP = 12;
   const sources = document.getElementById("table-sources");
   const calculator = sources.closest("form");
   const news = document.getElementById("table-news");
@@ -32,6 +34,17 @@
     table.dispatchEvent(new Event("input", { bubbles: true }));
   }
 
+  // Tab stops wider than any cell keep each figure under its own heading.
+  function alignColumns() {
+    const { table } = calculator.elements;
+    const ruler = Object.assign(document.createElement("canvas").getContext("2d"), { font: `${getComputedStyle(table).fontSize} Plex` });
+    const cells = table.value.match(/[^\t\n]+(?=\t)/g) ?? [];
+    const widest = cells.reduce((most, cell) => Math.max(most, ruler.measureText(cell).width), NARROWEST_COLUMN);
+    table.style.tabSize = `${Math.ceil(widest) + COLUMN_GAP}px`;
+  }
+
+  calculator.elements.table.addEventListener("input", alignColumns);
+  document.fonts.ready.then(alignColumns);
   file.addEventListener("change", () => file.files.length && load(file.files[0]));
   document.getElementById("table-fill")?.addEventListener("click", () => load());
 

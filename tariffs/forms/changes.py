@@ -179,8 +179,9 @@ class TerminationForm(_AboutContract):
 
     def layout(self) -> list[Any]:
         is_known = self.contract and self.contract.concluded_on and not self["concluded_on"].value()
-        names = ["contract_number", "terminated_on", "reason", columns("expenses_percent", "payouts")]
-        return names if is_known else [*names, "concluded_on"]
+        ground = columns("terminated_on", "reason", css_class="fields-narrow-wide")
+        names = ["contract_number", ground, columns("expenses_percent", "payouts")]
+        return names if is_known else [*names, columns("concluded_on", css_class="fields-narrow-wide")]
 
     def field_for(self, path: str) -> forms.BoundField | None:
         return None if path == "contract_number" else super().field_for(path)

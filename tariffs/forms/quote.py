@@ -179,8 +179,19 @@ class HasFactors(RequestForm):
         return super().field_for(path)
 
 
+class _RiskList(forms.Select):
+    """Shows each risk's base rate in the open list, and not in the row, which has the contract's rate."""
+
+    rates: Mapping[str, str] = {}
+
+    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        option = super().create_option(name, value, *args, **kwargs)
+        option["attrs"]["data-detail"] = self.rates.get(value, "")
+        return option
+
+
 class LineForm(RowForm, HasFactors):
-    risk = Picked(_("Risk"))
+    risk = Picked(_("Risk"), widget=_RiskList)
     sum_insured = TypedNumber(_("Sum insured"))
     count = TypedNumber(_("Units"), widget=NumberWidget({"placeholder": "1"}))
 
@@ -191,9 +202,10 @@ class LineForm(RowForm, HasFactors):
         self.add_factors(data, inputs)
         for row in self.factors:
             row.sum_insured = self.typed_number("sum_insured")
-        risks = [(code, f"{say(risk.name)} — {say(risk.derivation.base_rate)} %") for code, risk in book.risks.items()]
-        self.offer("risk", [("", ""), *risks])
-        self.fields["risk"].widget.attrs |= {"data-search": "", "data-placeholder": gettext("Choose a risk")}
+        self.offer("risk", [("", ""), *((code, say(risk.name)) for code, risk in book.risks.items())])
+        risks = self.fields["risk"].widget
+        risks.rates = {code: f"{say(risk.derivation.base_rate)} %" for code, risk in book.risks.items()}
+        risks.attrs |= {"data-search": "", "data-placeholder": gettext("Choose a risk")}
 
     @classmethod
     def holding(cls, book: Book, cells: Mapping[str, str]) -> "LineForm":

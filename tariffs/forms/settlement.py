@@ -47,7 +47,7 @@ class IndemnityForm(_LossForm):
         return [
             columns("sum_insured", "currency"),
             columns("loss", "recovered"),
-            columns("insured_value", "basis"),
+            columns("insured_value", "basis", css_class="fields-narrow-wide"),
             columns(*_DEDUCTIBLE),
             columns("sublimit", "paid_before"),
             "aggregate",
@@ -74,7 +74,7 @@ class SettlementForm(_LossForm):
     def layout(self) -> list[Any]:
         return [
             columns("loss", "recovered"),
-            columns("insured_value", "basis"),
+            columns("insured_value", "basis", css_class="fields-narrow-wide"),
             *(["clause"] if "clause" in self.fields else []),
             *([columns(*_DEDUCTIBLE)] if _DEDUCTIBLE[0] in self.fields else []),
             "final",

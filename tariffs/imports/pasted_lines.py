@@ -40,6 +40,8 @@ def read_lines(text: str, book: Book, currency: str) -> PastedLines:
         _check_headings(headings, columns, rows, currency)
         if unused := [echo(heading) for heading, field in zip(headings, columns, strict=True) if heading and not field]:
             left_out.append(Text("Columns not used: {headings}.", headings=Joined("; ", tuple(unused))))
+    elif any(_field_of(cell) == "sum_insured" for row in rows for cell in row):
+        raise Unreadable(Text("the headings must be the first row copied, and one of them must be “Risk”"))
     elif any(len(row) > 2 for row in rows):
         raise Unreadable(
             Text("copy two columns, the risk and the sum insured, or copy more of them together with their headings")

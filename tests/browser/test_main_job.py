@@ -131,6 +131,7 @@ def test_quote_with_lines_factors_and_a_mistake(sign_in, tmp_path):
     expect(page.locator(".line")).to_have_count(2)
     pick(page, page.locator("select[name$=-risk]").last, "machinery", "Construction machinery")
     page.locator("[name$=-sum_insured]").last.fill("200 000")
+    page.locator("[data-own-factors]").last.click()
     add_factor(page, "LEG 3", "LEG 3/96", picker="[id^=add-lines]")
     add_factor(page, "earthquake", "009").get_by_role("button", name="Remove").click()
     add_factor(page, "unconditional", "Unconditional deductible").locator("[name$=-key]").fill("1")

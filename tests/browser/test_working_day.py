@@ -90,7 +90,7 @@ def test_a_fourteen_month_contract_in_dollars_by_keyboard_alone(sign_in):
         choose(factor)
         expect(page.locator(".factor")).to_have_count(count)
         focused = page.evaluate("document.activeElement.getBoundingClientRect().bottom")
-        assert focused <= page.locator(".form-actions").bounding_box()["y"]
+        assert focused <= page.viewport_size["height"]
         if count == 1:
             enter(".factor [name$=key]", "1")
     expect(page.locator("#result")).to_contain_text("14 / 12")

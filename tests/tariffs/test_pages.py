@@ -21,7 +21,7 @@ from tests.tariffs.support import another, claim, contract, quote
 
 PREPARERS, KEEPERS = {"underwriter", "approver", "actuary"}, {"actuary", "administrator"}
 RESTRICTED = {
-    "quote-line quote-factor tariff-bind": PREPARERS,
+    "quote-line quote-factor quote-paste quote-year tariff-bind": PREPARERS,
     "tariff-contract-plan tariff-contract-receipt tariff-contract-refund tariff-attachment-new": PREPARERS,
     "tariff-contract-annul tariff-claim-new tariff-claim tariff-renewal-new": PREPARERS,
     "tariff-book-new tariff-book-name tariff-version-copy tariff-version-edit tariff-version-delete": KEEPERS,
@@ -43,6 +43,8 @@ WALKED = {
 POSTED = {
     "quote-line",
     "quote-factor",
+    "quote-paste",
+    "quote-year",
     "tariff-experience-draft",
     *(f"tariff-version-{verb}" for verb in ("copy", "approve", "justify", "delete")),
 }

@@ -9,6 +9,7 @@ from calculations.models import Calculation
 from tariffs.models import Claim
 from tariffs.rules.cover.instalments import Instalment
 from tariffs.services import premiums
+from tests.calculations.test_unfinished import FIRST, send
 from tests.support import approve
 from tests.tariffs.claims.support import costs, notify, status
 from tests.tariffs.support import typed
@@ -59,6 +60,23 @@ def test_the_claims_form_and_buttons(client, two_people, underwriter, auditor, l
     for shown in ("1\u00a0000.50", "&lt;i&gt;Papers"):
         assertContains(client.get(page), shown)
     assertNotContains(client.get(page), "/settle/")
+
+
+def test_an_unfinished_settlement_is_kept_for_its_own_claim_until_it_is_submitted(client, underwriter, line):
+    claim, other = (notify(underwriter, line, number=number, claimed=Decimal(130_000)) for number in ("L-1", "L-2"))
+    url, resume = reverse("tariff-claim-settle", args=[claim.pk]), {"resume": FIRST}
+    client.force_login(underwriter)
+    send(client, url, {"loss": "50 001", "last_act": ""})
+    assertContains(client.get(url), f"{url}?resume={FIRST}")
+    assertContains(client.get(url, resume), 'value="50 001"')
+    assertNotContains(client.get(url, resume), "Another act has been prepared")
+    assertNotContains(client.get(reverse("tariff-claim-settle", args=[other.pk]), resume), "50 001")
+    assert not Calculation.objects.exists()
+
+    client.post(url, {"loss": "60 000"})
+    assertContains(client.get(url, resume), "Another act has been prepared")
+    assert send(client, url, {"loss": "50 001"}, step=2, then="submit").status_code == 302
+    assertNotContains(client.get(url), "?resume=")
 
 
 def test_the_api_from_notice_to_reversal(client, two_people, underwriter, actuary, approver, line):
