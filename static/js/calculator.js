@@ -5,6 +5,7 @@ const form = document.getElementById("calculator");
 const result = document.getElementById("result");
 const offline = document.getElementById("offline");
 const FULL_DATE_LENGTH = 10;
+let changedSinceAsking = false;
 
 // Signing in again in another tab changes the token, and this form must outlive that.
 function renewCsrfToken() {
@@ -23,6 +24,7 @@ async function post(url, extra = {}) {
 
 function recalculate() {
   renewCsrfToken();
+  changedSinceAsking = true;
   form.dispatchEvent(new Event("changed"));
   form.parentElement.classList.add("stale");
   htmx.trigger(result, "recalculate");
@@ -113,10 +115,13 @@ result.addEventListener("click", (event) => {
   focusOn(input);
 });
 
+result.addEventListener("htmx:beforeSend", () => (changedSinceAsking = false));
 result.addEventListener("htmx:beforeSwap", ({ detail }) => {
   // An expired session answers with the sign-in page, which must not be taken for a result.
   detail.shouldSwap &&= new URL(detail.xhr.responseURL).pathname === result.getAttribute("hx-post");
   offline.hidden = detail.shouldSwap;
+  // An answer about what the form no longer holds is dropped: a newer one follows.
+  detail.shouldSwap &&= !changedSinceAsking;
 });
 result.addEventListener("htmx:sendError", () => (offline.hidden = false));
 result.addEventListener("htmx:afterSwap", () => {
