@@ -75,6 +75,7 @@ def test_a_fourteen_month_contract_in_dollars_by_keyboard_alone(sign_in):
     enter("[name=currency_factor]", "11")
     expect(page.locator("[name=currency_factor]")).to_have_attribute("aria-invalid", "true")
     enter("[name=currency_factor]", "1,1")
+    enter("[name=currency_reason]", "Импорт")
     for count, (risk, amount) in enumerate(
         [("объект", "1 000 000"), ("техника", "200 000"), ("расчистк", "50 000")], start=1
     ):
