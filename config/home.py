@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
-#: Holds templates, static files and translations: the checkout's root, or a folder inside an installed package.
+#: Holds templates, static files, translations and the guide: the checkout, or a folder inside an installed package.
 BASE_DIR = _PACKAGE / "share" if (_PACKAGE / "share").is_dir() else _PACKAGE.parent
 SQLITE_FILE = "tarifnik.sqlite3"
 

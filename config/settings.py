@@ -107,6 +107,7 @@ INSTALLED_APPS = [
     "annuities",
     "accounts",
     "api",
+    "guide",
 ]
 
 MIDDLEWARE = [

@@ -11,6 +11,7 @@ urlpatterns = [
     path("annuities/", include("annuities.urls")),
     path("accounts/", include("accounts.urls")),
     path("api/v1/", include("api.urls")),
+    path("guide/", include("guide.urls")),
     path("language/", login_not_required(set_language), name="set_language"),
     path("admin/", admin.site.urls),
 ]

@@ -9,7 +9,8 @@ PAGES = {
     PUBLIC: "login set_language health verify verify-file about-demo password-reset password-reset-choose",
     ALL: """
         logout password code tokens desk search calculations calculation calculation-sheet calculation-signature
-        calculation-workbook jobs job job-progress policyholders policyholder policyholder-lookup okved-lookup""",
+        calculation-workbook jobs job job-progress policyholders policyholder policyholder-lookup okved-lookup
+        guide guide-page guide-picture""",
     PREPARERS: """
         calculation-new calculation-preview calculation-copy calculation-correct job-act""",
     WRITERS: "policyholder-new policyholder-edit",
@@ -45,6 +46,8 @@ def arguments():
         "calculation-new": ["quote"],
         "calculation-preview": ["tariff"],
         "calculation-act": [*waiting, "return"],
+        "guide-page": ["basics"],
+        "guide-picture": ["desk"],
         "job": job,
         "job-act": [*job, "resume"],
         "journal": first(Entry.objects),

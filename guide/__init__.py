@@ -1,0 +1,1 @@
+"""The Russian guide of docs/ru, served inside the product."""
