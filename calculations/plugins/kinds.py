@@ -43,6 +43,8 @@ class Definition:
     #: Of these unsigned calculations, the ids of those whose saved figures come from rules since replaced.
     #: Lists mark them, so it must be cheap.
     outdated: "Callable[[QuerySet[Calculation]], Iterable[int]] | None" = None
+    #: What to call the party that a calculation stores as its beneficiary, where that may be someone else.
+    beneficiary_role: "Callable[[Calculation], str] | None" = None
     needs_policyholder: bool = False
 
     def __post_init__(self) -> None:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.models import Calculation, Status, lines, roles, selectors
 from calculations.plugins.registry import registry
+from calculations.text.gender import agreeing
 from calculations.web.lists import list_page
 from calculations.web.pages import needs
 from calculations.web.tables import (
@@ -64,7 +65,7 @@ class CalculationTable(ListTable):
         return Decimal(value) if (value := record.summary["value"]) else None
 
     def value_status(self, record: Calculation) -> str:
-        return str(_("Withdrawn") if record.is_withdrawn else record.get_status_display())
+        return agreeing(_("Withdrawn") if record.is_withdrawn else record.get_status_display(), record.definition.name)
 
 
 def kind_choices() -> list[tuple[str, Any]]:

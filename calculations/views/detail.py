@@ -36,6 +36,9 @@ def _page(request: HttpRequest, calculation: Calculation, comment: str = "") -> 
         "calculation": calculation,
         "worksheet": calculation.worksheet,
         "superseded_by": calculation.superseded_by,
+        "beneficiary_role": definition.beneficiary_role(calculation)
+        if definition.beneficiary_role
+        else _("Beneficiary"),
         "events": events,
         "last_return": last_return,
         "changes": net_changes(edits.filter(at__gt=last_return.at)) if last_return else [],

@@ -49,6 +49,8 @@ PART = Plugin(
         ],
     ),
     notices=[offers.expiring_offers],
+    figures=[offers.figures],
+    starters={QUOTE.code: roles.Role.UNDERWRITER},
     first_steps=[quotes.limits_step],
     desk_groups=[books.draft_versions],
 )
