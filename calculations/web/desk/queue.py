@@ -41,10 +41,14 @@ def _rank(task: Task) -> tuple[Urgency, date]:
 
 
 def most_urgent(alerts: Sequence[Task], piles: Sequence[Sequence[Task]]) -> list[Task]:
-    """Every alert stays. Then each pile gets a row before any gets a second, so that a long one hides no other."""
-    firsts = sorted((tasks[0] for tasks in piles if tasks), key=_rank)
-    others = sorted((task for tasks in piles for task in tasks[1:]), key=_rank)
-    return sorted([*alerts, *[*firsts, *others][: max(ROWS - len(alerts), 0)]], key=_rank)
+    """Every alert stays. Pressing work comes next, and each pile gets a row of it before any gets a second.
+
+    So one long pile hides no other, and what can wait is shared out in the same way if there is room left.
+    """
+    placed = [(task, place > 0) for tasks in piles for place, task in enumerate(tasks)]
+    placed.sort(key=lambda each: (each[0].urgency >= Urgency.DUE_LATER, each[1], _rank(each[0])))
+    chosen = [task for task, _follows in placed[: max(ROWS - len(alerts), 0)]]
+    return sorted([*alerts, *chosen], key=_rank)
 
 
 def _when(task: Task) -> tuple[str, Text]:
@@ -93,7 +97,7 @@ class TaskTable(ListTable):
 
     def render_subject(self, record: Task) -> str:
         if record.urgency is Urgency.ALERT:
-            return say(record.subject)
+            return format_html('<p class="sentence">{}</p>', say(record.subject))
         details = " · ".join(say(part) for part in record.details if part)
         caution = badge("warn", say(record.caution)) if record.caution else ""
         html = '<div><span>{}</span> <span class="text-secondary">{}</span> {}</div>'

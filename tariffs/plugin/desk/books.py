@@ -29,8 +29,8 @@ def _to_review(version: BookVersion) -> Task:
         urgency=Urgency.IN_HAND,
         action=Text("Review the version"),
         url=version.get_absolute_url(),
-        subject=str(version),
-        details=[Text("to be in force from {day}", day=version.starts_on)],
+        subject=Text("Version {number}", number=version.number),
+        details=[str(version.book), Text("to be in force from {day}", day=version.starts_on)],
     )
 
 
