@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, ngettext
 from django.views.decorators.http import require_POST
 
 from calculations.models import EDITABLE, Calculation, Deputy, deputies, lines, roles
@@ -103,9 +103,15 @@ def hand_over(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(cleaned: dict[str, Any]) -> None:
         given = people.hand_over(user_of(request), leaver, cleaned["successor"])
-        messages.success(request, _("Drafts handed over: %(count)s.") % {"count": given})
+        done = ngettext("%(count)s draft is handed over.", "%(count)s drafts are handed over.", given)
+        messages.success(request, done % {"count": given})
         if left := people.drafts_left_by(leaver).count():
-            messages.warning(request, _("Left, because the successor lacks their line: %(count)s.") % {"count": left})
+            rest = ngettext(
+                "%(count)s draft is left, because the successor lacks its line.",
+                "%(count)s drafts are left, because the successor lacks their line.",
+                left,
+            )
+            messages.warning(request, rest % {"count": left})
 
     return form_page(
         request,

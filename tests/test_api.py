@@ -132,3 +132,27 @@ def test_schemathesis_finds_no_server_error(api, actuary, approver, organisation
                 case.call_and_validate(headers={"Authorization": f"Bearer {api.secret}"}, checks=[not_a_server_error])
 
         call()
+
+
+@pytest.mark.parametrize(
+    ("language", "messages"),
+    [
+        (
+            "ru",
+            [
+                "укажите значение",
+                "значение должно быть не меньше 1",
+                "нужно одно из значений: ru, en",
+                "неизвестное поле",
+            ],
+        ),
+        (
+            "en",
+            ["a value is required", "the value must be at least 1", "one of these is needed: ru, en", "unknown field"],
+        ),
+    ],
+)
+def test_faults_of_a_body_s_shape_are_in_the_caller_s_language(api, language, messages):
+    answer = api.send("calculations", {"policyholder": 0, "language": "de", "colour": 1}, accept_language=language)
+    assert fields(answer) == (422, ["request", "policyholder", "language", "colour"])
+    assert [error["message"] for error in answer.json()["errors"]] == messages

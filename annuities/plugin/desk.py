@@ -17,7 +17,7 @@ from annuities.models import Agreement, RateSeries, Register, Stage, permissions
 from annuities.plugin import tasks
 from annuities.rules.documents import remainder
 from annuities.rules.schedule import Basis
-from annuities.selectors.agreements import about, involving, listed_agreements, with_differences
+from annuities.selectors.agreements import about, agreements, involving, listed_agreements, with_differences
 from annuities.selectors.cautions import cautions, look_alikes
 from annuities.selectors.jobs import latest
 from annuities.selectors.payees import being_paid, concerns, current_payee
@@ -132,7 +132,10 @@ def groups(user: User) -> list[Pile]:
         return []
     coming_of_age = being_paid().filter(concerns()["age"]).order_by(F("born_on"), "id")
     registers, wards = f"{reverse('annuity-bank-registers')}?state=open", f"{reverse('annuity-payees')}?concern=age"
+    unagreed = agreements().filter(stage=Stage.DRAFT).order_by("event_on", "id")
+    drafts = f"{reverse('annuity-agreements')}?stage={Stage.DRAFT}"
     return [
+        pile(_("Payouts to agree"), unagreed.exclude(option__status=Status.SUBMITTED), tasks.to_agree, drafts, CLERKS),
         pile(_("Payment registers to mark as paid"), open_registers(), tasks.to_mark_paid, registers, CLERKS),
         pile(_("Coming of age"), coming_of_age, tasks.to_name_account, wards, CLERKS),
         pile(_("Annuity payments due and overdue"), payable(), tasks.to_pay, reverse("annuity-due"), CLERKS),

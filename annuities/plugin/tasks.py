@@ -49,6 +49,18 @@ def to_name_account(agreement: Agreement) -> Task:
     )
 
 
+def to_agree(agreement: Agreement) -> Task:
+    return Task(
+        urgency=Urgency.IN_HAND,
+        day=agreement.event_on,
+        action=Text("Agree the payout"),
+        url=agreement.get_absolute_url(),
+        subject=Text("Policy {number}", number=agreement.policy_number),
+        details=[agreement.beneficiary.name],
+        amount=with_unit(agreement.money(agreement.sum), agreement.currency),
+    )
+
+
 def to_settle(agreement: Agreement) -> Task:
     owed = unsettled(agreement)
     return Task(

@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from annuities.forms.payments import PaymentListForm
@@ -71,10 +72,12 @@ def _record(request: HttpRequest, form: PaymentListForm, rows: QuerySet[Payment]
         count = paying.record_list(user, rows, request.POST["all"], form.day, reference)
     else:
         count = paying.record(user, form.ticked(), form.day, reference)
-    messages.success(
-        request,
-        _("Payments recorded: %(count)s. “Excel” and “CSV” give this register for accounts.") % {"count": say(count)},
+    done = ngettext(
+        "%(count)s payment is recorded. “Excel” and “CSV” give this register for accounts.",
+        "%(count)s payments are recorded. “Excel” and “CSV” give this register for accounts.",
+        count,
     )
+    messages.success(request, done % {"count": say(count)})
     days = {"since": say(form.day), "until": say(form.day)} if form.day else {"recorded": say(timezone.localdate())}
     return redirect(f"{reverse('annuity-register')}?{urlencode(days | {'reference': reference})}")
 

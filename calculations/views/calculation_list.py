@@ -39,9 +39,11 @@ class CalculationTable(ListTable):
         verbose_name=_("Result"),
         accessor="summary",
         orderable=False,
-        attrs=NUMERIC,
+        attrs={**NUMERIC, "td": {"class": "num result"}},
     )
-    status = tables.TemplateColumn(template_name="calculations/cells/status.html", verbose_name=_("Status"))
+    status = tables.TemplateColumn(
+        template_name="calculations/cells/status.html", verbose_name=_("Status"), attrs={"td": {"class": "badges"}}
+    )
     unit = tables.Column(_("Unit"), accessor="summary__unit", visible=False, orderable=False)
     author = PersonColumn(verbose_name=_("Prepared by"), order_by=("author__last_name", "author__username"))
     updated_at = MomentColumn(_("Changed"))

@@ -1,5 +1,8 @@
+from datetime import date
+
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -38,6 +41,9 @@ class Application(models.Model):
         """The employer's other application for the year, unless it was cancelled or refused."""
         others = Application.objects.filter(employer=self.employer_id, year=self.year).exclude(pk=self.pk)
         return next((each for each in others if each.state not in ("cancelled", "refused")), None)
+
+    def is_late(self, due: date) -> bool:
+        return self.state in ("open", "submitted") and due < timezone.localdate()
 
     @property
     def state(self) -> str:

@@ -7,7 +7,6 @@ import django_filters as filters
 import django_tables2 as tables
 from django import forms
 from django.db.models import Q, QuerySet
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calculations.models import Status
@@ -96,8 +95,7 @@ class ApplicationTable(ListTable):
 
     def render_due(self, record: Application) -> str:
         due = self.value_due(record)
-        late = record.state in ("open", "submitted") and due < timezone.localdate()
-        return badge("bad", _("%(day)s, overdue") % {"day": say(due)}) if late else say(due)
+        return badge("bad", _("%(day)s, overdue") % {"day": say(due)}) if record.is_late(due) else say(due)
 
     def value_state(self, value: str) -> str:
         return str(APPLICATION_STATES[value][1])

@@ -75,7 +75,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "title": str(application),
         "application": application,
         "state": APPLICATION_STATES[state],
-        "due": answer_due(application.filed_on, is_working),
+        "due": (due := answer_due(application.filed_on, is_working)),
+        "is_overdue": application.is_late(due),
         "day_off": last_day if last_day < application.filed_on and not is_working(last_day) else None,
         "may_cancel": state != "cancelled"
         and request.user.has_perm(roles.APPROVE if state in ("granted", "refused") else "discounts.change_application"),

@@ -13,6 +13,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django_tables2.rows import BoundRow
 
 from calculations.files import exports
@@ -103,7 +104,8 @@ def record_run(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(cleaned: object) -> None:
         count = dispatch.record_run(user_of(request), run, cast(dispatch.Sending, cleaned))
-        messages.success(request, _("Notices recorded as sent: %(count)s.") % {"count": say(count)})
+        done = ngettext("%(count)s notice is recorded as sent.", "%(count)s notices are recorded as sent.", count)
+        messages.success(request, done % {"count": say(count)})
 
     return form_page(
         request,

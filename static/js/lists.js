@@ -1,4 +1,5 @@
 // Turns marked <select>s into lists that are searched by typing, and completes marked inputs from the server.
+// Marks the tables that fit their panel, whose headings can then stay in view.
 "use strict";
 
 async function fetchMatches(url, query) {
@@ -54,6 +55,11 @@ for (const input of document.querySelectorAll("input[data-complete]")) {
     if (query === input.value) options.replaceChildren(...rows.map((row) => new Option(row.text, row.value)));
   });
 }
+
+const fitting = new ResizeObserver((changes) => {
+  for (const { target } of changes) target.classList.toggle("fits", target.querySelector("table").offsetWidth <= target.clientWidth);
+});
+for (const container of document.querySelectorAll(".table-container:has(table)")) fitting.observe(container);
 
 enhanceLists(document);
 document.querySelector("[data-autofocus]")?.querySelector("input:not([type=hidden]), select:not(.tomselected), textarea")?.focus();

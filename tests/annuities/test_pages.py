@@ -12,10 +12,11 @@ from python_calamine import CalamineWorkbook
 from annuities import urls
 from annuities.demo import agreements as demo
 from annuities.models import Agreement, Entry, Stage
-from annuities.services import rates
+from annuities.services import agreements, amending, rates
 from calculations.models import Calculation, Organisation
 from calculations.operations.demo import Cast
 from calculations.services import issuing
+from policyholders.models import Policyholder
 from tests.annuities import book
 from tests.annuities.book import fix, pay, unsettled
 from tests.support import pages_of
@@ -198,3 +199,16 @@ def test_the_demo_has_every_stage_on_any_date(
         demo.load(Cast({"underwriter": underwriter, "approver": approver}, {"parent": child, "child": child}))
     assert set(Agreement.objects.values_list("stage", flat=True)) == set(Stage.values)
     assert sum(bool(unsettled(agreement)) for agreement in Agreement.objects.all()) == 1
+
+
+def test_the_list_does_not_count_a_payment_that_the_bank_returned(clerk, annuity, underwriter):
+    pay(underwriter, annuity, 1, 2, 3)
+    amending.send_back(underwriter, Entry.objects.earliest("id"), "The account is closed")
+    assert f"2 / {annuity.count}<" in clerk.get(url("agreements"), {"sort": "paid"}).text
+
+
+def test_a_remainder_s_page_calls_its_successor_so(clerk, annuity, underwriter):
+    pay(underwriter, annuity, 1)
+    heir = Policyholder.objects.create(kind="person", name="Ёлкина Анна")
+    sheet = agreements.request_remainder(underwriter, annuity, book.TODAY, heir, "Certificate 7")
+    assert f'<dt>Successor</dt><dd><a href="{heir.get_absolute_url()}">' in clerk.get(sheet.get_absolute_url()).text

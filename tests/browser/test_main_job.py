@@ -9,7 +9,8 @@ from tests.test_commands import PASSWORD
 
 
 def start(page, kind):
-    page.locator(".starters a", has=page.get_by_text(kind, exact=True)).click()
+    page.get_by_role("button", name="New calculation").click()
+    page.locator(".kinds a", has=page.get_by_text(kind, exact=True)).click()
     expect(page.locator("#result")).to_contain_text("The result appears")
     page.wait_for_load_state()
 

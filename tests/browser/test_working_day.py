@@ -155,3 +155,19 @@ def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, tmp_path
         expect(approver.locator("h1")).to_contain_text("-000001")
         page.reload()
         expect(page.locator("main")).not_to_contain_text("Первые шаги")
+
+
+@pytest.mark.parametrize("user", ["underwriter", "approver", "discounts"])
+def test_the_desk_is_one_screen(sign_in, user):
+    page = sign_in(user, "ru-RU")
+    expect(page.locator(".queue a").first).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+
+
+def test_an_endless_figure_shows_its_other_digits_on_a_click(sign_in):
+    page = sign_in("underwriter", "ru-RU")
+    page.goto("/calculations/2/")
+    figure = page.locator(".long-figure").first
+    expect(figure).to_have_text("0,01176…", use_inner_text=True)
+    figure.press("Enter")
+    expect(figure).to_have_text("0,0117623299…", use_inner_text=True)

@@ -1,22 +1,52 @@
-from decimal import Decimal
+"""Russian that agrees with itself, and says each thing once."""
 
 import pytest
+from django.urls import reverse
 from django.utils import translation
+from django.utils.html import escape
 
-from calculations.text.words import in_words
+from calculations.rules.text import Text
+from calculations.text.gender import agreeing
+from calculations.text.language import say
+from tests.support import approve, submitted
 
 
 @pytest.mark.parametrize(
-    ("language", "value", "unit", "words"),
+    ("name", "status", "expected"),
     [
-        ("ru", "21001.01", "RUB", "Двадцать одна тысяча один рубль 01 копейка"),
-        ("ru", "112.12", "BYN", "Сто двенадцать белорусских рублей 12 копеек"),
-        ("ru", "22", "JPY", "Двадцать две японские иены"),
-        ("ru", "0.82", "%", "Ноль целых восемьдесят две сотых процента"),
-        ("ru", "21", "%", "Двадцать один процент"),
-        ("en", "1.50", "GBP", "One pound sterling 50 pence"),
+        ("Котировка", "Утверждён", "Утверждена"),
+        ("Дополнительное соглашение", "Возвращён", "Возвращено"),
+        ("Страховой акт", "Утверждён", "Утверждён"),
+        ("Реквизиты получателя", "Аннулирован", "Аннулированы"),
+        ("Достоверность опыта", "Отправлен на утверждение", "Отправлена на утверждение"),
+        ("Развитие убытков", "Заменён расчётом", "Заменено расчётом"),
+        ("Котировка", "Черновик", "Черновик"),
+        ("Котировка", "На утверждении", "На утверждении"),
     ],
 )
-def test_words_agree_with_their_unit(language, value, unit, words):
-    with translation.override(language):
-        assert in_words(Decimal(value), unit) == words
+def test_a_status_agrees_with_its_sheet(name, status, expected):
+    with translation.override("ru"):
+        assert agreeing(status, name) == expected
+
+
+def test_a_sheet_s_page_and_the_list_use_the_agreeing_status(client, organisation, underwriter, approver, company):
+    annuity = approve(approver, submitted(underwriter, company))
+    client.force_login(underwriter)
+    for url in (annuity.get_absolute_url(), reverse("calculations")):
+        assert 'status-approved">Утверждена<' in client.get(url, headers={"accept-language": "ru"}).text
+
+
+@pytest.mark.parametrize(("name", "shown"), [("Ромашка", "«Ромашка»"), ("ООО «Ромашка»", "ООО «Ромашка»")])
+def test_quotation_marks_are_not_doubled(name, shown):
+    with translation.override("ru"):
+        assert say(Text("“{name}” has another INN", name=name)) == f"у страхователя {shown} другой ИНН"
+
+
+def test_a_refused_approval_gives_its_reason_once(client, organisation, underwriter, approver, company):
+    work = submitted(underwriter, company)
+    company.name = "ООО «Лютик»"
+    company.save()
+    client.force_login(approver)
+    page = client.post(reverse("calculation-act", args=[work.pk, "approve"]), {"revision": work.revision})
+    (reason,) = page.context["objections"]
+    assert (page.text.count(escape(reason)), "Nothing was done" in page.text) == (1, True)

@@ -153,7 +153,7 @@ def test_a_reimported_case_stays_out_and_a_moved_one_counts_again(client, tmp_pa
     assert reimport(first, "2025-03-02") == (45, 0, True)
     assert reimport(second) == (0, 45, True)
     client.force_login(underwriter)
-    assertContains(client.get("/"), "count again, with another employer or date: 1")
+    assertContains(client.get("/"), "1 case that was left out counts again")
     assertContains(client.get(one.get_absolute_url()), "Counts again")
     assert len(client.get(reverse("exclusions"), {"state": "lapsed"}).context["table"].data) == 1
     left_out(underwriter, approver, one)

@@ -162,7 +162,7 @@ def test_dispatch_singly_and_for_a_run(undrawn, client, actuary, approver, audit
     work_through(run.sheets_job)
     first, second, third = (each.calculation for each in run.decisions.order_by("id"))
     client.force_login(actuary)
-    assertContains(client.get("/"), "not yet sent: 3")
+    assertContains(client.get("/"), "3 signed notices are not yet sent")
     for days_ago in (1, -1):
         with pytest.raises(Refusal):
             dispatch.record(actuary, first, sending(days_ago))
@@ -207,7 +207,7 @@ def test_a_dispatched_decision_that_ends_is_followed_up(undrawn, client, underwr
     approval.withdraw(approver, second, "Ошибка")
     assert (notices.state_of(first), notices.state_of(second)) == ("to_tell", "ended")
     client.force_login(underwriter)
-    assertContains(client.get("/"), "whose employers are not told: 1")
+    assertContains(client.get("/"), "its employer is not told")
     client.post(reverse("notice-told", args=[first.pk]), {"told_on": say(timezone.localdate())})
     assert notices.state_of(first) == "ended"
 

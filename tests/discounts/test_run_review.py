@@ -152,3 +152,11 @@ def test_an_unfinished_runs_empty_lists_do_not_say_that_all_is_well(client, actu
     for route, *others in (["run-review"], ["run-not-applied"], ["run-differences", earlier.pk]):
         assert client.get(reverse(route, args=[run.pk, *others])).context["empty"] == "The run has not finished."
     assert "can now approve" in client.get(reverse("run-review", args=[earlier.pk])).context["empty"]
+
+
+def test_the_list_of_jobs_gives_a_run_the_status_of_its_page(client, actuary):
+    unsafe_employer()
+    run = finished_run(actuary)
+    client.force_login(actuary)
+    for url in (reverse("jobs"), reverse("runs"), run.get_absolute_url()):
+        assertContains(client.get(url), '<span class="status status-submitted">Awaiting approval</span>')

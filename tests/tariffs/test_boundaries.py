@@ -130,7 +130,7 @@ def test_an_impact_chart_tells_a_fall_no_change_and_a_rise_apart():
     }
     bars = [bar for bar in Impact("RUB", parts).chart.bars if bar.value]
     assert [(bar.tone, bar.shown and say(bar.shown)) for bar in bars] == [
-        (Tone.GOOD, "1 · −3"),
+        (Tone.BAD, "1 · −3"),
         (Tone.PALE, None),
-        (Tone.BAD, "1 · +3"),
+        (Tone.GOOD, "1 · +3"),
     ]

@@ -120,8 +120,8 @@ def test_a_leavers_drafts_go_on_and_are_never_approved_by_who_wrote_them(
     client.force_login(administrator)
     assertContains(client.get("/"), "can no longer sign in")
     page = client.post(reverse("person-drafts", args=[approver.pk]), {"successor": colleague.pk}, follow=True)
-    assertContains(page, "Drafts handed over: 1.")
-    assertContains(page, "lacks their line: 1.")
+    assertContains(page, "1 draft is handed over.")
+    assertContains(page, "1 draft is left, because the successor lacks its line.")
     authors = dict(Calculation.objects.values_list("pk", "author__username"))
     assert authors == {draft.pk: "colleague", other_line.pk: "approver", sent.pk: "approver"}
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from calculations.imports.findings import Sort
 from calculations.imports.loading import Load
@@ -63,7 +64,11 @@ class Command(BaseCommand):
         for total in load.report().get("totals", []):
             amount = f"{say(Decimal(total['amount']))} {total['currency']}".strip()
             self.stdout.write(_("Total of “%(column)s”: %(amount)s") % {"column": total["title"], "amount": amount})
-        summary = _("Rows: %(rows)s. New: %(added)s, replaced: %(changed)s, unchanged: %(unchanged)s, bad: %(bad)s.")
+        summary = ngettext(
+            "%(rows)s row. New: %(added)s, replaced: %(changed)s, unchanged: %(unchanged)s, bad: %(bad)s.",
+            "%(rows)s rows. New: %(added)s, replaced: %(changed)s, unchanged: %(unchanged)s, bad: %(bad)s.",
+            load.counts["rows"],
+        )
         self.stdout.write(summary % load.counts)
         if dry_run:
             self.stdout.write(_("This was a dry run: nothing was written."))
