@@ -14,10 +14,12 @@ from ninja.security import HttpBearer
 
 from accounts import access, tokens
 from api import batches, calculations, claims, contracts, policyholders
+from api.shape_errors import explain
 from calculations.models import lines
 from calculations.rules.request import Refusal
 from calculations.services import answers
 from calculations.services.common import Conflict
+from calculations.text.language import say
 from config.database_errors import BUSY, is_locked
 
 
@@ -75,14 +77,14 @@ def malformed(request: HttpRequest, error: Any) -> JsonResponse:
         # The first part says where it came from, and the second may be the name of our own argument.
         return ".".join(map(str, place[2:] if place[1:2] in (("body",), ("query",), ("options",)) else place[1:]))
 
-    return _failure(422, *((field(tuple(each["loc"])), each["msg"]) for each in error.errors))
+    return _failure(422, *((field(tuple(each["loc"])), say(explain(each))) for each in error.errors))
 
 
 @api.exception_handler(HttpError)
 def unreadable(request: HttpRequest, error: Any) -> JsonResponse:
     if isinstance(error.__cause__, Refusal):
         return refused(request, error.__cause__)
-    return _failure(error.status_code, ("", error))
+    return _failure(error.status_code, ("", _("The request could not be read")))
 
 
 @api.exception_handler(AuthenticationError)

@@ -14,19 +14,23 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from calculations.models import Calculation, Entry, Organisation, Status
+from calculations.models import Calculation, ClosedLine, Entry, Organisation, Status, lines
 from calculations.models.roles import Role
 from calculations.plugins.registry import registry
 from calculations.services import approval, drafts
 from calculations.services.common import Conflict
 from config.home import read_or_create
 
+#: One who is named after a line of business works in that line alone.
 USERS = {
     "underwriter": (Role.UNDERWRITER, "Андеррайтер"),
     "approver": (Role.APPROVER, "Руководитель"),
     "actuary": (Role.ACTUARY, "Актуарий"),
     "auditor": (Role.AUDITOR, "Аудитор"),
     "admin": (Role.ADMINISTRATOR, "Администратор"),
+    "tariffs": (Role.UNDERWRITER, "Договоры и убытки"),
+    "discounts": (Role.UNDERWRITER, "Скидки и надбавки"),
+    "annuities": (Role.UNDERWRITER, "Выплата рент"),
 }
 
 
@@ -100,6 +104,10 @@ def load() -> None:
             username=username, first_name=title, last_name="(демо)", password=hashed
         )
         user.groups.add(Group.objects.get(name=role))
+        if username in lines.titles():
+            ClosedLine.objects.bulk_create(
+                ClosedLine(user=user, line=line) for line in lines.titles() if line != username
+            )
     cast = Cast(users)
     with translation.override("ru"):
         for plugin in registry.plugins:

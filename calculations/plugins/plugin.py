@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from django.core.exceptions import ImproperlyConfigured
 
 from calculations.plugins.kinds import Document, Kind
-from calculations.plugins.parts import Chore, Export, Found, Menu, Notice, Panel
+from calculations.plugins.parts import Chore, Export, Figure, Found, Menu, Notice, Panel, Pile
 from calculations.rules.text import Shown
 
 if TYPE_CHECKING:
@@ -46,6 +46,8 @@ class Plugin:
 
     kinds: Sequence[Kind | Document] = ()
     works: "Sequence[type[Work]]" = ()
+    #: By the code of a work: for these finished jobs, by id, the tone and words of the status on the page they lead to.
+    job_outcomes: "Mapping[str, Callable[[list[int]], Mapping[int, tuple[str, str]]]]" = field(default_factory=dict)
     importers: "Sequence[type[Importer]]" = ()
     exports: Mapping[str, Export] = field(default_factory=dict)
 
@@ -68,7 +70,11 @@ class Plugin:
     notices: "Sequence[Callable[[User], list[Notice]]]" = ()
     #: Lines of an administrator's checklist in a new installation.
     first_steps: Sequence[Callable[[], Chore]] = ()
-    desk_groups: "Sequence[Callable[[User], list[Found]]]" = ()
+    desk_groups: "Sequence[Callable[[User], list[Pile]]]" = ()
+    #: Generators, the best figure first: the desk takes only as many as it has room for.
+    figures: "Sequence[Callable[[User], Iterable[Figure]]]" = ()
+    #: By the code of a kind, the role whose desk has a button to start one.
+    starters: "Mapping[str, Role]" = field(default_factory=dict)
     searches: Sequence[Callable[[str], Found]] = ()
     party_panels: "Sequence[Callable[[HttpRequest, Any], list[Panel]]]" = ()
 

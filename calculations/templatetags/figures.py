@@ -13,11 +13,14 @@ from calculations.jobs import presence
 from calculations.models import Job, roles
 from calculations.plugins.parts import Link, Panel
 from calculations.rules.charts import Chart
-from calculations.text import charts, language
+from calculations.text import charts, gender, language
 from calculations.text.shapes import ShownChart
+from calculations.web.lists import count_text
 
 register = template.Library()
 register.filter("sentence", language.sentence)
+register.filter("agreeing", gender.agreeing)
+register.filter("counted", count_text)
 
 
 @register.filter
@@ -28,6 +31,15 @@ def person(user: User | None) -> str:
 @register.filter
 def say(shown: Any) -> str:
     return "—" if shown is None else language.say(shown)
+
+
+@register.filter
+def apart_from(message: object, shown: Iterable[Any] | None) -> str:
+    """A refusal without the reasons that its page gives anyway."""
+    rest = str(message)
+    for reason in shown or ():
+        rest = rest.replace(language.sentence(reason), "")
+    return rest.strip() or _("Nothing was done. The reason is given on this page.")
 
 
 @register.filter

@@ -8,10 +8,11 @@ from django.views.decorators.http import require_POST
 
 from calculations.jobs import control
 from calculations.models import Job, JobStatus, lines, roles
+from calculations.plugins.registry import registry
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import attempt, needs
-from calculations.web.tables import ListTable, MomentColumn, PersonColumn, StatusColumn
+from calculations.web.tables import ListTable, MomentColumn, PersonColumn, StatusColumn, badge
 
 
 class JobTable(ListTable):
@@ -23,6 +24,16 @@ class JobTable(ListTable):
 
     class Meta(ListTable.Meta):
         pass
+
+    def before_render(self, request: HttpRequest) -> None:
+        done = [row.record for row in self.paginated_rows if row.record.is_done]
+        self.outcomes: dict[int, tuple[str, str]] = {}
+        for plugin in registry.plugins:
+            for code, outcomes_of in plugin.job_outcomes.items():
+                self.outcomes |= outcomes_of([job.pk for job in done if job.kind == code])
+
+    def render_status(self, value: str, record: Job) -> str:
+        return badge(*self.outcomes.get(record.pk, (record.status, value)))
 
     def render_kind(self, record: Job) -> str:
         return str(record)

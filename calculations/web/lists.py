@@ -16,6 +16,7 @@ from django_tables2.rows import BoundRow, BoundRows
 from calculations.files import exports
 from calculations.imports import round_trip
 from calculations.plugins.parts import Link
+from calculations.text.language import say
 
 PAGE_SIZE = 50
 #: Rows are counted only so far past the page shown: counting a million takes longer than all else on the page.
@@ -41,6 +42,15 @@ class ShortSightedPaginator(Paginator):
     @property
     def has_more(self) -> bool:
         return self.counted > self.horizon
+
+
+def count_ahead(rows: QuerySet[Any]) -> int:
+    """Anything over `COUNTED_AHEAD` means only “more”."""
+    return rows.order_by().values("pk")[: COUNTED_AHEAD + 1].count()
+
+
+def count_text(count: int) -> str:
+    return f"{say(COUNTED_AHEAD)}+" if count > COUNTED_AHEAD else say(count)
 
 
 def paged(request: HttpRequest, table: Table) -> Table:

@@ -54,6 +54,7 @@ PART = Plugin(
     ),
     notices=[contracts.expiry_notices],
     desk_groups=[contracts.imports_to_confirm, contracts.overdue_instalments],
+    figures=[contracts.figures],
     searches=[contracts.search_contracts, contracts.search_annulments],
     party_panels=[contracts.of_party],
 )

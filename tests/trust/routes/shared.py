@@ -10,7 +10,8 @@ PAGES = {
     ALL: """
         logout password code tokens desk search calculations calculation calculation-sheet calculation-signature
         calculation-workbook jobs job job-progress policyholders policyholder policyholder-lookup okved-lookup
-        unfinished-discard""",
+        guide guide-page guide-picture
+        unfinished unfinished-discard""",
     PREPARERS: """
         calculation-new calculation-preview calculation-copy calculation-correct job-act""",
     WRITERS: "policyholder-new policyholder-edit",
@@ -46,6 +47,8 @@ def arguments():
         "calculation-new": ["quote"],
         "calculation-preview": ["tariff"],
         "calculation-act": [*waiting, "return"],
+        "guide-page": ["basics"],
+        "guide-picture": ["desk"],
         "job": job,
         "job-act": [*job, "resume"],
         "journal": first(Entry.objects),
