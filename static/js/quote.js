@@ -22,6 +22,8 @@ async function addYear() {
     addNote(form.elements.start, "live-hint", answer.faults[0]);
   } else if (answer) {
     form.elements.end.value = answer.end;
+    const blankLine = [...lines.children].find(isBlankLine);
+    if (blankLine && document.activeElement === yearButton) focusOn(stops(blankLine)[0]);
     recalculate();
   }
 }
