@@ -32,6 +32,7 @@ async function keepWork() {
     keptStep = Math.max(keptStep, step);
     form.elements.replaces.value = "";
     rememberInAddress();
+    if (!offline.hidden) htmx.trigger(result, "recalculate");
   }
   if (step !== workStep) return;
   if (isKept) form.dataset.guard = "";
