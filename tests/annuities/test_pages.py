@@ -210,5 +210,5 @@ def test_the_list_does_not_count_a_payment_that_the_bank_returned(clerk, annuity
 def test_a_remainder_s_page_calls_its_successor_so(clerk, annuity, underwriter):
     pay(underwriter, annuity, 1)
     heir = Policyholder.objects.create(kind="person", name="Ёлкина Анна")
-    sheet = agreements.request_remainder(underwriter, annuity, book.TODAY, heir, "Certificate 7")
+    sheet = agreements.request_remainder(underwriter, annuity, date(2023, 6, 1), heir, "Certificate 7")
     assert f'<dt>Successor</dt><dd><a href="{heir.get_absolute_url()}">' in clerk.get(sheet.get_absolute_url()).text

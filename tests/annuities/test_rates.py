@@ -1,4 +1,5 @@
 import json
+import re
 import time
 from datetime import date
 from decimal import Decimal
@@ -108,7 +109,7 @@ def test_an_exported_series_imports_unchanged(client, auditor, tmp_path, languag
 def test_the_desk_leads_a_clerk_to_one_form_that_brings_the_rates_up_to_date(client, underwriter):
     client.force_login(underwriter)
     before, url = stored()[0], RateSeries.objects.get().get_absolute_url()
-    assert f'<a href="{url}">Update the rates</a>' in client.get("/").text
+    assert re.search(f'href="{url}"[^>]*>Update the rates</a>', client.get("/").text)
     client.post(url, {"rates": "01.10.2025\t10,1 %\r\n\r\n2026-01-15 9.35", "known_through": "01.03.2026"})
     assert stored() == (before | NEW, TODAY)
     assert "Update the rates" not in client.get("/").text

@@ -37,7 +37,7 @@ def _to_settle(claim: Claim) -> Task:
     return Task(
         urgency=Urgency.IN_HAND,
         day=claim.occurred_on,
-        action=Text("Settle the claim"),
+        action=Text("Settle it"),
         url=claim.get_absolute_url(),
         subject=Text("Claim {number}", number=claim.number),
         details=[contract.policyholder.name, claim.get_status_display()],
