@@ -30,7 +30,8 @@ def number(value: int | Decimal | Fraction) -> str:
 def say(shown: Shown) -> str:
     match shown:
         case Text():
-            return _template(shown).format_map({name: say(value) for name, value in shown.values.items()})
+            values = {name: say(value) for name, value in shown.values.items()}
+            return _without_doubled_quotes(_template(shown), values).format_map(values)
         case Name():
             return (shown.ru or shown.en) if is_russian() else (shown.en or shown.ru)
         case Joined():
@@ -46,6 +47,15 @@ def _template(text: Text) -> str:
     if isinstance(text, Plural):
         return ngettext(text.template, text.many, text.count)
     return text.template if isinstance(text, Formula) else gettext(text.template)
+
+
+def _without_doubled_quotes(template: str, values: dict[str, str]) -> str:
+    """A name with quotation marks of its own, such as ООО «Ромашка», is not put in ours as well."""
+    if "«" in template:
+        for name, value in values.items():
+            if "«" in value:
+                template = template.replace(f"«{{{name}}}»", f"{{{name}}}")
+    return template
 
 
 def sentence(shown: Shown) -> str:

@@ -29,8 +29,13 @@ from discounts.selectors.results import PLACES, figure, with_ruling
 from discounts.tables.common import EmployerSearch, address_column, inn_column, year_filter
 
 
+def status_of(run: Run) -> tuple[str, str]:
+    """A badge's tone and words."""
+    return "bad" if run.status == RunStatus.WITHDRAWN else run.status, str(run.status.label)
+
+
 def status_badge(run: Run) -> str:
-    return badge("bad" if run.status == RunStatus.WITHDRAWN else run.status, run.status.label)
+    return badge(*status_of(run))
 
 
 class RunTable(ListTable):

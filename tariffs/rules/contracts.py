@@ -92,12 +92,20 @@ def term_texts(terms: Mapping[str, Any], factors: Mapping[str, Factor]) -> list[
     texts: list[Shown] = [
         Joined(": ", (label, Decimal(terms[name]))) for name, label in labels.items() if name in terms
     ]
-    for each in terms.get("factors", ()):
-        size = next((name for name in ("key", "amount", "percent") if name in each), None)
-        template = "{name}" + f" [{{{size}}}]" * bool(size) + " × {value}" * ("value" in each)
-        figures = {name: Decimal(each[name]) for name in (size, "value") if name and name in each}
-        texts.append(Formula(template, name=factors[each["code"]].name, **figures))
-    return texts
+    return [*texts, *(_factor_text(each, factors[each["code"]]) for each in terms.get("factors", ()))]
+
+
+def _factor_text(term: FactorTerm, factor: Factor) -> Shown:
+    """Such as “Deductible (2% of the sum insured) × 0.93”."""
+    size: Shown = ""
+    if "key" in term and not factor.is_deductible:
+        size = Joined(": ", (factor.key_name, Decimal(term["key"])))
+    elif percent := term.get("key", term.get("percent")):
+        size = Text("{percent}% of the sum insured", percent=Decimal(percent))
+    elif "amount" in term:
+        size = Text("in money: {amount}", amount=Decimal(term["amount"]))
+    text = Formula("{name} ({size})", name=factor.name, size=size) if size else factor.name
+    return Formula("{text} × {value}", text=text, value=Decimal(term["value"])) if "value" in term else text
 
 
 def request_of(

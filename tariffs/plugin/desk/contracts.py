@@ -1,5 +1,6 @@
 """Contracts on a policyholder's page, on the desk, in the search and beside their papers."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -11,21 +12,25 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calculations.models import Calculation, roles
-from calculations.plugins.parts import Found, Notice, Panel
+from calculations.plugins.parts import Figure, Found, Notice, Panel, Pile, Task, Urgency
 from calculations.rules.text import Text
 from calculations.services import basis
+from calculations.text.presentation import with_unit
 from calculations.views.desk import first_rows
+from calculations.web.desk.queue import CLERKS, pile
+from calculations.web.lists import count_ahead, count_text
 from tariffs.jobs.renewal import NOTICE
 from tariffs.models import Annulment, Contract
 from tariffs.plugin.desk.links import list_url
 from tariffs.selectors.changes import contract_of, judge_of
 from tariffs.selectors.claims import listed_claims, losses_of
 from tariffs.selectors.contracts import found_contracts, listed_annulments, listed_contracts, overdue_on
+from tariffs.selectors.premiums import overdue_premium
 from tariffs.selectors.quotes import UNSIGNED, approvers, authority_of
 from tariffs.selectors.renewals import unrenewed
 from tariffs.services.changes import PROCEDURE, flaws
 from tariffs.tables.claims import ClaimTable
-from tariffs.tables.contracts import OVERDUE, UNCONFIRMED, AnnulmentTable, ContractTable, OverdueTable
+from tariffs.tables.contracts import OVERDUE, UNCONFIRMED, AnnulmentTable, ContractTable
 
 
 def of_party(request: HttpRequest, party: Any) -> list[Panel]:
@@ -57,7 +62,8 @@ def expiry_notices(user: User) -> list[Notice]:
     if not (user.has_perm(roles.PREPARE) and waiting.exists()):
         return []
     text = Text("Some contracts end by {day} and have no renewal quote.", day=today + NOTICE)
-    return [Notice(text, reverse("tariff-renewal-new"), Text("Start a renewal run"), roles.PREPARE, urgent=False)]
+    url = reverse("tariff-renewal-new")
+    return [Notice(text, url, Text("Start a renewal run"), roles.PREPARE, urgent=False, roles=CLERKS)]
 
 
 def search_contracts(query: str) -> Found:
@@ -70,22 +76,56 @@ def search_annulments(query: str) -> Found:
     return first_rows(_("Annulled contracts"), rows, AnnulmentTable, list_url("tariff-annulments", q=query))
 
 
-def overdue_instalments(user: User) -> list[Found]:
+def overdue_instalments(user: User) -> list[Pile]:
     if not user.has_perm(roles.PREPARE):
         return []
     rows = Contract.objects.filter(overdue_on(timezone.localdate())).select_related("policyholder")
     url = list_url("tariff-contracts", status=OVERDUE)
-    return [first_rows(_("Overdue instalments"), rows.order_by("unpaid_from"), OverdueTable, url)]
+    return [pile(_("Overdue instalments"), rows.order_by("unpaid_from"), _to_collect, url, CLERKS)]
 
 
-def imports_to_confirm(user: User) -> list[Found]:
+def _to_collect(contract: Contract) -> Task:
+    overdue = overdue_premium(contract, timezone.localdate())
+    return Task(
+        urgency=Urgency.OVERDUE,
+        day=contract.unpaid_from,
+        action=Text("Collect the premium"),
+        url=contract.get_absolute_url(),
+        subject=Text("Contract {number}", number=contract.number),
+        details=[contract.policyholder.name],
+        amount="" if overdue is None else with_unit(overdue, contract.currency),
+    )
+
+
+def imports_to_confirm(user: User) -> list[Pile]:
     if not user.has_perm(roles.APPROVE):
         return []
-    rows = listed_contracts().filter(awaits_confirmation=True).exclude(imported_by=user)
-    table: Any = partial(ContractTable, exclude=["status", "paid"])
-    return [
-        first_rows(_("Imported contracts to confirm"), rows, table, list_url("tariff-contracts", status=UNCONFIRMED))
-    ]
+    rows = Contract.objects.filter(awaits_confirmation=True).exclude(imported_by=user).select_related("policyholder")
+    url = list_url("tariff-contracts", status=UNCONFIRMED)
+    return [pile(_("Imported contracts to confirm"), rows.order_by("id"), _to_confirm, url)]
+
+
+def _to_confirm(contract: Contract) -> Task:
+    return Task(
+        urgency=Urgency.AWAITED,
+        action=Text("Confirm the import"),
+        url=contract.get_absolute_url(),
+        subject=Text("Contract {number}", number=contract.number),
+        details=[contract.policyholder.name],
+        amount=with_unit(contract.premium, contract.currency),
+    )
+
+
+def figures(user: User) -> Iterator[Figure]:
+    today = timezone.localdate()
+    last_day = today + NOTICE
+    ending = Contract.objects.filter(start__lte=today, end__range=(today, last_day))
+    yield Figure(
+        Text("Contracts ending by {day}", day=last_day),
+        count_text(count_ahead(ending)),
+        list_url("tariff-contracts", day=today, until=last_day),
+        Text("{count} without a renewal", count=count_text(count_ahead(unrenewed(today, last_day)))),
+    )
 
 
 def of_change(request: HttpRequest, sheet: Calculation) -> list[Panel]:

@@ -14,6 +14,7 @@ PART = Plugin(
     kinds=[BASE_RATE, POOLED, TREND, DEVELOPMENT, CREDIBILITY],
     works=[ImpactWork],
     grants=[Grant([*roles.DATA_KEEPERS, roles.Role.APPROVER], [ImpactWork.permission])],
+    starters={BASE_RATE.code: roles.Role.ACTUARY},
     load_demo=demo.load,
     menu=Menu(
         _("Tariffs"),

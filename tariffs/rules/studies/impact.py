@@ -57,7 +57,7 @@ class Impact:
     def chart(self) -> Bars:
         bars = []
         for name, total in self.bands:
-            tone = Tone.BAD if total.difference > 0 else Tone.GOOD if total.difference else Tone.PALE
+            tone = Tone.GOOD if total.difference > 0 else Tone.BAD if total.difference else Tone.PALE
             shown = Formula(
                 "{count} · {sign}{money}",
                 count=total.count,
