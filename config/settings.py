@@ -1,4 +1,4 @@
-"""The same for every installation; what differs comes from the environment or its file (docs/administration.md)."""
+"""The same for every installation; what differs comes from the environment or its file (docs/settings.md)."""
 
 import json
 import os
