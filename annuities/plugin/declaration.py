@@ -93,6 +93,8 @@ PLUGIN = Plugin(
     ),
     notices=[desk.stale_series_notices, desk.premature_series_notices, desk.payment_notices, desk.payee_notices],
     desk_groups=[desk.groups],
+    figures=[desk.figures],
+    starters={"annuity": Role.UNDERWRITER},
     searches=[desk.found],
     party_panels=[desk.party_panels],
 )

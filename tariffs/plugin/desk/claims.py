@@ -5,8 +5,11 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from calculations.models import Calculation, Status
-from calculations.plugins.parts import Found, Panel
+from calculations.plugins.parts import Found, Panel, Pile, Task, Urgency
+from calculations.rules.text import Text
+from calculations.text.presentation import with_unit
 from calculations.views.desk import first_rows
+from calculations.web.desk.queue import CLERKS, pile
 from tariffs.models.claims import Claim
 from tariffs.plugin.desk.links import list_url
 from tariffs.rules.settlement import ACT
@@ -22,11 +25,24 @@ def search_claims(query: str) -> Found:
     return first_rows(_("Claims"), rows, BriefClaimTable, list_url("tariff-claims", q=query))
 
 
-def unsettled_claims(user: User) -> list[Found]:
+def unsettled_claims(user: User) -> list[Pile]:
     if not user.has_perm(CHANGE_CLAIM):
         return []
-    rows = listed_claims().filter(status__in=Claim.UNSETTLED)
-    return [first_rows(_("Claims to settle"), rows, BriefClaimTable, list_url("tariff-claims", unsettled="true"))]
+    rows = listed_claims().filter(status__in=Claim.UNSETTLED).order_by("occurred_on", "id")
+    return [pile(_("Claims to settle"), rows, _to_settle, list_url("tariff-claims", unsettled="true"), CLERKS)]
+
+
+def _to_settle(claim: Claim) -> Task:
+    contract, reserved = claim.line.contract, vars(claim)["reserved"]
+    return Task(
+        urgency=Urgency.IN_HAND,
+        day=claim.occurred_on,
+        action=Text("Settle the claim"),
+        url=claim.get_absolute_url(),
+        subject=Text("Claim {number}", number=claim.number),
+        details=[contract.policyholder.name, claim.get_status_display()],
+        amount=Text("reserve {amount}", amount=with_unit(reserved, contract.currency)) if reserved else "",
+    )
 
 
 def of_settlement(request: HttpRequest, sheet: Calculation) -> list[Panel]:

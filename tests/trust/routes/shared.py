@@ -10,7 +10,8 @@ PAGES = {
     ALL: """
         logout password code tokens desk search calculations calculation calculation-sheet calculation-signature
         calculation-workbook jobs job job-progress policyholders policyholder policyholder-lookup okved-lookup
-        guide guide-page guide-picture""",
+        guide guide-page guide-picture
+        unfinished unfinished-discard""",
     PREPARERS: """
         calculation-new calculation-preview calculation-copy calculation-correct job-act""",
     WRITERS: "policyholder-new policyholder-edit",
@@ -53,6 +54,7 @@ def arguments():
         "journal": first(Entry.objects),
         "person": first(User.objects),
         "deputy": [1],
+        "unfinished": ["none"],
         "password-reset": ["MQ", "used"],
         "token": first(Token.objects),
         **dict.fromkeys(("policyholder", "policyholders"), first(Policyholder.objects)),
