@@ -8,6 +8,7 @@ _ROUTES = {
     "basics#вход": "login logout password code set_language",
     "basics#рабочий-стол": "desk",
     "basics#поиск-и-списки": "search calculations",
+    "basics#вернуться-к-незаконченному": "unfinished",
     "basics#страхователи": "policyholder policyholders okved",
     "basics#фоновые-задания": "job jobs",
     "basics#доступ-для-программ": "token tokens",

@@ -181,5 +181,6 @@ def test_the_wheel_serves_outside_the_checkout(tmp_path):
             assert wait_for(lambda: http.get(f"{address}/health/").ok)
         finally:
             server.terminate()
+    assert (target / "config/share/docs/ru/images/desk.png").is_file()
     sheet = next((tmp_path / "home" / "files" / "sheets").rglob("*.pdf"))
     assert "Plex" in subprocess.run(["pdffonts", sheet], capture_output=True, text=True).stdout
