@@ -61,7 +61,7 @@ def _chosen() -> tuple[list[Picture], bytes]:
     version = BookVersion.objects.annotate(count=Count("contracts")).latest("count")
     outdated_run, run = Run.objects.order_by("id")[:2]
     employer = Calculation.objects.filter(kind="decision").earliest("id").policyholder
-    entry = Entry.objects.filter(action__contains="rate").exclude(before=None).earliest("id")
+    entry = Entry.objects.filter(action="rates.corrected").earliest("id")
     calculator = reverse("calculation-copy", args=[waiting.pk])
     return [
         Picture("desk", "underwriter", reverse("desk")),
@@ -74,7 +74,7 @@ def _chosen() -> tuple[list[Picture], bytes]:
         Picture("book", "actuary", reverse("tariff-version", args=[version.pk])),
         Picture("experience", "actuary", f"{reverse('tariff-experience')}?version={version.pk}", prepare=_show),
         Picture("run", "approver", reverse("run", args=[run.pk])),
-        Picture("run-changed", "approver", reverse("run", args=[outdated_run.pk]), height=420),
+        Picture("run-changed", "approver", reverse("run", args=[outdated_run.pk]), height=395),
         Picture("employer", "discounts", reverse("assessment", args=[employer.pk])),
         Picture("notices", "discounts", reverse("notices"), height=520),
         Picture("agreement", "annuities", reverse("annuity-agreement", args=[agreement.pk])),
@@ -124,7 +124,7 @@ def _save(png: bytes, path: Path) -> None:
     """A palette makes the file a third of the size."""
     path.parent.mkdir(exist_ok=True)
     image = Image.open(BytesIO(png)).convert("RGB")
-    image.quantize(256, dither=Image.Dither.NONE).save(path, optimize=True)
+    image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(path, optimize=True)
     print(path.relative_to(ROOT), f"{path.stat().st_size // 1024} kB")
 
 
