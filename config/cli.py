@@ -70,6 +70,8 @@ def main() -> None:
     if not arguments or arguments[0].startswith(("--port", "--no-demo", "--no-worker", "--host")):
         arguments.insert(0, "serve")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    # Jobs make millions of short-lived tuples, and the collector's default pace would take a fifth of their time.
+    gc.set_threshold(50_000)
     try:
         _start("help" if {"-h", "--help"} & set(arguments) and arguments[0] == "backup" else arguments[0])
     except ImproperlyConfigured as error:
@@ -80,9 +82,7 @@ def main() -> None:
         if is_locked(error):
             _busy()
         sys.exit(f"Cannot open the database: {error}")
-    # Jobs make millions of short-lived tuples, and the collector's default pace would take a fifth of their time.
     gc.freeze()
-    gc.set_threshold(50_000)
     sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
     translation.activate(terminal_language())
     try:

@@ -1,3 +1,5 @@
+import gc
+import shutil
 import sqlite3
 from contextlib import closing
 
@@ -11,7 +13,7 @@ from calculations.db import guards
 from calculations.models import Organisation
 from calculations.models.roles import Role
 from policyholders.models import Policyholder
-from tests import migrated
+from tests import homes
 
 PASSWORD = "test-password"
 
@@ -20,14 +22,24 @@ hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, 
 hypothesis_settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """Each of the two passes of `./test` leaves out what only the other can do, or would do the same."""
-    elsewhere = "own_installation" if connection.vendor == "postgresql" else "postgresql"
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker("own_installation")
-    config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker(elsewhere)])
-    items[:] = [item for item in items if not item.get_closest_marker(elsewhere)]
+    config.hook.pytest_deselected(items=[item for item in items if not _belongs_to_this_pass(item)])
+    items[:] = filter(_belongs_to_this_pass, items)
+    # As in the product: at its default pace the collector would take a large part of the time.
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+def _belongs_to_this_pass(item):
+    if item.get_closest_marker("postgresql"):
+        return connection.vendor == "postgresql"
+    uses_database = item.get_closest_marker("django_db") or "django_db_setup" in item.fixturenames
+    return connection.vendor == "sqlite" or bool(uses_database and not item.get_closest_marker("own_installation"))
 
 
 @pytest.fixture(scope="session")
@@ -37,9 +49,23 @@ def django_db_modify_db_settings():
         yield
         return
     with closing(sqlite3.connect("file:memorydb_default?mode=memory&cache=shared", uri=True)) as memory:
-        with closing(sqlite3.connect(migrated.database())) as source:
+        with closing(sqlite3.connect(homes.migrated_database())) as source:
             source.backup(memory)
         yield
+
+
+@pytest.fixture
+def new_home(tmp_path):
+    return homes.migrated(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def copy_of_demo(tmp_path_factory):
+    """Makes data folders with the demo, which is loaded only once."""
+    original = homes.migrated(tmp_path_factory.mktemp("demo"))
+    loaded = homes.run(original, "demo")
+    assert loaded.returncode == 0, loaded.stderr
+    return lambda: shutil.copytree(original, tmp_path_factory.mktemp("home"), dirs_exist_ok=True)
 
 
 def user_with(role):

@@ -117,6 +117,7 @@ def open_connection():
         signal.connect(close_old_connections)
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(api, actuary, approver, organisation, open_connection):
     approve(approver, submitted(actuary, unsafe_employer()))
     finished_run()

@@ -1,7 +1,6 @@
 """`./run` as a user's script would call it, on a data folder of its own."""
 
 import json
-import os
 import shutil
 import socket
 import sqlite3
@@ -10,50 +9,25 @@ from contextlib import closing
 from decimal import Decimal
 from http.client import HTTPConnection
 from itertools import takewhile
-from pathlib import Path
 
 import pytest
 from django.core.management import call_command
 
+from tests.homes import PASSWORD, RUN, environment, run
 from tests.register import EXPECTED_RESULTS, REGISTER, SAMPLES, without_reasons
 from tests.support import ANNUITY, BASE_RATE, is_wholly_signed
-
-RUN = Path(__file__).resolve().parents[1] / "run"
-PASSWORD = "command-test-password"
 
 pytestmark = pytest.mark.own_installation
 
 
-def environment(home):
-    elsewhere = (
-        "DJANGO_SETTINGS_MODULE",
-        "DATABASE_URL",
-        "REDIS_URL",
-        "TARIFNIK_URL",
-        "PYTHONPATH",
-        "TARIFNIK_SETTINGS",
-    )
-    inherited = {name: value for name, value in os.environ.items() if name not in elsewhere}
-    return inherited | {"TARIFNIK_HOME": str(home), "TARIFNIK_DEMO_PASSWORD": PASSWORD, "LC_ALL": "C.UTF-8"}
-
-
-def run(home, *arguments, stdin=""):
-    return subprocess.run(
-        [RUN, *arguments], env=environment(home), input=stdin, capture_output=True, encoding="utf-8", check=False
-    )
-
-
 @pytest.fixture(scope="module")
-def home(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("home")
-    loaded = run(folder, "demo")
-    assert loaded.returncode == 0, loaded.stderr
-    return folder
+def home(copy_of_demo):
+    return copy_of_demo()
 
 
-def test_calculate_answers_each_line_in_order_past_refusals(tmp_path):
+def test_calculate_answers_each_line_in_order_past_refusals(new_home):
     lines = [json.dumps(ANNUITY), "{not json", json.dumps(ANNUITY | {"sum": float("nan")}), json.dumps(BASE_RATE)]
-    done = run(tmp_path, "calculate", stdin="\n".join(lines))
+    done = run(new_home, "calculate", stdin="\n".join(lines))
     annuity, malformed, not_a_number, rate = map(json.loads, done.stdout.splitlines())
     assert annuity["total"] == "24000.00"
     assert "not valid JSON" in malformed["errors"][0]["message"]
@@ -112,12 +86,12 @@ def test_serve_says_that_a_demo_is_one_and_serves_pages_and_styles(home):
             server.terminate()
 
 
-def test_the_samples_import_and_run_with_no_server(tmp_path):
+def test_the_samples_import_and_run_with_no_server(new_home):
     for kind in REGISTER:
-        assert run(tmp_path, "import_data", kind, SAMPLES / f"{kind}.csv").returncode == 0
-    assert "No run for 2027" in run(tmp_path, "export_data", "results", "--year", "2027").stderr
-    assert "100 %" in run(tmp_path, "recalculate", "--year", "2027", "--as-of", "2026-08-15").stderr
-    assert without_reasons(run(tmp_path, "export_data", "results", "--year", "2027").stdout) == EXPECTED_RESULTS
+        assert run(new_home, "import_data", kind, SAMPLES / f"{kind}.csv").returncode == 0
+    assert "No run for 2027" in run(new_home, "export_data", "results", "--year", "2027").stderr
+    assert "100 %" in run(new_home, "recalculate", "--year", "2027", "--as-of", "2026-08-15").stderr
+    assert without_reasons(run(new_home, "export_data", "results", "--year", "2027").stdout) == EXPECTED_RESULTS
 
 
 def test_a_backup_of_nothing_fails_and_creates_nothing(tmp_path):

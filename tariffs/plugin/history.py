@@ -1,10 +1,27 @@
-"""Tariffs in the audit log: which of its entries changed a calculation's rules."""
+"""Tariffs in the audit log: how their events read, and which of them changed a calculation's rules."""
+
+from datetime import date
+from decimal import Decimal
 
 from django.db.models import Q
+from django.utils.translation import gettext as _
 
+from calculations.log.reading import Facts
 from calculations.models import Calculation
 from calculations.models.selectors import about_rows
+from calculations.rules.text import Joined
+from calculations.text.language import say
 from tariffs.models import Band, Book, BookVersion, CurrencyCorridor, Factor, Risk, TermStep
+
+
+def instalments(facts: Facts) -> Facts:
+    rows = facts.get("instalments") or ()
+    lines = tuple(f"{say(date.fromisoformat(day))}: {say(Decimal(amount))}" for day, amount in rows)
+    return {_("Instalments"): Joined("; ", lines)} if lines else {}
+
+
+def confirmed_contracts(facts: Facts) -> Facts:
+    return {_("Insurance contracts"): Joined(", ", tuple(facts["contracts"]))} if "contracts" in facts else {}
 
 
 def of_book(calculation: Calculation) -> Q:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache
 from unittest import mock
 
+import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 from hypothesis import strategies as st
@@ -382,6 +383,7 @@ class Annuities(OfficeMachine):
         assert dict(Entry.objects.values_list("pk", "payee_name")) == self.payees
 
 
+@pytest.mark.slow
 def test_no_sequence_of_actions_signs_or_pays_anything_wrong(db):
     reached.clear()
     search(Annuities, examples=8, steps=40)

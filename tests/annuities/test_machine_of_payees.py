@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from unittest import mock
 
+import pytest
 from django.utils import timezone
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, rule
@@ -272,6 +273,7 @@ class Payees(OfficeMachine):
         assert {entry.pk: Details(entry.payee_id, entry.guardian_name, entry.iban) for entry in entries} == self.named
 
 
+@pytest.mark.slow
 def test_no_sequence_of_actions_pays_twice_or_the_wrong_person(db):
     reached.clear()
     search(Payees, examples=3, steps=10)

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.homes import PASSWORD, environment
 from tests.servers import ROOT, free_port
-from tests.test_commands import PASSWORD, environment
 
 QUIET_CHROMIUM = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
@@ -51,8 +51,8 @@ def signed_in(browser, site):
 
 
 @pytest.fixture(scope="package")
-def site(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("home")) as address:
+def site(copy_of_demo):
+    with serving(copy_of_demo()) as address:
         yield address
 
 

@@ -5,7 +5,7 @@ import subprocess
 
 from playwright.sync_api import expect
 
-from tests.test_commands import PASSWORD
+from tests.homes import PASSWORD
 
 
 def start(page, kind):

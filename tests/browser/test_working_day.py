@@ -7,8 +7,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.conftest import serving, signed_in
+from tests.homes import PASSWORD, environment
 from tests.servers import ROOT
-from tests.test_commands import PASSWORD, environment
 
 PAGES = {
     "approver": """
@@ -119,11 +119,11 @@ def test_another_book_keeps_what_was_typed_for_the_first(sign_in):
         assert page.input_value("[name$=sum_insured]") == shown
 
 
-def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, tmp_path):
-    variables = environment(tmp_path) | {"DJANGO_SUPERUSER_PASSWORD": PASSWORD}
+def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, new_home):
+    variables = environment(new_home) | {"DJANGO_SUPERUSER_PASSWORD": PASSWORD}
     first_user = ["createsuperuser", "--noinput", "--username", "chief", "--email", "chief@example.com"]
     subprocess.run([ROOT / "run", *first_user], env=variables, check=True, capture_output=True)
-    with serving(tmp_path, "--no-demo", "--no-worker") as site, signed_in(browser, site) as sign_in:
+    with serving(new_home, "--no-demo", "--no-worker") as site, signed_in(browser, site) as sign_in:
         page = sign_in("chief", "ru-RU")
         page.get_by_role("link", name="Заполнить бланк").click()
         page.fill("[name=name_ru]", "АО «Щит»")

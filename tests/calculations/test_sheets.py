@@ -46,6 +46,7 @@ def test_a_draft_is_marked_and_unsigned(underwriter, tmp_path):
     assert "not approved and not signed" in poppler("pdftotext", "-raw", path, "-")
 
 
+@pytest.mark.slow
 def test_600_payments_are_all_printed_on_numbered_pages(issue):
     calculation, path = issue(ANNUITY | {"years": 50, "payments_per_year": 12})
     pages = pages_of(path)

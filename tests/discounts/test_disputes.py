@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 from django.core.exceptions import PermissionDenied
+from django.core.management import call_command
 from django.urls import reverse
 from django.utils import timezone
 from pytest_django.asserts import assertContains, assertNotContains
@@ -22,7 +23,7 @@ from tests.discounts.support import decided, printed
 from tests.discounts.test_decisions import application_of, approved
 from tests.discounts.test_notices import sending
 from tests.register import AS_OF, case, employer, finished_run, unsafe_employer
-from tests.support import approve, load_table, race
+from tests.support import approve, race
 
 pytestmark = pytest.mark.usefixtures("undrawn")
 
@@ -146,7 +147,7 @@ def test_a_reimported_case_stays_out_and_a_moved_one_counts_again(client, tmp_pa
             "reg_number,case_number,occurred_on,kind,fatal,third_party_fault,hostile_act,incapacity_days,event\n"
             f"{party.reg_number},{one.case_number},{day},accident,0,0,0,45,\n"
         )
-        assert load_table("cases", table)["faults"] == []
+        call_command("import_data", "cases", table, "--agree")
         return figures(first)[2], figures(second)[2], bool(exclusion.overtaken)
 
     assert reimport(first) == (0, 0, False)

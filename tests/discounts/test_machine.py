@@ -10,6 +10,7 @@ from html import escape
 from math import floor
 from pathlib import Path
 
+import pytest
 from django.utils import timezone
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, invariant, precondition, rule
@@ -420,6 +421,7 @@ class Discounts(OfficeMachine):
             assert sheet.mailing == ("to_tell" if self.sent.get(sheet.pk) is False and not will_learn else "ended")
 
 
+@pytest.mark.slow
 def test_no_sequence_of_actions_leaves_a_wrong_sheet_in_force(db):
     reached.clear()
     search(Discounts, examples=9, steps=20)

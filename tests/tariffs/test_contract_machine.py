@@ -8,6 +8,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, invariant, precondition, rule
 
@@ -298,6 +299,7 @@ class ContractMachine(OfficeMachine):
                 assert Decimal(sheet.result["premium"]) == self.stored(sheet.inputs["number"]).premium
 
 
+@pytest.mark.slow
 def test_no_sequence_leaves_a_contract_untrue(db):
     ContractMachine.reached.clear()
     search(ContractMachine, examples=4, steps=14)

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 
+import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, invariant, precondition, rule
 
@@ -416,6 +417,7 @@ class TariffMachine(OfficeMachine):
                 assert shown == self.premium_today(self.asked[made.pk])
 
 
+@pytest.mark.slow
 def test_no_sequence_signs_or_binds_what_is_untrue(db):
     TariffMachine.reached.clear()
     search(TariffMachine, examples=8, steps=18)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from unittest import mock
 
+import pytest
 from django.utils import timezone
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, invariant, rule
@@ -158,5 +159,6 @@ class OfferMachine(OfficeMachine):
         return tuple(each["quote"] for each in calculation.inputs.get("variants", ()))
 
 
-def test_machine(db):
+@pytest.mark.slow
+def test_no_sequence_offers_or_binds_what_is_untrue(db):
     search(OfferMachine, examples=4, steps=20)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from copy import deepcopy
 from html import unescape
 from urllib.parse import urlsplit
 
@@ -29,9 +30,11 @@ from tariffs.models import Book, Factor, Risk
 from tests.register import SAMPLES
 from tests.trust.routes import ALL, PUBLIC, annuities, books, claims, contracts, discounts, imports, shared, studies
 
+pytestmark = pytest.mark.slow
 SUBJECTS = (shared, imports, discounts, books, contracts, claims, studies, annuities)
 #: Words that the Russian interface rightly has in Latin letters: formats, standards, and names of things to type.
 LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "http", "pfx", "min", "paid", "exposure", "product"}
+LATIN |= {"max", "txt"}
 
 
 def routes(patterns=None, namespace=""):
@@ -98,15 +101,17 @@ def test_no_route_is_unknown():
     assert (found[""], found["api"]) == (set(ACCESS), set(API_ACCESS))
 
 
-@pytest.mark.postgresql  # Slow, and no different on SQLite.
 @pytest.mark.parametrize("role", [*ALL.split(), "stranger"])
 def test_pages_admit_the_roles_that_they_should_and_no_others(db, users, role):
     known, access, wrong = arguments(), ACCESS, []
+    client = client_of(users.get(role))
     for pattern in (pattern for namespace, pattern in routes() if not namespace):
         readers, _, writers = access[pattern.name].partition("|")
         for method, who in (("get", readers), ("post", writers or readers)):
             body = {"data": {"revision": 0, "surcharge_percent": 0, "reason": "так"}} if method == "post" else {}
-            status = status_of(client_of(users.get(role)), method, address_of(pattern, known), **body)
+            cookies = deepcopy(client.cookies)  # Signing out is one of the routes.
+            status = status_of(client, method, address_of(pattern, known), **body)
+            client.cookies = cookies
             if who == PUBLIC or role in who.split():
                 right = status not in (403, "sign in")
             else:
@@ -158,7 +163,6 @@ def crawl(client, each=2):
                     visits[route] += 1
 
 
-@pytest.mark.postgresql
 @pytest.mark.parametrize("role", ALL.split())
 def test_no_page_links_where_its_reader_may_not_go(db, users, role):
     pages = dict(crawl(client_of(users[role]), each=1))
@@ -185,7 +189,6 @@ def records_of(line):
     return kinds, tables, Calculation.objects.filter(kind__in=kinds), jobs, imported
 
 
-@pytest.mark.postgresql
 @pytest.mark.parametrize("line", LINES)
 def test_every_address_and_record_of_a_closed_line_is_refused(db, users, line):
     user, known = all_but(users, line), arguments()
@@ -267,7 +270,6 @@ def test_every_event_of_the_demo_reads_in_russian(db, users):
     assert unread == {"tariffs.version_drafted", "tariffs.version_approved"}
 
 
-@pytest.mark.postgresql
 def test_russian_pages_have_no_english_and_no_inline_script_or_style(db, users):
     users["admin"].groups.add(*users["actuary"].groups.all(), *users["approver"].groups.all())
     english, codes = {}, {*users, *(row.code for model in (Book, Risk, Factor) for row in model.objects.all())}
@@ -276,7 +278,9 @@ def test_russian_pages_have_no_english_and_no_inline_script_or_style(db, users):
             html = page.content.decode()
             assert not re.search(r'<style| style="| on[a-z]+="|<script(?![^>]*(src=|application/json))', html), address
             # Admin shows codes and English names as they were typed.
-            html = re.sub(r'<div class="readonly">.*?</div>', "", html)
+            html = re.sub(
+                r'<div class="readonly">.*?</div>|<textarea name="\w+_en".*?</textarea>', "", html, flags=re.S
+            )
             text = strip_tags(re.sub(r"(?s)<(script|code|option)\b.*?</\1>|<", " <", html).replace(" < ", " "))
             if words := {word.lower() for word in re.findall(r"\b[A-Z]?[a-z]{3,}\b", unescape(text))} - LATIN - codes:
                 english[address] = words

@@ -12,9 +12,9 @@ import pytest
 import requests
 from kombu import Connection
 
+from tests.homes import PASSWORD, environment
 from tests.register import SAMPLES
 from tests.servers import free_port, started, wait_for
-from tests.test_commands import PASSWORD, environment
 from tests.trust.test_operations import command
 
 pytestmark = pytest.mark.own_installation
@@ -55,7 +55,7 @@ def background(server, name):
     return None
 
 
-def test_the_server_outlives_bad_messages_and_killed_processes_and_says_when_no_worker_answers(tmp_path):
+def test_the_server_outlives_bad_messages_and_killed_processes_and_says_when_no_worker_answers(new_home):
     def text_of(path):
         return http.get(address + path).text
 
@@ -72,18 +72,18 @@ def test_the_server_outlives_bad_messages_and_killed_processes_and_says_when_no_
         return wait_for(lambda: "Awaiting confirmation" in text_of(page), pause=0.3)
 
     command(
-        tmp_path, "createsuperuser", "--noinput", "--username=chief", "--email=", DJANGO_SUPERUSER_PASSWORD=PASSWORD
+        new_home, "createsuperuser", "--noinput", "--username=chief", "--email=", DJANGO_SUPERUSER_PASSWORD=PASSWORD
     )
-    address, queue = f"http://127.0.0.1:{(port := free_port())}", tmp_path / "queue"
+    address, queue = f"http://127.0.0.1:{(port := free_port())}", new_home / "queue"
     bad = {
         f"{number}_bad.celery.msg": content for number, content in enumerate(["", '{"bo', "[]", "{}", '{"body": 1}'])
     }
     for name, content in bad.items():
         (queue / name).write_text(content)
-    (tmp_path / "tarifnik.env").write_text(f"TARIFNIK_LEASE_SECONDS=2\nTARIFNIK_BACKUP_FOLDER={tmp_path}/backups\n")
+    (new_home / "tarifnik.env").write_text(f"TARIFNIK_LEASE_SECONDS=2\nTARIFNIK_BACKUP_FOLDER={new_home}/backups\n")
     serve = ["serve", "--no-demo", "--processes=1", f"--port={port}"]
     with (
-        started(*serve, environment=environment(tmp_path), stdout=subprocess.PIPE, text=True) as server,
+        started(*serve, environment=environment(new_home), stdout=subprocess.PIPE, text=True) as server,
         server.stdout,
         requests.Session() as http,
     ):
@@ -94,7 +94,7 @@ def test_the_server_outlives_bad_messages_and_killed_processes_and_says_when_no_
         assert is_checked(upload())
         assert {path.name for path in (queue / "set-aside").iterdir()} == set(bad)
         assert background(server, "worker") == first["worker"]
-        assert wait_for(lambda: list((tmp_path / "backups").glob("tarifnik-*.zip")))
+        assert wait_for(lambda: list((new_home / "backups").glob("tarifnik-*.zip")))
 
         os.kill(first["worker"], signal.SIGSTOP)
         page = upload()

@@ -13,9 +13,9 @@ import psycopg
 import pytest
 import requests
 
+from tests.homes import environment
 from tests.register import EXPECTED_RESULTS, without_reasons
 from tests.servers import ROOT, free_port, pgbouncer, postgresql, wait_for
-from tests.test_commands import environment
 
 RELEASES = sorted((ROOT / "tests" / "releases").glob("*.tar.xz"))
 #: Made by 0.2.0 from the samples, with four sheets, drafts, submitted work, an import queued and a run half claimed.
@@ -134,9 +134,9 @@ def test_a_backup_of_an_earlier_schema_is_migrated_and_a_damaged_one_changes_not
 
 
 @pytest.mark.own_installation
-def test_production_settings_pass_djangos_deployment_checks(tmp_path):
+def test_production_settings_pass_djangos_deployment_checks(new_home):
     assert "no issues" in command(
-        tmp_path, "check", "--deploy", "--fail-level", "WARNING", TARIFNIK_URL="https://tarifnik.example"
+        new_home, "check", "--deploy", "--fail-level", "WARNING", TARIFNIK_URL="https://tarifnik.example"
     )
 
 

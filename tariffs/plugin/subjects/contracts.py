@@ -9,9 +9,11 @@ from tariffs import demo, models
 from tariffs.imports.contracts import ContractImporter
 from tariffs.imports.receipts import ReceiptImporter
 from tariffs.jobs.renewal import RenewalWork
+from tariffs.plugin import history
 from tariffs.plugin.desk import contracts
 from tariffs.plugin.kinds.contracts import ENDORSEMENT, SCHEDULE, TERMINATION
 from tariffs.selectors.contracts import VIEW_CONTRACTS
+from tariffs.services import confirmations, premiums
 from tariffs.services.restating import discrepancies
 
 _IS_ANNULLED = "EXISTS (SELECT 1 FROM tariffs_annulment WHERE id = OLD.{id})"
@@ -41,6 +43,7 @@ PART = Plugin(
         Frozen(models.Contract, _IS_FIRST_COVER.format(id="id"), ['"end"', "terms", "premium", "terminated_on"]),
         Frozen(models.ContractLine, _IS_FIRST_COVER.format(id="contract_id")),
     ],
+    log_readers={premiums.PLANNED: history.instalments, confirmations.CONFIRMED: history.confirmed_contracts},
     audits=[discrepancies],
     grants=[Grant(roles.PREPARERS, models=[models.Contract, models.Attachment, models.Plan, models.Receipt])],
     sources={models.Contract: nothing},

@@ -71,7 +71,7 @@ def exported(kind, form):
 
 def contents():
     def is_own(field):
-        return not (field.primary_key or field.is_relation or field.name == "search_text")
+        return not (field.primary_key or field.is_relation or field.name in ("search_text", "recorded_at"))
 
     return [
         list(each.objects.order_by("pk").values(*(f.name for f in each._meta.fields if is_own(f)))) for each in MODELS

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 
+import pytest
 from django.utils import timezone
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize, invariant, precondition, rule
@@ -234,6 +235,7 @@ class ClaimMachine(OfficeMachine):
         assert sum(entry.amount for entry in ClaimEntry.objects.all()) == moved
 
 
+@pytest.mark.slow
 def test_no_sequence_signs_or_pays_what_is_not_due(db):
     ClaimMachine.reached.clear()
     search(ClaimMachine, examples=4, steps=16)
