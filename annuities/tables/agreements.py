@@ -42,6 +42,9 @@ class AgreementTable(ListTable):
     def render_paid(self, value: int, record: Agreement) -> str:
         return f"{value} / {record.count}" if record.payout else "—"
 
+    def value_paid(self, value: int) -> int:
+        return value
+
 
 class DifferenceTable(ListTable):
     policy_number = tables.Column(_("Policy"), linkify=lambda record: reverse("annuity-difference", args=[record.pk]))

@@ -35,6 +35,9 @@ class JobTable(ListTable):
     def render_status(self, value: str, record: Job) -> str:
         return badge(*self.outcomes.get(record.pk, (record.status, value)))
 
+    def value_status(self, value: str) -> str:
+        return str(value)
+
     def render_kind(self, record: Job) -> str:
         return str(record)
 

@@ -205,6 +205,7 @@ def test_the_list_does_not_count_a_payment_that_the_bank_returned(clerk, annuity
     pay(underwriter, annuity, 1, 2, 3)
     amending.send_back(underwriter, Entry.objects.earliest("id"), "The account is closed")
     assert f"2 / {annuity.count}<" in clerk.get(url("agreements"), {"sort": "paid"}).text
+    assert b" / " not in b"".join(clerk.get(url("agreements"), {"export": "csv"}).streaming_content)
 
 
 def test_a_remainder_s_page_calls_its_successor_so(clerk, annuity, underwriter):

@@ -16,6 +16,8 @@ from calculations.web.desk.queue import ROWS, TaskTable, most_urgent
 MOST_FIGURES = 6
 #: The height of a second panel's frame and heading, in rows of the queue.
 _PANEL_ROWS = 3
+#: How many more rows fit a screen of 1920×1080.
+_TALL_ROWS = 8
 
 
 @dataclass
@@ -36,8 +38,10 @@ class Desk:
     piles: list[Pile]
     remarks: list[Notice]
     colleagues: Share
-    #: As many as the queue leaves room for.
+    #: As many as the queue leaves room for on a tall screen.
     recently_approved: list[Calculation]
+    #: How many of them fit a small one.
+    room: int
 
 
 def desk_of(user: User) -> Desk:
@@ -55,6 +59,7 @@ def desk_of(user: User) -> Desk:
     alerts = [_alert(notice) for notice in own.notices if notice.urgent]
     tasks = most_urgent(alerts, [pile.tasks for pile in own.piles])
     approved = list(selectors.listed_for(user).filter(status=Status.APPROVED)[:ROWS])
+    room = ROWS - len(tasks) - len(alerts) // 2 - _PANEL_ROWS  # An alert may take two lines.
     return Desk(
         figures=_figures(user, plugins),
         starters=starters if user.has_perm(roles.PREPARE) else [],
@@ -63,7 +68,8 @@ def desk_of(user: User) -> Desk:
         piles=own.piles,
         remarks=[notice for notice in own.notices if not notice.urgent],
         colleagues=colleagues,
-        recently_approved=approved[: max(ROWS - len(tasks) - len(alerts) - _PANEL_ROWS, 0)],
+        recently_approved=approved[: max(room + _TALL_ROWS, 0)],
+        room=room,
     )
 
 

@@ -121,7 +121,7 @@ def figures(user: User) -> Iterator[Figure]:
     last_day = today + NOTICE
     ending = Contract.objects.filter(start__lte=today, end__range=(today, last_day))
     yield Figure(
-        Text("Contracts ending by {day}", day=last_day),
+        Text("Contracts about to end"),
         count_text(count_ahead(ending)),
         list_url("tariff-contracts", day=today, until=last_day),
         Text("{count} without a renewal", count=count_text(count_ahead(unrenewed(today, last_day)))),
