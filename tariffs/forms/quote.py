@@ -322,7 +322,7 @@ class QuoteForm(HasFactors):
             priced = price(quote)
         except Refusal:
             return {}
-        figures = {}
+        figures: dict[str, str] = {}
         for line, result in zip(sound, priced.lines, strict=True):
             figures |= {f"{line.prefix}-rate": say(result.rate), f"{line.prefix}-premium": say(result.premium)}
         if not refused:
