@@ -1,9 +1,10 @@
-"""The one path to a signature: lock, compare, object, number, apply, and sign last."""
+"""The one path to a signature: lock, compare, object, number, apply, and store the signed sheet last."""
 
 import hashlib
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calculations.db import queues
 from calculations.db.transactions import on_rollback, undoable
 from calculations.models import Action, Calculation, NumberSeries, Organisation, Sheet, Status
 from calculations.services import answers, basis, standing, vetting
@@ -40,11 +42,19 @@ def require_letterhead() -> None:
 
 def take_numbers(prefix: str, count: int = 1) -> list[str]:
     """Call inside the transaction that uses them: if it fails they are given back, and no gap is left."""
-    prefix = f"{prefix}-{timezone.localdate().year}"
-    series, _created = NumberSeries.objects.select_for_update().get_or_create(prefix=prefix)
+    series, _created = NumberSeries.objects.select_for_update().get_or_create(prefix=_series_name(prefix))
+    queues.mark_served()
     first, series.last = series.last + 1, series.last + count
     series.save()
-    return [f"{prefix}-{serial:06}" for serial in range(first, series.last + 1)]
+    return [_number(series.prefix, serial) for serial in range(first, series.last + 1)]
+
+
+def _series_name(prefix: str) -> str:
+    return f"{prefix}-{timezone.localdate().year}"
+
+
+def _number(series_name: str, serial: int) -> str:
+    return f"{series_name}-{serial:06}"
 
 
 def compose(inputs: Mapping[str, Any], **details: Any) -> Calculation:
@@ -96,12 +106,32 @@ def conclude(calculation: Calculation, approver: User | None, comment: str = "")
     vetting.require_none(approver, calculation)
     before, actor = {"status": calculation.status} if calculation.pk else None, approver or calculation.author
     calculation.status, calculation.approver, calculation.approved_at = Status.APPROVED, approver, timezone.now()
+    ready = _sign_while_queuing(calculation)
     (calculation.number,) = take_numbers(calculation.definition.prefix)
     _enter(calculation)
     standing.claim(calculation)
     calculation.definition.procedure.on_approval(actor, calculation)
-    _file(sign(calculation), actor, comment, before)
+    if ready and ready.calculation.fingerprint() == calculation.fingerprint():
+        _file(replace(ready, calculation=calculation), actor, comment, before)
+    else:
+        _file(sign(calculation), actor, comment, before)
     return calculation
+
+
+def _sign_while_queuing(calculation: Calculation) -> Signed | None:
+    """Behind other approvals of its kind, make the sheet with the number that it gets if they all succeed.
+
+    It stays in memory, and is thrown away unless that number comes and the approval goes through.
+    """
+    name = _series_name(calculation.definition.prefix)
+    last = NumberSeries.objects.filter(prefix=name).values_list("last", flat=True)
+    if not (place := queues.join(name, lambda: last.first() or 0)):
+        return None
+    expected = copy(calculation)
+    expected.number = _number(name, place.value)
+    signed = sign(expected)
+    place.wait()
+    return signed
 
 
 @deciding()
