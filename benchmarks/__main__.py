@@ -21,7 +21,9 @@ BENCHMARKS = {
     "pages": ("pages", "at_two_sizes", 1_000_000),
     "impact": ("portfolio", "impact", 100_000),
     "annuities": ("portfolio", "annuities", 50_000),
-    "users": ("pages", "many_users", 100_000),
+    "users": ("users", "measure", 100_000),
+    "decisions": ("decisions", "measure", 30_000),
+    "archive": ("archive", "measure", 100_000),
 }
 # Modest memory for a machine of this kind. Durability stays on.
 SERVER = ("shared_buffers=1GB", "work_mem=64MB", "maintenance_work_mem=256MB", "max_wal_size=8GB")

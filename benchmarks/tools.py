@@ -51,11 +51,11 @@ def settle() -> None:
 
 
 @contextmanager
-def workers() -> Iterator[Callable[[], int]]:
-    """A Celery worker of two processes, ready for work. Yields a function for their largest peak memory, in MB."""
+def workers(processes: int = 2) -> Iterator[Callable[[], int]]:
+    """A Celery worker of so many processes, ready for work. Yields a function for their largest peak memory, in MB."""
     # With the limit on a process's memory lifted, a leak cannot hide behind a restart.
     with started(
-        "worker", "--processes", "2", environment={"TARIFNIK_WORKER_MB": "100000"}, stdout=sys.stderr
+        "worker", "--processes", str(processes), environment={"TARIFNIK_WORKER_MB": "100000"}, stdout=sys.stderr
     ) as worker:
         Heartbeat.objects.all().delete()
         sweep.delay()

@@ -147,6 +147,7 @@ def _add_worksheet(workbook: Workbook, worksheet: ShownWorksheet) -> None:
             for step in worksheet["steps"]
         ),
         *((text, "", "", "", "") for text in (*worksheet["warnings"], *worksheet["readings"], *worksheet["caveats"])),
+        *((note, "", "", "", "") for note in worksheet.get("internal_notes", ())),
     ]
     workbook.add_table(_("Worksheet"), [_("Step"), _("Formula"), _("Figures"), _("Value"), _("Source")], rows)
     for number, table in enumerate(worksheet["tables"], start=1):

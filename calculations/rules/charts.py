@@ -15,6 +15,9 @@ class Tone(Enum):
     GOOD = auto()
     BAD = auto()
     WARN = auto()
+    #: Up or down, where neither is good or bad.
+    RISE = auto()
+    FALL = auto()
 
 
 Legend = Sequence[tuple[Tone, Shown]]

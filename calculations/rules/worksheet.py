@@ -45,6 +45,7 @@ class Column:
 class Row:
     cells: tuple[Shown, ...]
     forecast: bool = False
+    total: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,12 @@ class Worksheet:
     warnings: list[Shown] = field(default_factory=list)
     #: Our choices where the source is silent, and only those that this result relied on.
     readings: list[Shown] = field(default_factory=list)
-    #: Conditions of use, and what has not been checked against its source.
+    #: Conditions of use.
     caveats: list[Shown] = field(default_factory=list)
     #: On a paper for an outsider, the paragraphs that say what its reader gets or must do.
     letter: list[Shown] = field(default_factory=list)
+    #: For colleagues, and never on a paper for an outsider: what has not been checked against its source, and the like.
+    internal_notes: list[Shown] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

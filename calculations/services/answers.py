@@ -51,6 +51,7 @@ def answer(body: bytes) -> Mapping[str, object]:
     except Refusal as refusal:
         return errors(refusal.faults)
     worksheet = present(outcome.worksheet)
+    worksheet["caveats"] += worksheet["internal_notes"]
     explained = ("steps", "warnings", "readings", "caveats", "rules")
     return said_figures(outcome) | {name: part for name, part in worksheet.items() if name in explained}
 

@@ -21,6 +21,7 @@ from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 from calculations.models import Calculation, Organisation
 from calculations.models.selectors import outdated_among
+from calculations.sheets.abridging import abridged, has_cut_figures
 from calculations.sheets.signing import Stamp
 
 # A name that never resolves: it only gives relative addresses in the stylesheet something to be relative to.
@@ -31,6 +32,7 @@ ASSETS = {
     "vendor/plex/IBMPlexSans-Regular.woff",
     "vendor/plex/IBMPlexSans-SemiBold.woff",
 }
+_ATTACHED_OF_A_STEP = ("section", "label", "numbers", "value", "unit")
 
 # The shared font configuration is not safe across threads.
 _drawing = threading.Lock()
@@ -65,8 +67,11 @@ def draw(html: str, attachments: Sequence[Attachment] = ()) -> bytes:
 
 def render_sheet(calculation: Calculation, stamp: Stamp | None = None) -> bytes:
     """Without a stamp, the sheet is a watermarked draft."""
-    names = ("number", "kind", *(("inputs", "reference", "result") if calculation.definition.attaches_inputs else ()))
-    facts = {name: getattr(calculation, name) for name in names}
+    facts: dict[str, object] = {"number": calculation.number, "kind": calculation.kind}
+    if calculation.definition.attaches_inputs:
+        steps = calculation.worksheets[calculation.language]["steps"]
+        facts |= {name: getattr(calculation, name) for name in ("inputs", "reference", "result")}
+        facts["steps"] = [{name: step[name] for name in _ATTACHED_OF_A_STEP} for step in steps]
     content = json.dumps(facts, ensure_ascii=False, indent=1).encode()
     attached = Attachment(file_obj=BytesIO(content), name="calculation.json", relationship="Source")
     return draw(sheet_html(calculation, stamp), [attached])
@@ -75,17 +80,25 @@ def render_sheet(calculation: Calculation, stamp: Stamp | None = None) -> bytes:
 def sheet_html(calculation: Calculation, stamp: Stamp | None) -> str:
     organisation = Organisation.objects.first()
     verify_url = settings.TARIFNIK_URL + reverse("verify", args=[calculation.token])
+    worksheet = calculation.worksheets[calculation.language]
     context = {
         "calculation": calculation,
+        "worksheet": abridged(worksheet),
+        "has_cut_figures": has_cut_figures(worksheet),
         "organisation": organisation,
         "logo": _logo(organisation),
         "stamp": stamp,
         "is_outdated": not stamp and bool(calculation.pk and outdated_among([calculation.pk])),
         "verify_url": verify_url,
-        "qr_code": segno.make(verify_url, error="m").svg_data_uri(border=0) if stamp else "",
+        "qr_code": _qr_code(verify_url) if stamp else "",
     }
     with translation.override(calculation.language):
         return render_to_string(calculation.definition.template, context)
+
+
+def _qr_code(url: str) -> str:
+    # Any mask is valid, and a random token leaves little to choose between them. Trying all eight is slow.
+    return segno.make(url, error="m", mask=2).svg_data_uri(border=0)
 
 
 def _logo(organisation: Organisation | None) -> str:

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django import template
@@ -33,6 +33,12 @@ def say(shown: Any) -> str:
 @register.filter
 def paired(first: Iterable[Any], second: Iterable[Any]) -> Iterable[tuple[Any, Any]]:
     return zip(first, second, strict=True)
+
+
+@register.filter
+def halves(items: Sequence[Any]) -> list[Sequence[Any]]:
+    middle = (len(items) + 1) // 2
+    return [items[:middle], items[middle:]]
 
 
 @register.filter

@@ -10,7 +10,7 @@ from calculations.rules.exact import Number
 from calculations.text.language import say
 from calculations.text.shapes import Box, Drawing, Label, ShownChart
 
-WIDTH, HEIGHT, ROW = 640, 190, 24
+WIDTH, HEIGHT, ROW = 640, 170, 20
 LABEL_WIDTH, VALUE_WIDTH, AXIS_WIDTH = 230, 110, 84
 LONGEST_LABEL, MOST_TICKS = 36, 7
 COLOURS = {
@@ -19,6 +19,8 @@ COLOURS = {
     Tone.GOOD: "#2f7d4f",
     Tone.BAD: "#b5472f",
     Tone.WARN: "#c79100",
+    Tone.RISE: "#6b4fa3",
+    Tone.FALL: "#1f8791",
 }
 
 Scale = Callable[[Number], int]
@@ -55,16 +57,16 @@ def _bars(chart: Bars) -> Drawing:
     boxes, texts = [], []
     for index, bar in enumerate(chart.bars):
         top, (left, right) = index * ROW, sorted((x(bar.start), x(bar.value)))
-        boxes.append(_box(bar, left, top + 4, right - left, ROW - 8))
+        boxes.append(_box(bar, left, top + 3, right - left, ROW - 6))
         label = shorten(say(bar.label), LONGEST_LABEL, placeholder="…")
-        texts += [_text(LABEL_WIDTH - 8, top + 16, label, "end"), _text(right + 6, top + 16, _shown(bar))]
+        texts += [_text(LABEL_WIDTH - 8, top + 14, label, "end"), _text(right + 6, top + 14, _shown(bar))]
     return {"height": ROW * len(chart.bars), "boxes": boxes, "texts": texts}
 
 
 def _columns(chart: Columns) -> Drawing:
     values, count = [bar.value for bar in chart.bars], len(chart.bars) or 1
     y, pitch = _scale(values, HEIGHT - 22, 12), Fraction(WIDTH - AXIS_WIDTH - 24, count)
-    boxes, (texts, rules) = [], _axis(values, y)
+    boxes, (texts, rules) = [], _axis([0, *values], y)
     for index, bar in enumerate(chart.bars):
         left, (top, bottom) = AXIS_WIDTH + round(index * pitch), sorted((y(bar.value), y(0)))
         width = min(round(pitch * 4 / 5), 60)

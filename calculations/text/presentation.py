@@ -6,10 +6,10 @@ from django.utils.translation import gettext
 
 from calculations.rules.exact import plain
 from calculations.rules.text import Shown, Text
-from calculations.rules.worksheet import Headline, Step, Table, Worksheet
+from calculations.rules.worksheet import Headline, Row, Step, Table, Worksheet
 from calculations.text.charts import lay_out
 from calculations.text.language import NO_BREAK_SPACE, say
-from calculations.text.shapes import ShownHeadline, ShownStep, ShownTable, ShownWorksheet, Summary
+from calculations.text.shapes import ShownHeadline, ShownRow, ShownStep, ShownTable, ShownWorksheet, Summary
 from calculations.text.words import in_words
 
 
@@ -33,6 +33,7 @@ def present(worksheet: Worksheet) -> ShownWorksheet:
         "readings": [say(reading) for reading in worksheet.readings],
         "caveats": [say(caveat) for caveat in worksheet.caveats],
         "letter": [say(paragraph) for paragraph in worksheet.letter],
+        "internal_notes": [say(note) for note in worksheet.internal_notes],
     }
 
 
@@ -82,7 +83,7 @@ def _step(step: Step) -> ShownStep:
         "formula": say(step.formula),
         "numbers": say(step.numbers),
         "rounding": say(step.rounding),
-        "source": say(step.source),
+        "source": _source(say(step.source)),
         "note": say(step.note),
         "value": say(step.value) if isinstance(step.value, Text) else plain(step.value),
         "unit": step.unit,
@@ -90,9 +91,21 @@ def _step(step: Step) -> ShownStep:
     }
 
 
+def _source(source: str) -> str:
+    clause = source.removeprefix("§ ")
+    return source if clause == source else gettext("§ %(clause)s") % {"clause": clause}
+
+
 def _table(table: Table) -> ShownTable:
     return {
         "title": say(table.title),
         "columns": [{"heading": say(column.heading), "numeric": column.numeric} for column in table.columns],
-        "rows": [{"cells": [say(cell) for cell in row.cells], "forecast": row.forecast} for row in table.rows],
+        "rows": [_row(row) for row in table.rows],
     }
+
+
+def _row(row: Row) -> ShownRow:
+    shown: ShownRow = {"cells": [say(cell) for cell in row.cells], "forecast": row.forecast}
+    if row.total:
+        shown["total"] = True
+    return shown

@@ -40,6 +40,7 @@ class ShownColumn(TypedDict):
 class ShownRow(TypedDict):
     cells: list[str]
     forecast: bool
+    total: NotRequired[bool]
 
 
 class ShownTable(TypedDict):
@@ -91,6 +92,7 @@ class ShownWorksheet(TypedDict):
     readings: list[str]
     caveats: list[str]
     letter: NotRequired[list[str]]
+    internal_notes: NotRequired[list[str]]
 
 
 class Summary(TypedDict):

@@ -1,14 +1,17 @@
 """Drawing and signing the decisions that a run's approval made."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.db.transactions import undoable
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work, spans_of
-from calculations.models import Chunk, Job, Status, Withdrawal, roles
+from calculations.models import Chunk, Job, Status, Withdrawal, lines, roles
 from calculations.services import issuing
 from calculations.services.common import Conflict
 from discounts.models import Decision, Run
@@ -29,10 +32,23 @@ class DecisionSheets(Work):
         return spans_of(Decision.objects.filter(run=int(self.job.key)), SHEETS_PER_CHUNK)
 
     def prepare(self, chunk: Chunk) -> list[tuple[Decision, issuing.Signed]]:
+        return self._sign(self._within(chunk))
+
+    def store(self, chunk: Chunk, prepared: list[tuple[Decision, issuing.Signed]]) -> dict[str, int]:
+        self._file(prepared)
+        return {"signed": self._within(chunk).count()}
+
+    def sign_out_of_turn(self, decision: Decision) -> None:
+        signed = self._sign(Decision.objects.filter(pk=decision.pk))
+        with undoable():
+            self._file(signed)
+
+    def _within(self, chunk: Chunk) -> QuerySet[Decision]:
+        return Decision.objects.filter(run=int(self.job.key), pk__range=(chunk.first, chunk.last))
+
+    def _sign(self, among: QuerySet[Decision]) -> list[tuple[Decision, issuing.Signed]]:
         run = Run.objects.select_related("summary__approver", "job__author").get(pk=self.job.key)
-        decisions = list(
-            run.decisions.filter(pk__range=(chunk.first, chunk.last)).select_related("employer", "replaces")
-        )
+        decisions = list(among.filter(calculation=None).select_related("employer", "replaces"))
         whose = [decision.employer_id for decision in decisions]
         results = {result.employer_id: result for result in run.results.filter(employer__in=whose)}
         rulings = {ruling.employer_id: ruling for ruling in run.rulings.filter(employer__in=whose)}
@@ -63,19 +79,33 @@ class DecisionSheets(Work):
             signed.append((decision, issuing.sign(sheet)))
         return signed
 
-    def store(self, chunk: Chunk, prepared: list[tuple[Decision, issuing.Signed]]) -> dict[str, int]:
+    def _file(self, prepared: list[tuple[Decision, issuing.Signed]]) -> None:
         # A withdrawal of the run takes the same lock, so each sheet is either withdrawn by it or stored as withdrawn.
         run = Run.objects.select_for_update(no_key=True).only("summary").get(pk=self.job.key)
         withdrawal = Withdrawal.objects.filter(calculation=run.summary_id).first()
+        unsigned = Decision.objects.filter(pk__in=[decision.pk for decision, _signed in prepared], calculation=None)
+        still_unsigned = set(unsigned.values_list("pk", flat=True))
         for decision, signed in prepared:
+            if decision.pk not in still_unsigned:
+                continue
             if withdrawal:
                 decision.calculation = issuing.store(signed, withdrawal.actor, withdrawn_for=withdrawal.reason)
             else:
                 decision.calculation = issuing.store(signed, signed.calculation.approver)
             decision.in_force = not withdrawal
             decision.save(update_fields=["calculation", "in_force"])
-        return {"signed": len(prepared)}
 
 
 def start(user: User | None, run: Run) -> Job:
     return control.start(user, DecisionSheets, str(run.pk))
+
+
+def signed_first(decision: Decision | None) -> Decision | None:
+    """The decision that someone has opened, signed now if its sheet was waiting its turn in a running job."""
+    job = decision.run.sheets_job if decision and decision.run and not decision.calculation_id else None
+    if decision and job and job.is_running:
+        # The job will meet the same obstacle, and its page will show it.
+        with suppress(Conflict), lines.authorised():
+            DecisionSheets(job).sign_out_of_turn(decision)
+        decision.refresh_from_db()
+    return decision

@@ -60,7 +60,11 @@ def explain(inputs: DecisionInputs) -> Outcome:
         outcome.worksheet.readings += _readings(facts)
     worksheet = outcome.worksheet
     worksheet.givens[1:1] = _employer(facts)
-    worksheet.caveats += _unchecked(facts, rules)
+    worksheet.internal_notes += _unchecked(facts, rules)
+    if facts.left_out:
+        worksheet.caveats.append(
+            Text("Cases and payments left out as due to hostile acts: {count}.", count=facts.left_out)
+        )
     if excluded := inputs.get("excluded"):
         worksheet.tables.append(_left_out(excluded))
     if inputs.get("run"):
@@ -151,11 +155,10 @@ def _readings(facts: Facts) -> list[Shown]:
 
 
 def _unchecked(facts: Facts, rules: YearRules) -> list[Shown]:
-    caveats: list[Shown] = []
+    notes: list[Shown] = []
     if facts.risk_class in rules.unchecked_classes:
-        caveats.append(Text("The rate of class {number} is not checked against law 179-ФЗ.", number=facts.risk_class))
-    if facts.left_out:
-        caveats.append(Text("Cases and payments left out as due to hostile acts: {count}.", count=facts.left_out))
-        if origin := rules.editions.unconfirmed_origin(rules.edition, lambda each: each.excludes_hostile_acts):
-            caveats.append(not_checked(Text("leaving out shelling and terrorist acts"), origin.code))
-    return caveats
+        notes.append(Text("The rate of class {number} is not checked against law 179-ФЗ.", number=facts.risk_class))
+    origin = rules.editions.unconfirmed_origin(rules.edition, lambda each: each.excludes_hostile_acts)
+    if facts.left_out and origin:
+        notes.append(not_checked(Text("leaving out shelling and terrorist acts"), origin.code))
+    return notes

@@ -56,7 +56,7 @@ def calculate_discount(request: DiscountRequest, editions: Editions, inputs: Map
         steps=steps,
         warnings=_warnings(request),
         readings=_readings(request, decision),
-        caveats=_unchecked(request, decision, editions),
+        internal_notes=_unchecked(request, decision, editions),
     )
     advice = list(advice_for(decision, request.figures, request.industry, request.edition))
     unfinished = (UNDECIDED,) if percent is None else ()
@@ -237,24 +237,25 @@ def _readings(request: DiscountRequest, decision: Decision) -> list[Shown]:
 
 def _unchecked(request: DiscountRequest, decision: Decision, editions: Editions) -> list[Shown]:
     figures, edition = request.figures, request.edition
-    caveats: list[Shown] = []
+    notes: list[Shown] = []
     if figures.group_deaths and edition.group_death_points is not None:
         origin = editions.unconfirmed_origin(edition, lambda each: each.group_death_points)
         if origin:
             points = Text("{points} points for each group death", points=edition.group_death_points)
-            caveats.append(not_checked(points, origin.code))
+            notes.append(not_checked(points, origin.code))
     if not figures.exams_due and edition.full_q2_when_nobody_due and decision.size is not None:
         origin = editions.unconfirmed_origin(edition, lambda each: each.full_q2_when_nobody_due)
         if origin:
-            caveats.append(not_checked(Text("q2 = 1 when nobody is due for examination"), origin.code))
+            notes.append(not_checked(Text("q2 = 1 when nobody is due for examination"), origin.code))
     if edition == editions.all[0] and not edition.confirmed and request.as_of.year == edition.starts_on.year:
-        caveats.append(Text("The start date of the {edition} edition is from a news report.", edition=edition.code))
-    return caveats
+        notes.append(Text("The start date of the {edition} edition is from a news report.", edition=edition.code))
+    return notes
 
 
 def not_checked(provision: Text, edition_code: str) -> Text:
     return Text(
-        "Not checked against the text of the {edition} edition: {provision}, and the date from which this applies.",
+        "The provision “{provision}” and the date from which it applies have not been checked "
+        "against the official text of the {edition} edition.",
         edition=edition_code,
         provision=provision,
     )

@@ -17,7 +17,7 @@ from discounts.rules.reasons import VERDICT_LABELS
 
 KIND = "run_summary"
 CHARTED_INDUSTRIES = 12
-TONES = {Verdict.DISCOUNT: Tone.GOOD, Verdict.SURCHARGE: Tone.BAD, Verdict.NONE: Tone.PALE, Verdict.REVIEW: Tone.WARN}
+TONES = {Verdict.DISCOUNT: Tone.FALL, Verdict.SURCHARGE: Tone.RISE, Verdict.NONE: Tone.PALE, Verdict.REVIEW: Tone.WARN}
 
 #: By OKVED code and then by outcome, a `count` and an `effect` in kopecks.
 Totals = dict[str, dict[str, Cell]]
@@ -77,7 +77,7 @@ def outcome_chart(outcomes: dict[str, Cell]) -> Bars:
 
 def industry_chart(lines: list[Line]) -> Bars:
     largest = sorted(lines, key=lambda line: -abs(line.effect))[:CHARTED_INDUSTRIES]
-    bars = [Bar(line.okved or "—", line.effect, Tone.BAD if line.effect > 0 else Tone.GOOD) for line in largest]
+    bars = [Bar(line.okved or "—", line.effect, Tone.RISE if line.effect > 0 else Tone.FALL) for line in largest]
     return Bars(Text("Industries with the largest effect, RUB"), bars)
 
 
@@ -88,6 +88,14 @@ def _earlier_decisions(inputs: SummaryInputs) -> list[Given]:
         (Text("Earlier decisions withdrawn, as a discount is now due"), inputs.get("withdrawn")),
     )
     return [Given(label, count) for label, count in counts if count is not None]
+
+
+def _unchecked(edition: Edition) -> Text:
+    return Text(
+        "The {edition} edition has not been checked against its official text. "
+        "Where a decision depends on that, its page says so, and its notice does not.",
+        edition=edition.code,
+    )
 
 
 def _warnings(inputs: SummaryInputs) -> list[Shown]:
@@ -147,7 +155,7 @@ def explain_summary(inputs: SummaryInputs) -> Outcome:
             Table(
                 Text("Totals"),
                 (Column(Text("Outcome"), numeric=False), Column(Text("Employers")), Column(Text("Effect, RUB"))),
-                [*rows, Row((Text("Total"), employers, effect))],
+                [*rows, Row((Text("Total"), employers, effect), total=True)],
             )
         ],
         warnings=_warnings(inputs),
@@ -155,6 +163,7 @@ def explain_summary(inputs: SummaryInputs) -> Outcome:
             Text("The effect applies each size to the contributions of {year}. It is an estimate.", year=last_year),
             Text("A discount takes effect only on the employer's application."),
         ],
+        internal_notes=[] if edition.confirmed else [_unchecked(edition)],
     )
     figures = {"employers": employers, "effect": plain(effect), "sha256": sha256}
     return Outcome(dict(inputs), figures, worksheet, {"edition": inputs["edition"]})

@@ -17,7 +17,7 @@ from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import attempt, needs, posted
 from discounts.forms.records import RulingForm
-from discounts.jobs import runs
+from discounts.jobs import decision_sheets, runs
 from discounts.models import Result, Ruling, Run, RunStatus
 from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
@@ -124,7 +124,7 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
         "may_edit": is_open and request.user.has_perm(runs.AnnualRun.permission),
         "lacking": readiness.for_employer(result.facts, run.rules, request.path) if in_review else [],
         "changes": changes,
-        "decision": run.decisions.filter(employer=employer).first(),
+        "decision": decision_sheets.signed_first(run.decisions.filter(employer=employer).first()),
     }
     inputs = inputs_for(result.facts, run.rules, ruling.as_inputs() if ruling else None)
     if run.summary:

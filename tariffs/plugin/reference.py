@@ -11,7 +11,7 @@ from django.utils import timezone
 from calculations.operations.installation import shipped_rows
 from tariffs.models import Book, BookVersion
 from tariffs.rules.books.book import TermRule
-from tariffs.rules.books.earlier import shipped_purpose
+from tariffs.rules.books.earlier import UNCLEAR_MAXIMUM, UNPRINTED_RATES, shipped_purpose
 
 DATA = Path(__file__).parents[1] / "data"
 IN_FORCE_FROM = date(2021, 3, 1)
@@ -39,20 +39,14 @@ FACTOR_DETAILS: dict[str, dict[str, Any]] = {
     "deductible_unconditional": _DEDUCTIBLE,
     "deductible_conditional": _DEDUCTIBLE,
     "storeys": {"key_name_ru": "число этажей", "key_name_en": "number of storeys", "whole_key": True},
-    "other": {
-        "note_ru": "максимум 0,6 в источнике читается с трудом",
-        "note_en": "the maximum of 0.6 is barely legible in the source",
-    },
+    "other": {"note_ru": UNCLEAR_MAXIMUM.ru, "note_en": UNCLEAR_MAXIMUM.en},
     **{f"clause_{name}": {"overlap_group": "defects"} for name in ("de4", "de5", "leg2", "leg3")},
     **{f"clause_{name}": {"overlap_group": "maintenance"} for name in ("003", "004")},
     **{f"clause_{name}": {"overlap_group": "transit"} for name in ("113", "220")},
     **{name: {"risk_group": "person"} for name in ("sex_and_age", "occupation", "health", "group_size")},
 }
 PERSONAL_RISKS = ("fractures", "hospitalisation")
-UNPRINTED_RISK = {
-    "note_ru": "результаты в источнике не читаются; n и f взяты по другим рискам руководства",
-    "note_en": "the source's results are illegible; n and f are those of the book's other risks",
-}
+UNPRINTED_RISK = {"note_ru": UNPRINTED_RATES.ru, "note_en": UNPRINTED_RATES.en}
 
 
 def load() -> None:

@@ -18,7 +18,7 @@ CONDITIONAL, UNCONDITIONAL = "conditional", "unconditional"
 BASES = {PROPORTIONAL: Text("In proportion to the insured value"), FIRST_RISK: Text("At first risk")}
 DEDUCTIBLES = {UNCONDITIONAL: Text("Unconditional deductible"), CONDITIONAL: Text("Conditional deductible")}
 ORDER = Text(
-    "No statute fixes the order of the steps. Here it is: what others have paid, the proportion, the deductible, "
+    "Following common practice, the steps go in this order: what others have paid, the proportion, the deductible, "
     "and then the limits."
 )
 _ZERO = Fraction(0)
@@ -120,7 +120,7 @@ def indemnify(loss: Loss) -> Indemnity:
     if deductible := loss.deductible:
         size, before, claimed = deductible.amount, due, Fraction(loss.amount)
         if deductible.percent is not None:
-            numbers = Formula("{a} × {b}%", a=loss.shown(loss.sum_insured), b=deductible.percent)
+            numbers = Formula("{a} × {b}\u00a0%", a=loss.shown(loss.sum_insured), b=deductible.percent)
             label = DEDUCTIBLES[deductible.type]
             steps.append(Step("deductible", label, loss.shown(size), numbers=numbers, unit=loss.currency))
         if deductible.type == UNCONDITIONAL:

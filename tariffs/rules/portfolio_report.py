@@ -10,7 +10,7 @@ from typing import TypedDict
 from calculations.rules.charts import Bar, Bars, Chart, Columns, Tone
 from calculations.rules.exact import plain
 from calculations.rules.text import Formula, Name, Shown, Text
-from calculations.rules.worksheet import Column, Given, Headline, Outcome, Row, Table, Worksheet
+from calculations.rules.worksheet import Column, Headline, Outcome, Row, Table, Worksheet
 from tariffs.rules.portfolio import ADDITIVE, BREAKDOWNS, DEFINITIONS, MEASURES, Breakdown, Figures
 
 KIND = "portfolio_report"
@@ -74,8 +74,15 @@ def _cell(figures: Figures, measure: str) -> Shown:
 
 def _table(currency: str, by: Breakdown, parts: Labelled, total: Figures) -> Table:
     rows = [Row((name, *(_cell(each, key) for key in _PRINTED))) for name, each in (*parts, (Text("Total"), total))]
+    rows[-1] = replace(rows[-1], total=True)
     columns = (Column("", numeric=False), *(Column(MEASURES[key]) for key in _PRINTED))
     return Table(Formula("{title}, {currency}", title=BREAKDOWNS[by], currency=currency), columns, rows)
+
+
+def _summary(currency: str, total: Figures) -> Table:
+    title = Formula("{title}, {currency}", title=Text("Totals"), currency=currency)
+    rows = [Row((label, _cell(total, key))) for key, label in MEASURES.items()]
+    return Table(title, (Column("", numeric=False), Column(Text("Value"))), rows)
 
 
 def build_report(inputs: ReportInputs) -> Outcome:
@@ -89,14 +96,11 @@ def build_report(inputs: ReportInputs) -> Outcome:
     for each in inputs["currencies"]:
         currency = each["currency"]
         total = _restored(currency, each["total"])
-        worksheet.givens += (
-            Given(Formula("{currency}: {label}", currency=currency, label=label), _cell(total, key))
-            for key, label in MEASURES.items()
-        )
+        worksheet.tables.append(_summary(currency, total))
         totals[currency] = {key: plain(value) for key in MEASURES if (value := getattr(total, key)) is not None}
         for by in (by for by in Breakdown if by in each["parts"]):
             parts = [(Name(*part["name"]), _restored(currency, part["figures"])) for part in each["parts"][by]]
             worksheet.tables.append(_table(currency, by, parts, total))
             if by is Breakdown.MONTH and len(totals) == 1 and (chart := chart_of("loss_ratio", by, parts)):
-                worksheet.charts.append(replace(chart, title=Formula("{a}: {b}", a=currency, b=chart.title)))
+                worksheet.charts.append(replace(chart, title=Formula("{a} ({b})", a=chart.title, b=currency)))
     return Outcome(inputs, {"totals": totals}, worksheet, {})

@@ -10,7 +10,7 @@ from calculations.rules.parsing import Unreadable
 from calculations.rules.request import Fault, Reader, Refusal
 from calculations.rules.text import Name
 from tariffs.rules.books.book import Band, Book, Corridor, Factor, Pool, Purpose, Risk, TermRule
-from tariffs.rules.books.earlier import completed
+from tariffs.rules.books.earlier import completed, reworded
 from tariffs.rules.books.stored import BandRecord, Contents, CorridorRecord, FactorRecord, RiskRecord
 from tariffs.rules.studies.base_rate import Margins, Statistics, read_margins
 from tariffs.rules.studies.pasted import cells_of, trend_fields
@@ -62,7 +62,7 @@ def risk_from(row: RiskRecord, margins: Margins) -> Risk:
     if q and payout and sum_insured and row["contracts"]:
         statistics = Statistics(q, payout, sum_insured, row["contracts"], _optional(row["payout_deviation"]))
     name, clause, note = (_name(row, field) for field in ("name", "clause", "note"))
-    return Risk(row["code"], name, clause, row["group"], statistics, margins, note, trend_from(row))
+    return Risk(row["code"], name, clause, row["group"], statistics, margins, reworded(note), trend_from(row))
 
 
 def trend_from(row: Record) -> Trend | None:
@@ -93,7 +93,7 @@ def _factor(row: FactorRecord, all_bands: list[BandRecord]) -> Factor:
         exclusive_group=row["exclusive_group"],
         overlap_group=row["overlap_group"],
         risk_group=row["risk_group"],
-        note=_name(row, "note"),
+        note=reworded(_name(row, "note")),
         purpose=Purpose(row["purpose"]),
     )
 

@@ -1,5 +1,6 @@
-"""Releases up to 0.2.0 stored no factor's purpose, cooling-off period or choice of method."""
+"""Releases up to 0.2.0 stored no factor's purpose, cooling-off period or choice of method, and worded notes worse."""
 
+from calculations.rules.text import Name
 from tariffs.rules.books.book import COOLING_OFF_DAYS, Purpose
 from tariffs.rules.books.stored import Contents, RiskRecord
 from tariffs.rules.studies.base_rate import NORMAL_TABLE
@@ -20,6 +21,31 @@ _PURPOSES = {
     "exclusions": Purpose.CLAUSE,
     **dict.fromkeys(_MID_TERM, Purpose.MID_TERM),
 }
+
+UNPRINTED_RATES = Name(
+    "в методике не удалось разобрать итоговые ставки этого риска, поэтому число договоров n и нагрузка f "
+    "приняты такими же, как у остальных рисков.",
+    "the methodology's final rates for this risk are illegible, so the number of contracts n and the load f "
+    "are those of the other risks.",
+)
+UNCLEAR_MAXIMUM = Name(
+    "верхняя граница диапазона (0,6) напечатана в методике неразборчиво; её следует сверить с оригиналом.",
+    "the top of the range, 0.6, is barely legible in the methodology, and should be checked against the original.",
+)
+#: The shipped notes as they stand in approved versions, which cannot change.
+_REWORDED = {
+    Name(
+        "результаты в источнике не читаются; n и f взяты по другим рискам руководства",
+        "the source's results are illegible; n and f are those of the book's other risks",
+    ): UNPRINTED_RATES,
+    Name(
+        "максимум 0,6 в источнике читается с трудом", "the maximum of 0.6 is barely legible in the source"
+    ): UNCLEAR_MAXIMUM,
+}
+
+
+def reworded(note: Name) -> Name:
+    return _REWORDED.get(note, note)
 
 
 def shipped_purpose(code: str, key_name: str = "") -> str:

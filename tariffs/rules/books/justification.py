@@ -117,10 +117,11 @@ def build_justification(inputs: JustificationInputs) -> Outcome:
             BORDER_READING,
         ],
         caveats=[
-            CONDITIONS_OF_USE,
+            # The first table has them, unless the version states conditions of its own.
+            *([CONDITIONS_OF_USE] if inputs["contents"]["settings"]["conditions"] else ()),
             *([TREND_CONDITIONS] if any(risk.trend for risk in risks) else ()),
-            *_notes([*risks, *book.factors.values()]),
         ],
+        internal_notes=list(_notes([*risks, *book.factors.values()])),
     )
     figures: JustificationFigures = {"base_rates": {risk.code: plain(risk.derivation.base_rate) for risk in risks}}
     return Outcome(

@@ -24,17 +24,11 @@ from tariffs.rules.quotes.term import Term
 
 _READING = Text("a reading")
 _ARTICLE_958 = Text("Civil Code, article 958")
-_BY_DAYS = Text(
-    "The tariff gives no formula for a change. Following common practice, each cover is priced for its whole period "
-    "and charged by its days."
-)
+_BY_DAYS = Text("Following common practice, each cover is priced for its whole period and charged by its days.")
 _EXTENSION = Text(
     "An extension costs the premium to the new last day less the premium to the old one. The past is not priced again."
 )
-_EVENLY = Text(
-    "The tariff gives no formula for a refund. Following the Civil Code and common practice, premium is earned evenly "
-    "over the days of each cover."
-)
+_EVENLY = Text("Following the Civil Code and common practice, premium is earned evenly over the days of each cover.")
 _KEPT: dict[Reason, Text] = {
     Reason.RISK_CEASED: Text("earned premium"),
     Reason.COOLING_OFF: Text("earned premium"),
@@ -252,7 +246,7 @@ def _charge_table(endorsement: Endorsement) -> Table:
     return Table(
         with_currency(Text("Premium"), after.currency),
         (Column(Text("Risk"), numeric=False), *map(Column, headings)),
-        [*rows, Row((Text("Total"), before.premium, after.premium, endorsement.charge))],
+        [*rows, Row((Text("Total"), before.premium, after.premium, endorsement.charge), total=True)],
     )
 
 

@@ -78,7 +78,7 @@ def build(inputs: ScheduleInputs) -> Outcome:
         Table(
             Text("Premium"),
             (Column(Text("Risk"), numeric=False), Column(with_currency(Text("Premium"), currency))),
-            [*map(Row, premiums), Row((Text("Total"), premium))],
+            [*map(Row, premiums), Row((Text("Total"), premium), total=True)],
         ),
         Table(
             Text("Instalment plan"),

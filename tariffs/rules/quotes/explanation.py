@@ -71,10 +71,10 @@ def calculate_quote(quote: Quote, inputs: Mapping[str, object]) -> Outcome:
         headline=Headline(Text("Premium"), priced.premium, quote.currency),
         givens=list(_givens(quote)),
         steps=steps,
-        charts=[waterfall(quote, priced)],
+        charts=[chart] if (chart := waterfall(quote, priced)) else [],
         warnings=[*warnings(quote, priced), *mid_term_warnings(quote)],
         readings=list(_readings(quote)),
-        caveats=_notes(quote),
+        internal_notes=_notes(quote),
     )
     figures: QuoteFigures = {
         "term_months": quote.term.months,

@@ -142,7 +142,7 @@ def _risks(title: Shown, variant: Variant) -> Table:
         )
         for risk, line in zip(_risk_names(variant), variant["lines"], strict=True)
     ]
-    total = Row((Text("Total"), *[""] * (len(columns) - 2), Decimal(variant["premium"])))
+    total = Row((Text("Total"), *[""] * (len(columns) - 2), Decimal(variant["premium"])), total=True)
     return Table(title, columns, [*rows, total])
 
 

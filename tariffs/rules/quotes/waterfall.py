@@ -12,8 +12,8 @@ from tariffs.rules.quotes.request import Quote
 FACTOR_PLACES = 4
 
 
-def waterfall(quote: Quote, priced: Price) -> Bars:
-    """For several lines, the rates are means weighted by the sums insured."""
+def waterfall(quote: Quote, priced: Price) -> Bars | None:
+    """For several lines, the rates are means weighted by the sums insured. None if no factor moves the rate."""
 
     def mean(rates: list[Number]) -> Fraction:
         weighted = (Fraction(line.total_sum) * Fraction(rate) for line, rate in zip(quote.lines, rates, strict=True))
@@ -34,7 +34,9 @@ def waterfall(quote: Quote, priced: Price) -> Bars:
         if factor != 1:
             before, rate = rate, rate * Fraction(factor)
             shown = Formula("× {factor}", factor=shortest_decimal(factor, FACTOR_PLACES))
-            bars.append(Bar(label, rate, Tone.BAD if factor > 1 else Tone.GOOD, shown, before))
+            bars.append(Bar(label, rate, Tone.RISE if factor > 1 else Tone.FALL, shown, before))
+    if len(bars) == 1:
+        return None
     bars.append(total(Text("Contract rate"), mean([line.rate for line in priced.lines])))
     if len(quote.lines) == 1:
         return Bars(Text("From the base rate to the contract rate"), bars)

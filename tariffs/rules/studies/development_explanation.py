@@ -1,6 +1,7 @@
 """The `development` request and its worksheet."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from calculations.rules.charts import Bar, Bars, Tone
@@ -145,7 +146,7 @@ def _results(triangle: Triangle, periods: Sequence[str]) -> Table:
         )
         for row, period in enumerate(periods)
     ]
-    rows.append(row_of(Text("Total"), "", *map(total, amounts), triangle.standard_error))
+    rows.append(replace(row_of(Text("Total"), "", *map(total, amounts), triangle.standard_error), total=True))
     headings = (Text("Factor to ultimate"), LATEST, ULTIMATE, RESERVE, STANDARD_ERROR)
     return Table(Text("By period of the losses"), (Column(ORIGIN, False), *map(Column, headings)), rows)
 
