@@ -55,7 +55,7 @@ def _released(employers: int) -> Iterator[Callable[[], float]]:
 
 def _sheets_a_second(job: Job, processes: int) -> float:
     def once_there_are(count: int) -> tuple[int, float]:
-        wait_for(lambda: Sheet.objects.count() >= count, pause=0.05)
+        wait_for(lambda: Sheet.objects.count() >= count, 600, pause=0.05)
         return Sheet.objects.count(), time.perf_counter()
 
     with workers(processes):

@@ -1,10 +1,8 @@
-"""Pages over HTTP from the real server: alone at two sizes of the register, and under many users."""
+"""Pages over HTTP from the real server, at two sizes of the register."""
 
 import random
 import subprocess
-import threading
 import time
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -15,8 +13,6 @@ from django.test import Client
 
 from benchmarks import register
 from benchmarks.tools import finish, p95_ms, person, settle
-from calculations.models import Calculation, Sheet
-from calculations.operations import audit
 from discounts.jobs import runs
 from policyholders.models import Policyholder
 from tests.servers import free_port, started
@@ -35,7 +31,6 @@ QUOTE = {
     "factors-a-key": "1",
     "factors-b-code": "clause_004",
 }
-USERS, APPROVERS, MINUTE = 30, 5, 60
 
 
 @contextmanager
@@ -79,7 +74,7 @@ class Visitor:
         return self.call("/calculations/new/quote/", QUOTE | {"then": "submit"}, 302)
 
 
-def _part_of_a_name(chance: random.Random, size: int) -> str:
+def part_of_a_name(chance: random.Random, size: int) -> str:
     return Policyholder.objects.get(pk=chance.randint(1, size)).name.split()[-1][:5]
 
 
@@ -94,7 +89,7 @@ def _measure(address: str, size: int, count: int) -> dict[str, int]:
         "policyholders": lambda: "/policyholders/",
         "reports": lambda: "/discounts/reports/",
         "cases": lambda: "/discounts/cases/",
-        "search, a rare part": lambda: f"/search/?q={_part_of_a_name(chance, size)}",
+        "search, a rare part": lambda: f"/search/?q={part_of_a_name(chance, size)}",
         "search, a common part": lambda: f"/search/?q={chance.choice(register.ENDINGS)}",
         "employer": lambda: f"/policyholders/{chance.randint(1, size)}/",
         "run": run.get_absolute_url,
@@ -114,45 +109,3 @@ def at_two_sizes(size: int, repeats: int) -> dict[str, Any]:
     with server() as address:
         small, large = (_measure(address, each, 20 * repeats) for each in (1000, size))
     return {"p95_ms": {name: {"1000": small[name], str(size): large[name]} for name in small}}
-
-
-def many_users(size: int, repeats: int) -> dict[str, Any]:
-    """Each user pauses for up to two seconds between requests, which is far brisker than a person."""
-    register.grow(size)
-    timings: dict[str, list[float]] = defaultdict(list)
-    waiting: list[str] = []
-    names = [_part_of_a_name(random.Random(seed), size) for seed in range(200)]
-
-    def work(visitor: Visitor, approves: bool, chance: random.Random) -> None:
-        while time.monotonic() < deadline:
-            time.sleep(chance.uniform(0, 2))
-            if approves and waiting:
-                timings["approve"].append(visitor.call(f"{waiting.pop()}approve/", {"revision": 2}, 302)[0])
-            elif approves or (draw := chance.random()) < 0.35:
-                timings["search"].append(visitor.get(f"/search/?q={chance.choice(names)}"))
-            elif draw < 0.95:
-                timings["preview"].append(visitor.preview())
-            else:
-                took, page = visitor.save_quote()
-                timings["submit"].append(took)
-                waiting.append(page)
-
-    with server() as address:
-        visitors = [
-            Visitor(address, person("approver" if n < APPROVERS else "underwriter", f"user{n}")) for n in range(USERS)
-        ]
-        deadline = time.monotonic() + MINUTE
-        threads = [
-            threading.Thread(target=work, args=[each, n < APPROVERS, random.Random(n)])
-            for n, each in enumerate(visitors)
-        ]
-        for thread in threads:
-            thread.start()
-        for thread in threads:
-            thread.join()
-    return {
-        "errors": sum(visitor.errors for visitor in visitors),
-        "lost": len(timings["submit"]) - Calculation.objects.count() + len(timings["approve"]) - Sheet.objects.count(),
-        "audit_findings": len(list(audit.findings())),
-        **{name: {"requests": len(each), "p95_ms": p95_ms(each)} for name, each in timings.items()},
-    }

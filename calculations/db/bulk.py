@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from django.db import connection, models, transaction
 
 T = TypeVar("T")
+M = TypeVar("M", bound=models.Model)
 Rows = Iterable[Sequence[Any]]
 #: Without these PostgreSQL merges the indexes in one pass: a fifth quicker, and whatever its statistics say.
 UNORDERED_PLANS = ("bitmapscan", "hashagg", "hashjoin", "nestloop")
@@ -18,6 +19,14 @@ def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
     items = iter(items)
     while batch := list(islice(items, size)):
         yield batch
+
+
+def pages(rows: models.QuerySet[M], size: int) -> Iterator[list[M]]:
+    """In the order of their keys, a query for each page: behind a pooler, one cursor would bring all into memory."""
+    rest = rows = rows.order_by("pk")
+    while page := list(rest[:size]):
+        yield page
+        rest = rows.filter(pk__gt=page[-1].pk)
 
 
 def _names(columns: Iterable[str]) -> str:

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterator, Mapping
 from datetime import UTC, date
 from decimal import Decimal
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
@@ -14,7 +15,7 @@ from django.db import models, transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
-from calculations.db.bulk import batches
+from calculations.db.bulk import pages
 from calculations.models import Entry, NumberSeries, Seal, lines
 from calculations.models.fields import SearchField
 from calculations.models.roles import display_name
@@ -113,7 +114,7 @@ def seal(entries: models.QuerySet[Entry]) -> None:
     """Chain those of the entries that are not yet chained."""
     counter, _created = NumberSeries.objects.select_for_update().get_or_create(prefix=CHAIN)
     digest = Seal.objects.filter(position=counter.last).values_list("digest", flat=True).first() or ""
-    for batch in batches(entries.filter(seal=None).order_by("id"), SEALED_AT_ONCE):
+    for batch in pages(entries.filter(seal=None), SEALED_AT_ONCE):
         seals = []
         for entry in batch:
             counter.last += 1
@@ -127,7 +128,7 @@ def breaks() -> Iterator[Text]:
     """Where the chain does not hold."""
     written = NumberSeries.objects.filter(prefix=CHAIN).values_list("last", flat=True).first() or 0
     position, previous = 0, ""
-    for link in Seal.objects.select_related("entry").order_by("position").iterator():
+    for link in chain.from_iterable(pages(Seal.objects.select_related("entry"), SEALED_AT_ONCE)):
         if link.position != position + 1:
             yield Text("The log lacks its entries {first} to {last}.", first=position + 1, last=link.position - 1)
         elif _digest(link.entry, link.position, previous) != link.digest:

@@ -1,13 +1,17 @@
 """Checks that the record is whole, and that today's code still arrives at every approved result."""
 
+import re
 from collections.abc import Iterator
+from pathlib import PurePosixPath
 from typing import Any
 
-from calculations.db.bulk import batches
+from django.db.models import Q
+
+from calculations.db.bulk import batches, pages
 from calculations.files.storage import stored_names
 from calculations.log import journal
 from calculations.models import Action, Calculation, Entry, Sheet, Status
-from calculations.models.selectors import entries_of
+from calculations.models.selectors import about_rows
 from calculations.plugins.registry import registry
 from calculations.rules.request import Refusal
 from calculations.rules.text import Shown, Text
@@ -18,6 +22,7 @@ from calculations.services.drafts import stored_result
 from calculations.text.language import say
 
 SIGNED = (LOGGED[Action.APPROVED], LOGGED[Action.ISSUED])
+SHEETS_AT_ONCE, NAMES_AT_ONCE = 100, 1000
 
 
 def replay(calculation: Calculation) -> Outcome:
@@ -30,14 +35,16 @@ def findings() -> Iterator[Shown]:
     journal.seal(Entry.objects.all())
     yield from journal.breaks()
     approved = Calculation.objects.filter(status=Status.APPROVED)
-    # By ids and not by one cursor, which behind a pooler would bring every worksheet into memory.
-    for ids in batches(approved.order_by("id").values_list("pk", flat=True), 200):
-        for calculation in approved.filter(pk__in=ids).select_related("sheet").order_by("id"):
-            for problem in (*_record_problems(calculation), *_replay_problems(calculation)):
+    for page in pages(approved.select_related("sheet").defer("summaries"), SHEETS_AT_ONCE):
+        logged = _approvals_of(page)
+        for calculation in page:
+            entry = logged.get(str(calculation.pk))
+            for problem in (*_record_problems(calculation, entry), *_replay_problems(calculation)):
                 yield Text("{number}: {problem}", number=str(calculation), problem=problem)
-    known = set(map(str, approved.values_list("pk", flat=True).iterator()))
-    for subject_id, number in Entry.objects.filter(action__in=SIGNED).values_list("subject_id", "subject").iterator():
-        if subject_id not in known:
+    for entries in pages(Entry.objects.filter(action__in=SIGNED).only("subject_id", "subject"), NAMES_AT_ONCE):
+        ids = [entry.subject_id for entry in entries if entry.subject_id.isdecimal()]
+        known = set(map(str, approved.filter(pk__in=ids).values_list("pk", flat=True)))
+        for number in (entry.subject for entry in entries if entry.subject_id not in known):
             yield Text("{number}: {problem}", number=number, problem=Text("the log has its approval, but it is gone"))
     for sheet in standing.unclaimed().filter(parties__isnull=False).only("number"):
         yield Text("{number}: {problem}", number=str(sheet), problem=Text("it is in force, but holds no subject"))
@@ -48,17 +55,32 @@ def findings() -> Iterator[Shown]:
 
 def unrecorded_files() -> list[str]:
     """Stored sheets that no record names: what a process left by dying in an approval, or one still in progress."""
-    stored = set(stored_names("sheets"))
-    for names in Sheet.objects.values_list("file", "detached").iterator():
-        stored.difference_update(names)
-    return sorted(stored)
+    doubtful = []
+    for names in batches(stored_names("sheets"), NAMES_AT_ONCE):
+        # A file is named after its sheet's number, which unlike the name has an index.
+        numbers = {re.split("[._]", PurePosixPath(name).name)[0] for name in names}
+        doubtful += _not_named(names, Q(calculation__number__in=numbers))
+    return sorted(
+        name
+        for names in batches(doubtful, NAMES_AT_ONCE)
+        for name in _not_named(names, Q(file__in=names) | Q(detached__in=names))
+    )
 
 
-def _record_problems(calculation: Calculation) -> Iterator[Text]:
+def _not_named(names: list[str], sheets: Q) -> set[str]:
+    return set(names).difference(*Sheet.objects.filter(sheets).values_list("file", "detached"))
+
+
+def _approvals_of(calculations: list[Calculation]) -> dict[str, Entry]:
+    """By the calculation's id, the first entry of the log that says it was signed."""
+    entries = Entry.objects.filter(about_rows(Calculation, [each.pk for each in calculations]), action__in=SIGNED)
+    return {entry.subject_id: entry for entry in sorted(entries, key=lambda entry: -entry.pk)}
+
+
+def _record_problems(calculation: Calculation, entry: Entry | None) -> Iterator[Text]:
     sheet: Sheet | None = getattr(calculation, "sheet", None)
     if sheet is None or not sheet.intact_bytes():
         yield Text("This sheet is missing or altered in storage.")
-    entry = entries_of(calculation).filter(action__in=SIGNED).first()
     if entry is None:
         yield Text("the log does not have its approval")
     # An approval from before the log existed was copied into it without hashes.

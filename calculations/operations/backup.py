@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path, PurePosixPath
@@ -23,6 +24,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calculations.db import bulk, guards
+from calculations.files.archive import writing
 from calculations.files.storage import stored_names
 from calculations.models import Backup, Sheet
 from calculations.operations import demo, encryption
@@ -103,15 +105,14 @@ def _write_archive(stream: Any) -> tuple[int, int]:
     """Returns how many sheets the database records, and how many of those have no file."""
     executor = MigrationExecutor(connection)
     applied = sorted(executor.loader.applied_migrations)
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+    with writing(stream) as archive:
         archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "migrations": applied}))
         with _one_moment():
-            sheets = set(Sheet.objects.values_list("file", flat=True))
+            is_stored = Counter(map(default_storage.exists, Sheet.objects.values_list("file", flat=True).iterator()))
             for model in _tables(executor, applied):
                 if model._meta.db_table not in TRANSIENT:
                     _write_table(archive, model)
         # After the tables: a file is stored before its row commits, so none that a row names can be missed.
-        absent = set(sheets)
         for name in stored_names():
             try:
                 source = default_storage.open(name)
@@ -119,18 +120,18 @@ def _write_archive(stream: Any) -> tuple[int, int]:
                 continue
             with source, archive.open(f"files/{name}", "w", force_zip64=True) as copy:
                 shutil.copyfileobj(source, copy)
-            absent.discard(name)
         keys = {path.name: path.read_bytes() for path in (settings.TARIFNIK_HOME / "keys").glob("*")}
         for name, content in (keys | {"secret-key": settings.SECRET_KEY.encode()}).items():
             archive.writestr(f"keys/{name}", content)
-    return len(sheets), len(absent)
+    return is_stored.total(), is_stored[False]
 
 
 def _write_table(archive: zipfile.ZipFile, model: type[models.Model]) -> None:
     names = [field.attname for field in model._meta.concrete_fields]
+    is_wide = any(isinstance(field, models.JSONField) for field in model._meta.concrete_fields)
     with io.TextIOWrapper(archive.open(f"tables/{model._meta.db_table}.jsonl", "w", force_zip64=True), "ascii") as file:
         file.write(json.dumps(names) + "\n")
-        for row in model._base_manager.order_by().values_list(*names).iterator(2000):
+        for row in model._base_manager.order_by().values_list(*names).iterator(100 if is_wide else 2000):
             file.write(json.dumps(row, default=str) + "\n")
 
 

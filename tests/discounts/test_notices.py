@@ -12,13 +12,14 @@ from django.utils import timezone
 from pytest_django.asserts import assertContains, assertNotContains
 from python_calamine import CalamineWorkbook
 
+from calculations.jobs import control
 from calculations.jobs.running import work_through
 from calculations.operations import audit
 from calculations.rules.request import Refusal
 from calculations.services import approval, drafts, records
 from calculations.services.common import Conflict
 from calculations.text.language import say
-from discounts.models import CalendarDay, Campaign, Dispatch, Signer, Wording
+from discounts.models import CalendarDay, Campaign, Dispatch, Edition, Signer, Wording
 from discounts.selectors import notices
 from discounts.services import decisions, dispatch, run_approval
 from policyholders.models import Policyholder
@@ -104,6 +105,52 @@ def test_a_runs_notices_say_what_its_approver_saw(undrawn, client, actuary, appr
     work_through(run.sheets_job)
     text = printed(run.decisions.get().calculation)
     assert ("Первый текст" in text, "Директор" in text) == (True, True)
+
+
+def test_what_is_unchecked_is_told_to_the_approver_and_not_to_the_employer(undrawn, client, underwriter, approver):
+    Edition.objects.update(confirmed=False)
+    (party := unsafe_employer()).reports.update(exams_due=0, exams_passed=0)
+    waiting = decisions.propose(underwriter, party, AS_OF)
+    client.force_login(approver)
+    page = client.get(waiting.get_absolute_url(), headers={"Accept-Language": "ru"})
+    assertContains(page, "не сверены с официальным текстом редакции 2025 года")
+    text = printed(approve(approver, waiting))
+    assert ("свере" in text, "источник" in text, "q2 = " in text) == (False, False, True)
+
+
+def test_a_runs_summary_says_that_its_edition_is_unchecked(undrawn, actuary, approver):
+    unsafe_employer()
+    assert "Редакция 2025 года не сверена" in printed(approved(approver, finished_run(actuary)).summary)
+
+
+@pytest.fixture
+def unsigned_run(undrawn, actuary, approver):
+    for number in (1, 2, 3):
+        unsafe_employer(number)
+    return run_approval.approve(approver, finished_run(actuary), 0)
+
+
+def test_a_decision_that_someone_opens_is_signed_first_and_only_once(unsigned_run, client, auditor, approver):
+    work, last = unsigned_run.sheets_job.work, unsigned_run.decisions.latest("id")
+    chunk = unsigned_run.sheets_job.chunks.get()
+    drawn_by_a_worker = work.prepare(chunk)
+    client.force_login(auditor)
+    page = client.get(last.get_absolute_url())
+    (signed,) = unsigned_run.decisions.exclude(calculation=None)
+    assert (signed, signed.calculation.number, signed.calculation.approver) == (last, last.number, approver)
+    assertContains(page, signed.calculation.get_absolute_url())
+
+    assert work.store(chunk, drawn_by_a_worker) == {"signed": 3}
+    assert work.prepare(chunk) == []
+    assert unsigned_run.decisions.get(pk=last.pk).calculation == signed.calculation
+    assert (list(audit.findings()), unsigned_run.decisions.filter(calculation=None).count()) == ([], 0)
+
+
+def test_opening_a_decision_does_not_get_round_a_stopped_job(unsigned_run, client, approver):
+    control.cancel(approver, unsigned_run.sheets_job)
+    client.force_login(approver)
+    assert client.get(unsigned_run.decisions.latest("id").get_absolute_url()).status_code == 200
+    assert not unsigned_run.decisions.exclude(calculation=None).exists()
 
 
 def as_released(underwriter, application):

@@ -180,3 +180,13 @@ def test_a_shipped_version_is_justified_once(approver, organisation, shipped):
     assert versions.sign_justification(approver, shipped).result["base_rates"]["works"] == "0.10"
     with pytest.raises(Conflict):
         versions.sign_justification(approver, shipped)
+
+
+def test_a_shipped_note_in_its_first_wording_reads_as_it_does_today(db):
+    contents = contents_of(BookVersion.objects.get(book__code="cards"))
+    (stored,) = (risk for risk in contents["risks"] if risk["code"] == "skimming")
+    stored["note_ru"] = "результаты в источнике не читаются; n и f взяты по другим рискам руководства"
+    stored["note_en"] = "the source's results are illegible; n and f are those of the book's other risks"
+    assert book_from(contents).risks["skimming"].note.ru.startswith("в методике не удалось разобрать")
+    stored["note_ru"] = "Наше примечание"
+    assert book_from(contents).risks["skimming"].note.ru == "Наше примечание"
