@@ -19,6 +19,7 @@ from weasyprint import CSS, HTML, Attachment
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
+from calculations.db.bulk import collector_paused
 from calculations.models import Calculation, Organisation
 from calculations.models.selectors import outdated_among
 from calculations.sheets.abridging import abridged, has_cut_figures
@@ -58,7 +59,8 @@ def _style() -> tuple[CSS, FontConfiguration]:
 
 
 def draw(html: str, attachments: Sequence[Attachment] = ()) -> bytes:
-    with _drawing:
+    # A layout's boxes all live until it ends, and searching them for garbage meanwhile would take a sixth of the time.
+    with _drawing, collector_paused():
         stylesheet, fonts = _style()
         return HTML(string=html, url_fetcher=OwnAssetsOnly()).write_pdf(
             stylesheets=[stylesheet], font_config=fonts, attachments=list(attachments), pdf_variant="pdf/a-3b"

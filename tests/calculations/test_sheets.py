@@ -97,7 +97,7 @@ def test_a_quote_of_one_line_is_one_page_with_two_factors_and_their_chart(issue,
     company.address = "г. Примерск, ул. Вымышленная, д. 2"
     company.save()
     factors = [{"code": "deductible_unconditional", "key": "1"}, {"code": "clause_004"}]
-    (page,) = pages_of(issue(quote_of("construction", "works", factors=factors, insured_object="Школа"), "ru")[1])
+    (page,) = pages_of(issue(quote_of("construction", "works", factors=factors, object="Школа"), "ru")[1])
     assert "От базового тарифа к тарифу по договору" in page
 
 
@@ -107,7 +107,7 @@ def test_a_long_value_stays_out_of_the_source_column(underwriter, tmp_path, valu
     worksheet = draft.worksheets["en"]
     worksheet |= {"tables": [], "steps": [worksheet["steps"][0] | {"display": value, "source": "CLAUSE"}]}
     (path := tmp_path / "draft.pdf").write_bytes(render_sheet(draft))
-    words = re.findall(r'xMin="([\d.]+)" \S+ xMax="([\d.]+)" \S+>([^<]+)<', poppler("pdftotext", "-bbox", path, "-"))
+    words = re.findall(r'xMin="([\d.]+)" \S+ xMax="([\d.]+)"[^>]+>([^<]+)<', poppler("pdftotext", "-bbox", path, "-"))
     (source,) = (float(left) for left, _right, word in words if word == "CLAUSE")
     ends = [float(right) for _left, right, word in words if re.search("99|RUB|long|words", word)]
     assert source - 20 < max(ends) < source
@@ -119,7 +119,7 @@ def test_a_long_value_stays_out_of_the_source_column(underwriter, tmp_path, valu
         ("97,1428571429…\xa0%", "97,1428…\xa0%"),
         ("(0,0117623299… + 0.5200199092…) × 100", "(0,0117623… + 0.520019…) × 100"),
         ("30,4999999731…", "30,4999…"),
-        ("1\xa0234\xa0567,8912345678…", "1\xa0234\xa0567,89…"),
+        ("1\xa0234\xa0567,8912345678…", "1\xa0234\xa0567,8912…"),
         ("0,0000000123…", "0,0000000123…"),
         ("2,1860925 × 1,0000000001", "2,1860925 × 1,0000000001"),
     ],

@@ -13,6 +13,7 @@ from calculations.services.common import Conflict
 from calculations.text.language import say
 from tariffs.models import Band, Book, BookVersion
 from tariffs.plugin.reference import DATA
+from tariffs.rules.books.contents import book_from
 from tariffs.selectors.comparison import differences
 from tariffs.selectors.contents import contents_of, fingerprint
 from tariffs.services import contracts, versions

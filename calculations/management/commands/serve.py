@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 from collections.abc import Sequence
@@ -49,7 +50,9 @@ class Server(BaseApplication):
         # Loaded once before the fork, these do not hold up each process's first approval.
         for module in (settings.ROOT_URLCONF, "calculations.sheets.rendering"):
             import_module(module)
-        return get_wsgi_application()
+        application = get_wsgi_application()
+        gc.freeze()  # Searching all that is loaded for garbage would stop every thread of a process, again and again.
+        return application
 
 
 class Command(BaseCommand):

@@ -41,7 +41,7 @@ def _deductible_text(deductible: Deductible, currency: str) -> Shown:
     name = DEDUCTIBLE_TYPES.get(deductible.type, deductible.choice.factor.name)
     if deductible.amount is None:
         return name
-    template = "{name} {amount}" if deductible.percent is None else "{name} {amount} ({percent}\u00a0%)"
+    template = "{name} {amount}" if deductible.percent is None else "{name} {amount} ({percent}%)"
     return Formula(template, name=name, amount=in_money(deductible.amount, currency), percent=deductible.percent or 0)
 
 
