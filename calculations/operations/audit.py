@@ -35,19 +35,21 @@ def findings() -> Iterator[Shown]:
     journal.seal(Entry.objects.all())
     yield from journal.breaks()
     approved = Calculation.objects.filter(status=Status.APPROVED)
-    for page in pages(approved.select_related("sheet").defer("summaries"), SHEETS_AT_ONCE):
+    for page in pages(approved.defer("summaries"), SHEETS_AT_ONCE):
+        # Not joined: a calculation and its sheet would hold each other, and pile up until the collector came.
+        sheets = Sheet.objects.in_bulk([each.pk for each in page], field_name="calculation_id")
         logged = _approvals_of(page)
         for calculation in page:
-            entry = logged.get(str(calculation.pk))
-            for problem in (*_record_problems(calculation, entry), *_replay_problems(calculation)):
+            sheet, entry = sheets.get(calculation.pk), logged.get(str(calculation.pk))
+            for problem in (*_record_problems(calculation, sheet, entry), *_replay_problems(calculation)):
                 yield Text("{number}: {problem}", number=str(calculation), problem=problem)
     for entries in pages(Entry.objects.filter(action__in=SIGNED).only("subject_id", "subject"), NAMES_AT_ONCE):
         ids = [entry.subject_id for entry in entries if entry.subject_id.isdecimal()]
         known = set(map(str, approved.filter(pk__in=ids).values_list("pk", flat=True)))
         for number in (entry.subject for entry in entries if entry.subject_id not in known):
             yield Text("{number}: {problem}", number=number, problem=Text("the log has its approval, but it is gone"))
-    for sheet in standing.unclaimed().filter(parties__isnull=False).only("number"):
-        yield Text("{number}: {problem}", number=str(sheet), problem=Text("it is in force, but holds no subject"))
+    for unclaimed in standing.unclaimed().filter(parties__isnull=False).only("number"):
+        yield Text("{number}: {problem}", number=str(unclaimed), problem=Text("it is in force, but holds no subject"))
     for plugin in registry.plugins:
         for check in plugin.audits:
             yield from check()
@@ -77,8 +79,7 @@ def _approvals_of(calculations: list[Calculation]) -> dict[str, Entry]:
     return {entry.subject_id: entry for entry in sorted(entries, key=lambda entry: -entry.pk)}
 
 
-def _record_problems(calculation: Calculation, entry: Entry | None) -> Iterator[Text]:
-    sheet: Sheet | None = getattr(calculation, "sheet", None)
+def _record_problems(calculation: Calculation, sheet: Sheet | None, entry: Entry | None) -> Iterator[Text]:
     if sheet is None or not sheet.intact_bytes():
         yield Text("This sheet is missing or altered in storage.")
     if entry is None:
