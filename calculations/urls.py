@@ -11,6 +11,8 @@ from calculations.views import (
     journal,
     keys,
     sheets,
+    unfinished,
+    unfinished_list,
     upkeep,
 )
 
@@ -18,6 +20,7 @@ urlpatterns = [
     path("", desk.desk, name="desk"),
     path("search/", desk.search, name="search"),
     path("calculations/", calculation_list.calculation_list, name="calculations"),
+    path("calculations/unfinished/", unfinished_list.unfinished_list, name="unfinished"),
     path("calculations/new/<slug:code>/", calculator.new, name="calculation-new"),
     path("calculations/preview/<slug:code>/", calculator.preview, name="calculation-preview"),
     path("calculations/<int:pk>/", detail.detail, name="calculation"),
@@ -32,6 +35,7 @@ urlpatterns = [
         detail.act,
         name="calculation-act",
     ),
+    path("unfinished/<slug:token>/discard/", unfinished.discard, name="unfinished-discard"),
     path("jobs/", jobs.job_list, name="jobs"),
     path("jobs/<int:pk>/", jobs.detail, name="job"),
     path("jobs/<int:pk>/progress/", jobs.progress, name="job-progress"),

@@ -1,8 +1,10 @@
 from decimal import Decimal
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 
-from annuities.models import Agreement
+from annuities.models import Agreement, Payment
+from annuities.rules.corrections import REMAINDER_NUMBER
 from calculations.models.fields import matching
 
 BULKY = ("inputs", "reference", "result", "worksheets", "summaries")
@@ -11,6 +13,15 @@ BULKY = ("inputs", "reference", "result", "worksheets", "summaries")
 def agreements() -> QuerySet[Agreement]:
     rows = Agreement.objects.select_related("beneficiary", "insured", "option", "closing", "progress")
     return rows.defer(*(f"{sheet}__{name}" for sheet in ("option", "closing") for name in BULKY)).order_by("-id")
+
+
+def listed_agreements() -> QuerySet[Agreement]:
+    """Each with `made`: its payments so far, less those that came back from the bank and are owed again."""
+    owed_again = Payment.objects.filter(
+        agreement=OuterRef("pk"), number__gt=REMAINDER_NUMBER, number__lte=OuterRef("paid"), paid_on=None
+    )
+    count = owed_again.values("agreement").annotate(count=Count("pk")).values("count")
+    return agreements().annotate(made=F("paid") - Coalesce(Subquery(count), 0))
 
 
 def about(query: str, path: str = "") -> Q:

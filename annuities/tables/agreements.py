@@ -24,7 +24,7 @@ class AgreementTable(ListTable):
     payout = tables.Column(_("Way of payout"))
     sum = FigureColumn(_("Limit of liability"))
     currency = tables.Column(_("Currency"))
-    paid = FigureColumn(_("Payments made"))
+    paid = FigureColumn(_("Payments made"), accessor="made")
     stage = BadgeColumn(order_by="stage")
 
     class Meta(ListTable.Meta):
@@ -39,11 +39,8 @@ class AgreementTable(ListTable):
     def value_sum(self, record: Agreement) -> Decimal:
         return record.money(record.sum)
 
-    def render_paid(self, record: Agreement) -> str:
-        return f"{record.paid} / {record.count}" if record.payout else "—"
-
-    def value_paid(self, record: Agreement) -> int:
-        return record.paid
+    def render_paid(self, value: int, record: Agreement) -> str:
+        return f"{value} / {record.count}" if record.payout else "—"
 
 
 class DifferenceTable(ListTable):

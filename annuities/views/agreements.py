@@ -19,7 +19,7 @@ from annuities.rules import schedule
 from annuities.rules.pictures import payments_chart
 from annuities.rules.request import TIMINGS
 from annuities.selectors import mandates
-from annuities.selectors.agreements import agreements, unsettled
+from annuities.selectors.agreements import agreements, listed_agreements, unsettled
 from annuities.selectors.cautions import cautions, look_alikes
 from annuities.selectors.payees import current_payee, deaths_of
 from annuities.selectors.payments import entries
@@ -58,7 +58,7 @@ class Line:
 @needs(permissions.VIEW)
 def agreement_list(request: HttpRequest) -> HttpResponseBase:
     links = [Link(_("New agreement"), reverse("annuity-new"), permissions.ADD)]
-    filters = AgreementFilter(request.GET, agreements())
+    filters = AgreementFilter(request.GET, listed_agreements())
     empty = _("No payout agreements yet. After an insured event, an underwriter starts one with “New agreement”.")
     return list_page(request, _("Payout agreements"), filters, AgreementTable, empty=empty, links=links)
 

@@ -4,10 +4,13 @@ from django.utils.translation import gettext_lazy as _
 from calculations.imports.uploads import ImportWork
 from calculations.models import Calculation, Entry, Event, Organisation, Seal, Sheet, Standing, Withdrawal, roles
 from calculations.models.roles import MANAGE_KEYS, READ_LOG, Role
+from calculations.models.upload import Upload, UploadStatus
 from calculations.operations import history, scheduled_backups
 from calculations.plugins.parts import Link, Menu
 from calculations.plugins.plugin import Frozen, Grant, Plugin
 from calculations.web import upkeep
+from calculations.web.desk import own_work
+from calculations.web.desk.figures import figures
 from calculations.web.notices import deputy_notices, key_notices, leaver_notices, letterhead_notices, money_notices
 
 _STILL_IN_FORCE = """
@@ -17,9 +20,16 @@ _STILL_IN_FORCE = """
     )
 """
 
+
+def _import_outcomes(jobs: list[int]) -> dict[int, tuple[str, str]]:
+    uploads = Upload.objects.filter(job__in=jobs).values_list("job", "status")
+    return {job: (status, str(UploadStatus(status).label)) for job, status in uploads}
+
+
 PLUGIN = Plugin(
     label="calculations",
     works=[ImportWork, scheduled_backups.BackupWork],
+    job_outcomes={ImportWork.code: _import_outcomes},
     grants=[
         Grant(Role, [roles.VIEW]),
         Grant(roles.PREPARERS, [roles.PREPARE]),
@@ -38,6 +48,8 @@ PLUGIN = Plugin(
     ],
     log_readers=history.READERS,
     notices=[letterhead_notices, key_notices, money_notices, upkeep.notices, leaver_notices, deputy_notices],
+    desk_groups=[own_work.piles],
+    figures=[figures],
     schedules=[scheduled_backups.start_if_due],
     menu=Menu(
         _("Service"),

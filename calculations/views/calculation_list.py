@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.models import Calculation, Status, lines, roles, selectors
 from calculations.plugins.registry import registry
+from calculations.text.gender import agreeing
 from calculations.web.lists import list_page
 from calculations.web.pages import needs
 from calculations.web.tables import (
@@ -38,9 +39,11 @@ class CalculationTable(ListTable):
         verbose_name=_("Result"),
         accessor="summary",
         orderable=False,
-        attrs=NUMERIC,
+        attrs={**NUMERIC, "td": {"class": "num result"}},
     )
-    status = tables.TemplateColumn(template_name="calculations/cells/status.html", verbose_name=_("Status"))
+    status = tables.TemplateColumn(
+        template_name="calculations/cells/status.html", verbose_name=_("Status"), attrs={"td": {"class": "badges"}}
+    )
     unit = tables.Column(_("Unit"), accessor="summary__unit", visible=False, orderable=False)
     author = PersonColumn(verbose_name=_("Prepared by"), order_by=("author__last_name", "author__username"))
     updated_at = MomentColumn(_("Changed"))
@@ -64,7 +67,7 @@ class CalculationTable(ListTable):
         return Decimal(value) if (value := record.summary["value"]) else None
 
     def value_status(self, record: Calculation) -> str:
-        return str(_("Withdrawn") if record.is_withdrawn else record.get_status_display())
+        return agreeing(_("Withdrawn") if record.is_withdrawn else record.get_status_display(), record.definition.name)
 
 
 def kind_choices() -> list[tuple[str, Any]]:

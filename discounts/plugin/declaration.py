@@ -22,6 +22,7 @@ PLUGIN = Plugin(
     label="discounts",
     kinds=KINDS,
     works=[runs.AnnualRun, comparison.Comparison, decision_sheets.DecisionSheets, derivation.Derivation],
+    job_outcomes={runs.AnnualRun.code: desk.run_outcomes},
     importers=[register.ReportImporter, register.CaseImporter, register.PaymentImporter, register.IndustryImporter],
     exports={"results": Export("the year's latest finished run, as CSV", results.latest_result_pieces)},
     grants=[
@@ -76,5 +77,7 @@ PLUGIN = Plugin(
     ),
     notices=[desk.notices],
     desk_groups=[desk.groups],
+    figures=[desk.figures],
+    starters={"discount": Role.UNDERWRITER},
     party_panels=[employer.party_panels],
 )

@@ -5,11 +5,12 @@ import subprocess
 
 from playwright.sync_api import expect
 
-from tests.test_commands import PASSWORD
+from tests.homes import PASSWORD
 
 
 def start(page, kind):
-    page.locator(".starters a", has=page.get_by_text(kind, exact=True)).click()
+    page.get_by_role("button", name="New calculation").click()
+    page.locator(".kinds a", has=page.get_by_text(kind, exact=True)).click()
     expect(page.locator("#result")).to_contain_text("The result appears")
     page.wait_for_load_state()
 
@@ -131,6 +132,7 @@ def test_quote_with_lines_factors_and_a_mistake(sign_in, tmp_path):
     expect(page.locator(".line")).to_have_count(2)
     pick(page, page.locator("select[name$=-risk]").last, "machinery", "Construction machinery")
     page.locator("[name$=-sum_insured]").last.fill("200 000")
+    page.locator("[data-own-factors]").last.click()
     add_factor(page, "LEG 3", "LEG 3/96", picker="[id^=add-lines]")
     add_factor(page, "earthquake", "009").get_by_role("button", name="Remove").click()
     add_factor(page, "unconditional", "Unconditional deductible").locator("[name$=-key]").fill("1")

@@ -13,9 +13,9 @@ import psycopg
 import pytest
 import requests
 
+from tests.homes import environment
 from tests.register import EXPECTED_RESULTS, without_reasons
 from tests.servers import ROOT, free_port, pgbouncer, postgresql, wait_for
-from tests.test_commands import environment
 
 RELEASES = sorted((ROOT / "tests" / "releases").glob("*.tar.xz"))
 #: Made by 0.2.0 from the samples, with four sheets, drafts, submitted work, an import queued and a run half claimed.
@@ -134,9 +134,9 @@ def test_a_backup_of_an_earlier_schema_is_migrated_and_a_damaged_one_changes_not
 
 
 @pytest.mark.own_installation
-def test_production_settings_pass_djangos_deployment_checks(tmp_path):
+def test_production_settings_pass_djangos_deployment_checks(new_home):
     assert "no issues" in command(
-        tmp_path, "check", "--deploy", "--fail-level", "WARNING", TARIFNIK_URL="https://tarifnik.example"
+        new_home, "check", "--deploy", "--fail-level", "WARNING", TARIFNIK_URL="https://tarifnik.example"
     )
 
 
@@ -181,5 +181,6 @@ def test_the_wheel_serves_outside_the_checkout(tmp_path):
             assert wait_for(lambda: http.get(f"{address}/health/").ok)
         finally:
             server.terminate()
+    assert (target / "config/share/docs/ru/images/desk.png").is_file()
     sheet = next((tmp_path / "home" / "files" / "sheets").rglob("*.pdf"))
     assert "Plex" in subprocess.run(["pdffonts", sheet], capture_output=True, text=True).stdout
