@@ -65,6 +65,7 @@ KINDS: list[Kind | Document] = [
         prefix="DS",
         procedure=procedures.SUMMARY,
         build=run_summary.explain_summary,
+        template="discounts/sheets/summary.html",
         formulas=None,
         rule_history=history.of_register_rules,
         panels=employer.calculation_panels,
