@@ -12,7 +12,7 @@ from benchmarks.tools import note, settle
 from calculations.db import bulk
 from calculations.models.fields import fold
 from discounts.models import Case, IndustryValue, Payment, Report
-from discounts.selectors.gathering import STATE_FIGURES
+from discounts.rules.assessment import STATE_FIGURES
 from policyholders.models import Policyholder
 
 YEAR, AS_OF = 2027, date(2026, 8, 15)

@@ -13,9 +13,8 @@ UNROUNDED_PLACES = 20
 
 def divide_half_up(numerator: Exact, denominator: Exact) -> int:
     """The nearest whole number to a quotient whose denominator is positive; a tie goes away from zero."""
-    if numerator < 0:
-        return -divide_half_up(-numerator, denominator)
-    return (2 * numerator + denominator) // (2 * denominator)
+    sign = 1 - 2 * (numerator < 0)  # With no branch, so that it divides columns too.
+    return sign * ((2 * sign * numerator + denominator) // (2 * denominator))
 
 
 def from_units(units: int, places: int) -> Decimal:

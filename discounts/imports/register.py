@@ -15,7 +15,7 @@ from calculations.rules.text import Text
 from discounts.imports import efs1
 from discounts.models import Case, IndustryValue, Payment, Report
 from discounts.rules import register
-from discounts.selectors.gathering import STATE_FIGURES
+from discounts.rules.assessment import STATE_FIGURES
 from policyholders.imports.columns import RegNumber
 from policyholders.imports.parties import okved_column
 from policyholders.models import Policyholder

@@ -8,7 +8,6 @@ from django.db import transaction
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.db import bulk
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work, even_spans
 from calculations.models import Chunk, Job
@@ -33,8 +32,7 @@ class Comparison(Work):
         run = Run.objects.get(pk=self.job.key)
         if (now := gathering.rules_if_any(run.as_of)) is None:
             raise Conflict(gettext("No edition of the order is in force on the date of the calculation."))
-        with bulk.collector_paused():
-            return comparison.compare(run, now, (chunk.first, chunk.last))
+        return comparison.compare(run, now, (chunk.first, chunk.last))
 
     def store(self, chunk: Chunk, prepared: comparison.Differences) -> Any:
         return prepared

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
+from calculations.db import bulk
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work, even_spans
 from calculations.models import Chunk
@@ -28,7 +29,8 @@ class Derivation(Work):
 
     def prepare(self, chunk: Chunk) -> Pools:
         scope = gathering.Scope(int(self.job.key), self.job.parameters["edition"]["excludes_hostile_acts"])
-        return pool(scope.gather("range", (chunk.first, chunk.last)), scope.year)
+        with bulk.collector_paused():
+            return pool(scope.gather("range", (chunk.first, chunk.last)), scope.year)
 
     def store(self, chunk: Chunk, prepared: Pools) -> Pools:
         return prepared

@@ -5,13 +5,14 @@ from datetime import date
 from operator import itemgetter
 from typing import Any
 
+import numpy as np
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from calculations.db import bulk
+from calculations.db import bulk, columns
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work, even_spans
 from calculations.models import Chunk
@@ -20,13 +21,14 @@ from calculations.rules.text import Text
 from calculations.services.common import Conflict
 from discounts.models import Campaign, IndustryValue, Result, Run, writes
 from discounts.models.runs import RESULT_COLUMNS
-from discounts.rules.assessment import Facts, YearRules, assess
-from discounts.rules.run_summary import Totals, tally
+from discounts.rules.assessment import Assessment, Facts, YearRules, assess
+from discounts.rules.batch import assess_all
+from discounts.rules.run_summary import Totals, tally, tally_columns
 from discounts.selectors import gathering
 from discounts.selectors.gathering import Scope
 from policyholders.models import Policyholder
 
-CHUNK_EMPLOYERS = 20_000  # Wider ones measured no quicker.
+CHUNK_EMPLOYERS = 50_000  # Each chunk has its totals to store, of every industry.
 
 _TALLIED = itemgetter(*map(RESULT_COLUMNS.index, ("okved", "outcome", "effect")))
 
@@ -52,15 +54,16 @@ class AnnualRun(Work):
     def plan(self) -> Iterator[Span]:
         return even_spans(Policyholder.objects.all(), CHUNK_EMPLOYERS)
 
-    def prepare(self, chunk: Chunk) -> list[tuple[Any, ...]]:
-        run = Run.objects.get(job=self.job)
-        with bulk.collector_paused():
-            return result_rows(run, Scope.of(run.rules).gather("range", (chunk.first, chunk.last)))
+    def prepare(self, chunk: Chunk) -> tuple[Facts, Assessment]:
+        rules = self.job.run.rules
+        facts = Scope.of(rules).gather_columns((chunk.first, chunk.last))
+        return facts, assess_all(facts, rules)
 
-    def store(self, chunk: Chunk, prepared: list[tuple[Any, ...]]) -> Totals:
+    def store(self, chunk: Chunk, prepared: tuple[Any, Any]) -> Totals:
+        facts, results = prepared
         bulk.commit_without_waiting()  # A chunk lost in a crash is simply done again.
-        bulk.insert(Result, RESULT_COLUMNS, prepared, typed=True)
-        return tally_rows(prepared)
+        columns.insert(Result, RESULT_COLUMNS, [np.full_like(facts.employer_id, self.job.run.pk), *facts, *results])
+        return tally_columns(facts.okved, results.outcome, results.effect)
 
     def finish(self, summaries: Iterator[Totals]) -> Totals:
         Run.objects.filter(job=self.job).update(totals=super().finish(summaries))

@@ -1,20 +1,36 @@
-"""From an employer's totals in the register to an outcome. The annual run and the employer's page both use this."""
+"""From employers' totals in the register to outcomes: a register's in columns for the annual run, or one employer's."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial, reduce
+from operator import or_
 from typing import Any, NamedTuple
 
-from calculations.rules.exact import Exact, divide_half_up
+from calculations.rules.exact import Exact
 from calculations.rules.text import Text
-from discounts.rules.decision import DISCOUNT, Figures, Industry, Verdict, decide, excesses, final_rate, new_tuple
+from discounts.rules.columns import (
+    Column,
+    filled,
+    first_of,
+    is_after,
+    is_missing,
+    look_up,
+    no,
+    only_where,
+    quotient,
+    where,
+)
+from discounts.rules.decision import Figures, Industry, Verdict, apply_order, exceeding, final_rate, signed
 from discounts.rules.editions import Edition, Editions
 from discounts.rules.pinned import PinnedFacts, PinnedRules
 from discounts.rules.request import excess_message
 
 WINDOW_YEARS = 3
 ALL_REPORTED = 0b111
+#: What the report of the current year says of its 1 January.
+STATE_FIGURES = ("workplaces_assessed", "workplaces_total", "workplaces_harmful", "exams_passed", "exams_due")
 
 
 def window(year: int) -> range:
@@ -99,6 +115,15 @@ class YearRules:
     def window_start(self) -> date:
         return date(window(self.year)[0], 1, 1)
 
+    def class_rate_of(self, facts: Facts) -> tuple[Column, Column]:
+        """Whether there is one, and the rate."""
+        return look_up(self.class_rates, facts.risk_class, 0)
+
+    def industry_of(self, facts: Facts) -> tuple[Column, Industry]:
+        """Whether there are values, and the values."""
+        has_values, values = look_up(self.industries, facts.okved, (0, 0, 0))
+        return has_values, Industry(*values)
+
     def narrowed_to(self, facts: Facts) -> "YearRules":
         return replace(
             self,
@@ -126,94 +151,119 @@ class YearRules:
         )
 
 
+def _per_person(edition: Edition) -> int:
+    """What the sum of the window's headcounts, in hundredths, is divided by to give N."""
+    return 100 * WINDOW_YEARS if edition.mean_headcount else 100
+
+
 def employees(hundredths: int, edition: Edition) -> Exact:
     """N, from the sum of the window's headcounts."""
-    per_person = 100 * WINDOW_YEARS if edition.mean_headcount else 100
+    per_person = _per_person(edition)
     return Fraction(hundredths, per_person) if hundredths % per_person else hundredths // per_person
 
 
-def figures_of(facts: Facts, edition: Edition) -> Figures:
-    figures = (
-        facts.benefits,
-        facts.contributions,
-        facts.cases,
-        employees(facts.headcount, edition),
-        facts.incapacity_days,
-        facts.nonfatal_accidents,
-        facts.workplaces_assessed,
-        facts.workplaces_total,
-        facts.workplaces_harmful,
-        facts.exams_passed,
-        facts.exams_due,
-        facts.deaths > 0,
-        facts.group_deaths,
+def _figures(facts: Facts, headcount: Column) -> Figures:
+    return Figures(
+        benefits=facts.benefits,
+        contributions=facts.contributions,
+        cases=facts.cases,
+        headcount=headcount,
+        incapacity_days=facts.incapacity_days,
+        nonfatal_accidents=facts.nonfatal_accidents,
+        workplaces_assessed=facts.workplaces_assessed,
+        workplaces_total=facts.workplaces_total,
+        workplaces_harmful=facts.workplaces_harmful,
+        exams_passed=facts.exams_passed,
+        exams_due=facts.exams_due,
+        fatal_last_year=facts.deaths > 0,
+        group_deaths=facts.group_deaths,
     )
-    return new_tuple(Figures, figures)
 
 
-def is_young(facts: Facts, rules: YearRules) -> bool:
-    return facts.registered_on is not None and facts.registered_on > rules.window_start
+def figures_of(facts: Facts, edition: Edition) -> Figures:
+    return _figures(facts, employees(facts.headcount, edition))
+
+
+def is_young(facts: Facts, rules: YearRules) -> Column:
+    """Under three full years of activity (decree 524)."""
+    return is_after(facts.registered_on, rules.window_start)
 
 
 def unreported_years(facts: Facts, year: int) -> list[int]:
     return [each for bit, each in enumerate(window(year)) if not facts.reported_years >> bit & 1]
 
 
+def _checks(facts: Facts, rules: YearRules) -> Iterator[tuple[Column, Callable[[], Text]]]:
+    """Each obstacle: who has it, and how to word it for one employer. A young employer needs no figures."""
+    known, young = Facts._make(map(filled, facts)), is_young(facts, rules)
+    (has_rate, _rate), (has_industry, _industry) = rules.class_rate_of(facts), rules.industry_of(facts)
+    old_enough, reported = no(young), known.reported_years == ALL_REPORTED
+    lacks_state = reduce(or_, (is_missing(getattr(facts, name)) for name in STATE_FIGURES))
+
+    yield no(has_rate), lambda: Text("The employer has no risk class with a known rate.")
+    yield (
+        young & (known.group_deaths > 0),
+        lambda: Text("The employer has under three years of activity, but had a death in a group accident."),
+    )
+    yield is_missing(facts.registered_on), lambda: Text("The date of registration is missing.")
+    yield (
+        old_enough & no(reported),
+        lambda: Text(
+            "The report with contributions and headcount is missing for {years}.",
+            years=", ".join(map(str, unreported_years(facts, rules.year))),
+        ),
+    )
+    yield (
+        old_enough & reported & (known.contributions <= 0),
+        lambda: Text("The contributions V of the three years are zero."),
+    )
+    yield old_enough & reported & (known.headcount <= 0), lambda: Text("The headcount N of the three years is zero.")
+    yield (
+        old_enough & lacks_state,
+        lambda: Text("The report with workplaces and examinations is missing for {year}.", year=str(rules.year - 1)),
+    )
+    for part, whole, exceeds in exceeding(known):
+        yield old_enough & no(lacks_state) & exceeds, partial(_contradiction, facts, part, whole)
+    yield old_enough & (known.okved == ""), lambda: Text("The OKVED code is missing.")
+    yield (
+        old_enough & (known.okved != "") & no(has_industry),
+        lambda: Text(
+            "There are no industry values for OKVED {code} in {year}.", code=facts.okved, year=str(rules.year)
+        ),
+    )
+
+
+def _contradiction(reported: Any, part: str, whole: str) -> Text:
+    return Text("The report contradicts itself: {fault}.", fault=excess_message(reported, part, whole))
+
+
 def obstacles(facts: Facts, rules: YearRules) -> list[Text]:
-    """Everything that stands between the register and a result."""
-    found = []
-    if facts.risk_class not in rules.class_rates:
-        found.append(Text("The employer has no risk class with a known rate."))
-    if is_young(facts, rules):
-        if facts.group_deaths:
-            found.append(Text("The employer has under three years of activity, but had a death in a group accident."))
-        return found
-    if facts.registered_on is None:
-        found.append(Text("The date of registration is missing."))
-    if facts.reported_years != ALL_REPORTED:
-        years = ", ".join(map(str, unreported_years(facts, rules.year)))
-        found.append(Text("The report with contributions and headcount is missing for {years}.", years=years))
-    else:
-        if facts.contributions <= 0:
-            found.append(Text("The contributions V of the three years are zero."))
-        if facts.headcount <= 0:
-            found.append(Text("The headcount N of the three years is zero."))
-    if None in facts[9:14]:
-        message = Text("The report with workplaces and examinations is missing for {year}.", year=str(rules.year - 1))
-        found.append(message)
-    elif not (
-        facts.workplaces_harmful <= facts.workplaces_assessed <= facts.workplaces_total
-        and facts.exams_passed <= facts.exams_due
-    ):
-        # Asking `excesses` of every employer would cost a tenth of the run.
-        reported: Any = facts
-        for part, whole in excesses(reported):
-            found.append(Text("The report contradicts itself: {fault}.", fault=excess_message(reported, part, whole)))
-    if not facts.okved:
-        found.append(Text("The OKVED code is missing."))
-    elif facts.okved not in rules.industries:
-        found.append(
-            Text("There are no industry values for OKVED {code} in {year}.", code=facts.okved, year=str(rules.year))
-        )
-    return found
+    """Everything that stands between one employer's records and a result."""
+    return [worded() for stands, worded in _checks(facts, rules) if stands]
 
 
-def effect_of(verdict: Verdict, percent: int, contributions: int) -> int:
-    return divide_half_up(contributions * (-percent if verdict is DISCOUNT else percent), 100)
-
-
-_FOR_REVIEW = Assessment(Verdict.REVIEW)
+def effect_of(verdict: Column, percent: Column, contributions: Column) -> Column:
+    return quotient(contributions * signed(verdict, percent), 100)
 
 
 def assess(facts: Facts, rules: YearRules) -> Assessment:
-    if obstacles(facts, rules):
-        return _FOR_REVIEW
-    class_rate = rules.class_rates[facts.risk_class or 0]
-    if is_young(facts, rules):
-        return Assessment(Verdict.NONE, 0, class_rate, effect=0)
-    edition = rules.edition
-    a, b, c, q1, q2, verdict, _, percent, _ = decide(figures_of(facts, edition), rules.industries[facts.okved], edition)
-    if percent is None:
-        return Assessment(verdict, None, None, a, b, c, q1, q2)
-    effect = effect_of(verdict, percent, facts.last_contributions)
-    return new_tuple(Assessment, (verdict, percent, final_rate(class_rate, verdict, percent), a, b, c, q1, q2, effect))
+    """Of one employer. Columns of 64 bits must come through `batch.assess_all`, which minds their limits."""
+    blocked = reduce(or_, (stands for stands, _worded in _checks(facts, rules)))
+    known, young = Facts._make(map(filled, facts)), is_young(facts, rules)
+    (_has_rate, class_rate), (_has_industry, industry) = rules.class_rate_of(facts), rules.industry_of(facts)
+    found = apply_order(_figures(known, known.headcount), industry, rules.edition, _per_person(rules.edition))
+
+    outcome = first_of((blocked, Verdict.REVIEW), (young, Verdict.NONE), otherwise=found.verdict)
+    percent = where(young, 0, found.percent)
+    calculated, decided = no(blocked | young), outcome != Verdict.REVIEW
+    return Assessment(
+        outcome=outcome,
+        percent=only_where(decided, percent),
+        rate=only_where(decided, final_rate(class_rate, outcome, percent)),
+        a=only_where(calculated, found.a),
+        b=only_where(calculated, found.b),
+        c=only_where(calculated, found.c),
+        q1=only_where(calculated, found.q1),
+        q2=only_where(calculated, found.q2),
+        effect=only_where(decided, effect_of(outcome, percent, known.last_contributions)),
+    )

@@ -3,13 +3,16 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import from_units, plain
 from calculations.rules.text import Formula, Plural, Shown, Text
 from calculations.rules.worksheet import Column, Given, Headline, Outcome, Row, Table, Worksheet
 from discounts.rules.assessment import effect_of, window
+from discounts.rules.columns import filled, look_up
 from discounts.rules.decision import Verdict
 from discounts.rules.editions import Edition
 from discounts.rules.pinned import Cell, SummaryInputs
@@ -35,14 +38,23 @@ class Line(NamedTuple):
 
 def tally(rows: Iterable[tuple[str, str, int | None]], sign: int = 1) -> Totals:
     """Of rows of OKVED code, outcome and effect."""
-    sums: dict[tuple[str, str], list[int]] = {}
-    for okved, outcome, effect in rows:
-        cell = sums.get((okved, outcome)) or sums.setdefault((okved, outcome), [0, 0])
-        cell[0] += 1
-        cell[1] += effect or 0
-    totals: Totals = {}
-    for (okved, outcome), (count, effect) in sums.items():
-        totals.setdefault(okved, {})[str(outcome)] = {"count": sign * count, "effect": sign * effect}
+    listed = [(okved, str(outcome), sign * (effect or 0)) for okved, outcome, effect in rows]
+    okveds, outcomes, effects = np.array(listed, object).reshape(-1, 3).T
+    return tally_columns(okveds, outcomes, effects, sign)
+
+
+def tally_columns(okveds: Any, outcomes: Any, effects: Any, each: int = 1) -> Totals:
+    """A row counts as `each`. Effects are added as Python's integers, which cannot overflow."""
+    codes = list(dict.fromkeys(okveds.tolist()))
+    _found, places = look_up({code: place for place, code in enumerate(codes)}, okveds, 0)
+    totals: Totals = {code: {} for code in codes}
+    for verdict in Verdict:
+        rows, sums = outcomes == verdict, np.zeros(len(codes), object)
+        np.add.at(sums, places[rows], filled(effects)[rows].astype(object))
+        counts = np.bincount(places[rows], minlength=len(codes))
+        for code, count, effect in zip(codes, counts.tolist(), sums.tolist(), strict=True):
+            if count:
+                totals[code][verdict.value] = {"count": each * count, "effect": effect}
     return totals
 
 

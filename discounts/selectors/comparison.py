@@ -1,10 +1,15 @@
 """A run's results against what the register and the rules give now."""
 
-from typing import TypedDict
+from typing import Any, TypedDict
 
+import numpy as np
+from django.db.models import Q, QuerySet
+
+from calculations.db import columns
 from calculations.models import Job
-from discounts.models import Decision, Run, writes
-from discounts.rules.assessment import Assessment, Facts, YearRules, assess
+from discounts.models import Decision, Result, Run, writes
+from discounts.rules.assessment import Assessment, Facts, YearRules
+from discounts.rules.batch import assess_all, facts_at
 from discounts.rules.changes import decide_alike
 from discounts.rules.decision import Verdict
 from discounts.rules.run_summary import by_outcome
@@ -29,32 +34,30 @@ def is_large() -> bool:
 
 def compare(run: Run, now: YearRules, span: tuple[int, int]) -> Differences:
     """Any result counts; and where a sheet would print the inputs, or a person judged by them, so do they."""
-    width, names = len(Facts._fields), (*Facts._fields, *Assessment._fields)
-    stored = {row[0]: row for row in run.results.filter(employer__id__range=span).values_list(*names)}
-    printed = {
-        *run.rulings.filter(employer__id__range=span).values_list("employer", flat=True),
-        *_with_decision(run, span),
-    }
-    differing = []
-    for facts in gathering.Scope.of(now).gather("range", span):
-        if (row := stored.pop(facts.employer_id, None)) is None:
-            differing.append(facts.employer_id)
-            continue
-        then, result = Facts._make(row[:width]), assess(facts, now)
-        same = (then.reg_number, *row[width:-1], row[-1] and row[-1] * 100) == (facts.reg_number, *result)
-        if same and (result.outcome is Verdict.SURCHARGE or facts.employer_id in printed):
-            same = then == facts and decide_alike(facts, run.rules, now)
-        if not same:
-            differing.append(facts.employer_id)
-    differing += stored
+    stored = run.results.filter(employer__id__range=span)
+    names = ("employer_id", "reg_number", *Assessment._fields)
+    old_ids, *then = columns.select(Result, names, *stored.values(*names).query.sql_with_params(), along_keys=True)
+    facts: Any = gathering.Scope.of(now).gather_columns(span)
+    ids, old, new = np.intersect1d(old_ids, facts.employer_id, assume_unique=True, return_indices=True)
+    pairs = zip(then, (facts.reg_number, *assess_all(facts, now)), strict=True)
+    changed = np.any([columns.differ(was[old], today[new]) for was, today in pairs], axis=0)
+    came_or_went = np.setxor1d(old_ids, facts.employer_id, assume_unique=True)
+    differing = {*ids[changed].tolist(), *came_or_went.tolist()}
+
+    printed = {row[0]: row for row in _printed(run, stored, span).values_list(*Facts._fields)}
+    for each in facts_at(facts, np.isin(facts.employer_id, list(printed))):
+        if each != printed[each.employer_id] or not decide_alike(each, run.rules, now):
+            differing.add(each.employer_id)
     return {"count": len(differing), "employers": sorted(differing)[:MOST_LISTED]}
 
 
-def _with_decision(run: Run, span: tuple[int, int]) -> list[int]:
-    """Those whose `none` would be signed, because it supersedes a stale decision or contradicts one."""
-    standing = Decision.objects.filter(year=run.year, in_force=True, employer__id__range=span)
-    rows = run.results.filter(outcome=Verdict.NONE.value, employer__in=standing.values("employer"))
-    return list(rows.values_list("employer", flat=True))
+def _printed(run: Run, stored: QuerySet[Result], span: tuple[int, int]) -> QuerySet[Result]:
+    """Surcharges, rulings, and a `none` that would be signed because it supersedes or contradicts a decision."""
+    ruled = run.rulings.filter(employer__id__range=span).values("employer")
+    decided = Decision.objects.filter(year=run.year, in_force=True, employer__id__range=span).values("employer")
+    return stored.filter(
+        Q(outcome=Verdict.SURCHARGE.value) | Q(employer__in=ruled) | Q(outcome=Verdict.NONE.value, employer__in=decided)
+    )
 
 
 def latest_job(run: Run) -> Job | None:

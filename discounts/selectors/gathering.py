@@ -6,7 +6,6 @@ Each condition is written once, and serves both the totals and the lists that a 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import repeat
 from typing import Any
 
 from django.db import models
@@ -14,15 +13,16 @@ from django.db.models import Count, Exists, F, Func, Max, OuterRef, Q, QuerySet,
 from django.db.models.functions import Cast
 from django.db.models.lookups import GreaterThanOrEqual, LessThanOrEqual
 
-from calculations.db import bulk
+from calculations.db import bulk, columns
 from calculations.rules.request import Fault, Refusal
-from discounts.models import Case, Exclusion, IndustryValue, Payment, Report, RiskClass, stored_editions
-from discounts.rules.assessment import Facts, YearRules, window
-from discounts.rules.decision import Industry, new_tuple
+from discounts.models import Case, Exclusion, IndustryValue, Payment, Report, Result, RiskClass, stored_editions
+from discounts.rules.assessment import STATE_FIGURES, Facts, YearRules, window
+from discounts.rules.decision import Industry
 from discounts.rules.request import no_edition
 from policyholders.models import Policyholder
 
-STATE_FIGURES = ("workplaces_assessed", "workplaces_total", "workplaces_harmful", "exams_passed", "exams_due")
+_PARTY_FACTS = ("reg_number", "okved", "risk_class", "registered_on")
+_CASE_FACTS = ("benefits", "cases", "incapacity_days", "nonfatal_accidents", "deaths", "group_deaths", "left_out")
 
 
 def employers() -> QuerySet[Policyholder]:
@@ -124,20 +124,24 @@ class Scope:
     def gather(self, lookup: str, value: Any) -> list[Facts]:
         """The facts of the employers whose ids match, as in `gather("range", (1, 9))`."""
         rows = bulk.select(*self.statement(lookup, value), along_keys=lookup == "range")
-        return list(map(new_tuple, repeat(Facts), rows))
+        return list(map(Facts._make, rows))
+
+    def gather_columns(self, span: tuple[int, int]) -> Facts:
+        """The same for a range of ids, with a column in each field."""
+        return Facts._make(columns.select(Result, Facts._fields, *self.statement("range", span), along_keys=True))
 
     def statement(self, lookup: str, value: Any) -> tuple[str, list[Any]]:
         """One statement, so that all of an employer's figures are of one moment."""
         whose = {f"employer__id__{lookup}": value}
         parts = (
-            employers().filter(**{f"pk__{lookup}": value}).values("id", *Facts._fields[1:5]),
+            employers().filter(**{f"pk__{lookup}": value}).values("id", *_PARTY_FACTS),
             self._report_totals().filter(**whose),
             Report.objects.filter(year=self.year - 1, **whose).values("employer_id", *STATE_FIGURES),
             self._case_totals().filter(**whose),
         )
         (party, past, current, cases), parameters = zip(*(part.query.sql_with_params() for part in parts), strict=True)
         state = ", ".join(f"s.{name}" for name in STATE_FIGURES)
-        counted = ", ".join(f"COALESCE(c.sum_{name}, 0)" for name in Facts._fields[Facts._fields.index("benefits") :])
+        counted = ", ".join(f"COALESCE(c.sum_{name}, 0)" for name in _CASE_FACTS)
         statement = f"""
             SELECT e.*, COALESCE(r.years, 0), r.sum_contributions, r.sum_headcount, r.sum_last, {state}, {counted}
             FROM ({party}) e

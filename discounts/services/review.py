@@ -89,7 +89,7 @@ def _replace(run: Run, old: list[Result], facts: list[Facts]) -> None:
         run.totals[row.okved] = {name: cell for name, cell in cells.items() if cell["count"] or name == Verdict.REVIEW}
     run.rulings.filter(employer__in=ids).delete()
     run.results.filter(employer__in=ids).delete()
-    bulk.insert(Result, RESULT_COLUMNS, rows)
+    bulk.insert(Result, RESULT_COLUMNS, rows, typed=True)
     run.save(update_fields=["totals", "pinned"])
 
 

@@ -179,7 +179,7 @@ def test_a_chunk_that_keeps_failing_fails_the_job_which_can_be_resumed(monkeypat
     employer()
     run = runs.start(None, 2027, AS_OF)
     with monkeypatch.context() as broken:
-        broken.setattr(runs, "tally_rows", lambda rows: 1 / 0)
+        broken.setattr(runs, "tally_columns", lambda *columns: 1 / 0)
         assert "failed several times" in running.work_through(run.job).error
     assert not run.results.exists()
     control.resume(None, run.job)
