@@ -12,7 +12,9 @@ from tests.servers import Redis, postgresql
 
 #: The module and function of each benchmark, and its size unless one is given.
 BENCHMARKS = {
-    "annual": ("annual", "against_floor", 1_000_000),
+    "annual": ("annual", "run_and_comparison", 1_000_000),
+    "results": ("results", "sorted_and_exported", 1_000_000),
+    "workbook": ("results", "as_workbook", 1_000_000),
     "calc": ("annual", "against_calc", 500_000),
     "scale": ("annual", "scaling", 1_000_000),
     "sqlite": ("annual", "on_sqlite", 100_000),

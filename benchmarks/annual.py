@@ -4,25 +4,35 @@ import csv
 import random
 import tempfile
 import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import ExitStack
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import xlsxwriter
 from django.db import connection, transaction
+from django.db.models import F
 
 from benchmarks import register
 from benchmarks.pages import Visitor, server
 from benchmarks.tools import finish, middle, note, p95_ms, person, seconds, settle, workers
-from calculations.db import guards
+from calculations.db import columns, guards
+from calculations.jobs.running import work_through
 from calculations.services import answers
 from discounts.forms.calculator import typed_figures
-from discounts.jobs import runs
-from discounts.models import Result, Run
+from discounts.jobs import comparison, runs
+from discounts.models import Report, Result, Run
 from discounts.rules.assessment import Facts
 from discounts.rules.assessment_explanation import request_of
 from discounts.rules.formulas import discount_formulas
-from discounts.selectors import results
+from discounts.selectors import drift, results
+from discounts.selectors.comparison import differences, is_large
+from discounts.selectors.gathering import Scope
+from discounts.services import run_approval
 from tests.office import convert
 
 SAMPLE = 300
@@ -92,13 +102,71 @@ def _check_sample(size: int) -> int:
     return len(rows)
 
 
-def against_floor(size: int, repeats: int) -> dict[str, Any]:
+def _comparison() -> float:
+    """Of the latest run, after one surcharged employer's report was corrected."""
+    run = Run.objects.latest("id")
+    employer = run.results.filter(outcome="surcharge").values_list("employer", flat=True)[0]
+    report = Report.objects.filter(employer=employer, year=register.YEAR - 2)
+    report.update(contributions=F("contributions") + 1)
+    took = seconds(lambda: finish(comparison.start(None, run)))
+    assert differences(run, run.rules) == {"count": 1, "employers": [employer]}
+    report.update(contributions=F("contributions") - 1)
+    return took
+
+
+def _asked_in_a_request() -> float:
+    """All that the run's page and its button do to learn that the register must be compared again."""
+    run, approver = Run.objects.latest("id"), person("approver")
+    began = time.perf_counter()
+    assert drift.of_run(run) == drift.Drift(None, [], []) and run_approval.reasons_against(approver, run)
+    return time.perf_counter() - began
+
+
+def _profile() -> dict[str, dict[str, float]]:
+    """One more run, in this process alone. What is not Python's time is spent waiting for the database."""
+    spent: dict[str, list[float]] = defaultdict(lambda: [0, 0])
+
+    def clocked(step: str, function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*args: Any, **kwargs: Any) -> Any:
+            wall, python = time.perf_counter(), time.process_time()
+            result = function(*args, **kwargs)
+            spent[step][0] += time.perf_counter() - wall
+            spent[step][1] += time.process_time() - python
+            return result
+
+        return call
+
+    _clear_results()
+    steps = {
+        "query and fetch": (Scope, "gather_columns"),
+        "rule": (runs, "assess_all"),
+        "COPY": (columns, "insert"),
+        "totals": (runs, "tally_columns"),
+    }
+    with ExitStack() as stack:
+        for step, (owner, name) in steps.items():
+            stack.enter_context(patch.object(owner, name, clocked(step, getattr(owner, name))))
+        clocked("whole", lambda: work_through(runs.start(None, register.YEAR, register.AS_OF).job))()
+    spent["the job's books"] = [spent["whole"][at] - sum(spent[step][at] for step in steps) for at in (0, 1)]
+    return {step: {"s": round(wall, 2), "python_s": round(python, 2)} for step, (wall, python) in spent.items()}
+
+
+def against_floor(size: int, repeats: int, *, compared: bool = False) -> dict[str, Any]:
     register.grow(size)
     with workers() as peak:
-        floors, products = zip(*((_floor(), _product()) for _ in range(repeats)), strict=True)
-        product, floor = middle(list(products)), middle(list(floors))
+        rounds = [(_floor(), _product(), _comparison() if compared else 0) for _ in range(repeats)]
+        floor, product, compare = (middle(list(each)) for each in zip(*rounds, strict=True))
         figures = {"policyholders": size, "product_s": product, "floor_s": floor, "ratio": round(product / floor, 2)}
+        if compared:
+            figures |= {"comparison_s": compare, "comparison_to_run": round(compare / product, 2)}
         return figures | {"worker_peak_mb": peak(), "checked": _check_sample(size)}
+
+
+def run_and_comparison(size: int, repeats: int) -> dict[str, Any]:
+    figures = against_floor(size, repeats, compared=True)
+    if is_large():
+        figures["asked_in_a_request_ms"] = round(1000 * middle([_asked_in_a_request() for _ in range(repeats)]))
+    return figures | {"in_one_process": _profile()}
 
 
 def scaling(size: int, repeats: int) -> dict[str, Any]:

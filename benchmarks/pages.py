@@ -39,13 +39,20 @@ USERS, APPROVERS, MINUTE = 30, 5, 60
 
 
 @contextmanager
-def server() -> Iterator[str]:
+def serving(*options: str) -> Iterator[tuple[str, int]]:
+    """Yields the server's address and its process's id."""
     port = free_port()
     with started(
-        "serve", "--no-demo", "--port", str(port), environment={}, stdout=subprocess.PIPE, text=True
+        "serve", "--no-demo", "--port", str(port), *options, environment={}, stdout=subprocess.PIPE, text=True
     ) as process:
         assert any(str(port) in line for line in process.stdout)
-        yield f"http://127.0.0.1:{port}"
+        yield f"http://127.0.0.1:{port}", process.pid
+
+
+@contextmanager
+def server() -> Iterator[str]:
+    with serving() as (address, _pid):
+        yield address
 
 
 class Visitor:

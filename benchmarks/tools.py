@@ -50,6 +50,13 @@ def settle() -> None:
             cursor.execute(statement)
 
 
+def peak_mb(parent: int) -> int:
+    """The most memory that any of a process's children has held."""
+    children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
+    statuses = "".join(Path(f"/proc/{pid}/status").read_text() for pid in children)
+    return max(map(int, re.findall(r"VmHWM:\s+(\d+)", statuses))) // 1024
+
+
 @contextmanager
 def workers() -> Iterator[Callable[[], int]]:
     """A Celery worker of two processes, ready for work. Yields a function for their largest peak memory, in MB."""
@@ -61,12 +68,7 @@ def workers() -> Iterator[Callable[[], int]]:
         sweep.delay()
         wait_for(worker_is_alive)
 
-        def peak() -> int:
-            children = Path(f"/proc/{worker.pid}/task/{worker.pid}/children").read_text().split()
-            statuses = "".join(Path(f"/proc/{pid}/status").read_text() for pid in children)
-            return max(map(int, re.findall(r"VmHWM:\s+(\d+)", statuses))) // 1024
-
-        yield peak
+        yield lambda: peak_mb(worker.pid)
 
 
 def finish(job: Job) -> None:

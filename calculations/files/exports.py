@@ -94,13 +94,19 @@ def _as_text(value: Any) -> str:
     match value:
         case None:
             return ""
+        case str():
+            return value
         case bool():
             return _("yes") if value else _("no")
         case datetime():
             return timezone.localtime(value).strftime("%d.%m.%Y %H:%M")
         case int() | Decimal():
-            return plain(value).replace(".", ",") if is_russian() else plain(value)
+            return _figure(value, is_russian())
     return say(value)
+
+
+def _figure(value: int | Decimal, russian: bool) -> str:
+    return plain(value).replace(".", ",") if russian else plain(value)
 
 
 def inert(text: str) -> str:
@@ -122,11 +128,12 @@ def download(pieces: Iterable[Any], filename: str, content_type: str) -> Streami
 
 def csv_response(name: str, headings: Sequence[Any], rows: Rows) -> StreamingHttpResponse:
     """As Excel opens it in the user's language: with a BOM, and in Russian with semicolons and decimal commas."""
+    russian = is_russian()
 
     def cell(value: Any) -> str:
-        return _as_text(value) if isinstance(value, int | Decimal) else inert(_as_text(value))
+        return _figure(value, russian) if type(value) in (int, Decimal) else inert(_as_text(value))
 
-    lines = csv_pieces((map(cell, row) for row in chain([headings], rows)), ";" if is_russian() else ",", "\r\n")  # type: ignore[misc]
+    lines = csv_pieces((map(cell, row) for row in chain([headings], rows)), ";" if russian else ",", "\r\n")  # type: ignore[misc]
     return download(chain(["\ufeff"], lines), f"{name}.csv", "text/csv; charset=utf-8")
 
 

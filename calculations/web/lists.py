@@ -11,11 +11,12 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django_filters import FilterSet
 from django_tables2 import RequestConfig, Table
-from django_tables2.rows import BoundRow, BoundRows
+from django_tables2.rows import BoundRows
 
 from calculations.files import exports
 from calculations.imports import round_trip
 from calculations.plugins.parts import Link
+from calculations.web.cells import cell_reader
 
 PAGE_SIZE = 50
 #: Rows are counted only so far past the page shown: counting a million takes longer than all else on the page.
@@ -63,12 +64,11 @@ def exported(request: HttpRequest, name: str, table: Table) -> HttpResponseBase 
         return None
     RequestConfig(request, paginate=False).configure(table)
     columns = [column for column in table.columns.iterall() if not column.column.exclude_from_export]
-    records = table.data.data
+    records, readers = table.data.data, [cell_reader(table, column) for column in columns]
 
     def rows() -> Iterator[list[Any]]:
         for record in records.iterator(2000) if isinstance(records, QuerySet) else records:
-            row = BoundRow(record, table)
-            yield [row.get_cell_value(column.name) for column in columns]
+            yield [read(record) for read in readers]
 
     return respond(name, [str(column.header) for column in columns], rows())
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import django_filters as filters
 import django_tables2 as tables
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OrderBy, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from calculations.rules.exact import from_units
@@ -95,6 +95,15 @@ class UnitsColumn(FigureColumn):
         return say(from_units(value, PLACES[self.figure_name]))
 
 
+def _order_by(name: str) -> Any:
+    """Thousands of rows tie. Without a second key, one could show on two pages and another on none."""
+
+    def order(table: Any, rows: QuerySet[Result], is_descending: bool) -> tuple[QuerySet[Result], bool]:
+        return rows.order_by(OrderBy(F(name), is_descending, nulls_last=True), "employer_id"), True
+
+    return order
+
+
 class ResultTable(ListTable):
     reg_number = tables.Column(_("Number in the fund"), linkify=True)
     employer = tables.Column(_("Employer"), "employer__name", orderable=False)
@@ -108,10 +117,17 @@ class ResultTable(ListTable):
     class Meta(ListTable.Meta):
         pass
 
-    def render_outcome(self, value: str, record: Any) -> str:
+    order_okved, order_outcome, order_percent, order_rate, order_effect = map(
+        _order_by, ("okved", "outcome", "percent", "rate", "effect")
+    )
+
+    def value_outcome(self, value: str, record: Any) -> str:
         if record.ruled_percent is None:
-            return badge(record.outcome, value)
-        return badge("info", _("Decided by a person: %(size)s%%") % {"size": record.ruled_percent})
+            return value
+        return _("Decided by a person: %(size)s%%") % {"size": record.ruled_percent}
+
+    def render_outcome(self, value: str, record: Any) -> str:
+        return badge(record.outcome if record.ruled_percent is None else "info", self.value_outcome(value, record))
 
     def value_effect(self, record: Any) -> Decimal | None:
         if record.ruled_percent is None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet, Subquery, Value
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -33,12 +33,15 @@ from discounts.tables.runs import (
     undecided,
 )
 from discounts.views.employer import changes_since, explained
+from policyholders.models import Policyholder
 
 
 def _rows(run: Run) -> QuerySet[Result]:
     ruling = Ruling.objects.filter(run=run, employer=OuterRef("employer"))
     ruled = {f"ruled_{name}": Subquery(ruling.values(name)) for name in ("percent", "reason")}
-    return run.results.select_related("employer").annotate(**ruled).order_by("employer_id")
+    # With a join, PostgreSQL sorts every row for one page. Without, it keeps only the page's rows as it reads.
+    employers = Prefetch("employer", Policyholder.objects.only("name", "inn", "address"))
+    return run.results.prefetch_related(employers).annotate(**ruled).order_by("employer_id")
 
 
 def _result_list(

@@ -10,7 +10,7 @@ from calculations.rules.charts import Tone
 from calculations.rules.text import Name
 from calculations.text.language import say
 from discounts.rules.advice import comparison_chart
-from discounts.rules.assessment import Facts, YearRules, assess, effect_of, employees, obstacles
+from discounts.rules.assessment import STATE_FIGURES, Facts, YearRules, assess, effect_of, employees, obstacles
 from discounts.rules.decision import Industry, Verdict
 from discounts.rules.editions import Edition, Editions
 from discounts.rules.industry import pool, values_of
@@ -47,7 +47,7 @@ def test_the_mean_headcount_is_exact():
     assert employees(100_000, replace(EDITION, mean_headcount=True)) == Fraction(1000, 3)
 
 
-@pytest.mark.parametrize("name", Facts._fields[9:14])
+@pytest.mark.parametrize("name", STATE_FIGURES)
 def test_any_missing_figure_of_the_current_year_is_named(name):
     (found,) = obstacles(FACTS._replace(**{name: None}), rules())
     assert "missing for 2026" in say(found)

@@ -1,5 +1,7 @@
 """Returning and discarding a run, and comparing it with a register too large to read in a request."""
 
+import csv
+from decimal import Decimal
 from importlib import import_module
 
 import pytest
@@ -12,9 +14,11 @@ from calculations.services import approval
 from calculations.services.common import Conflict
 from discounts.jobs import comparison, derivation, runs
 from discounts.models import Application, Decision, Payment, Run, writes
-from discounts.selectors.comparison import latest_job
+from discounts.selectors.comparison import EVERYBODY, compare, latest_job
+from discounts.selectors.gathering import Scope
 from discounts.selectors.results import latest_result_pieces
-from discounts.services import decisions, industry, run_approval
+from discounts.services import decisions, industry, review, run_approval
+from policyholders.models import Policyholder
 from tests.discounts.test_decisions import application_of, approved
 from tests.register import AS_OF, SAMPLES, case, employer, finished_run, unsafe_employer
 from tests.support import approve, load_table
@@ -129,6 +133,55 @@ def test_a_large_register_is_compared_in_the_background(client, large, actuary, 
     late.delete()
     running.work_through(comparison.start(approver, run))
     assert run_approval.approve(approver, run, 0).status == "approved"
+
+
+def test_no_request_reads_a_large_register_to_learn_whether_its_run_is_current(
+    client, large, actuary, approver, monkeypatch
+):
+    run = finished_run(actuary)
+    case(large[0]).delete()
+    client.force_login(approver)
+
+    def ask(*routes):
+        with monkeypatch.context() as patched:
+            patched.delattr(Scope, "statement")
+            for route in routes:
+                assert client.post(reverse(route, args=[run.pk]), {"revision": 0}, follow=True).status_code == 200
+            assert client.get("/").status_code == client.get(reverse("runs")).status_code == 200
+        return Run.objects.get().status
+
+    assert ask("run-approve", "run-compare") == "submitted"
+    running.work_through(latest_job(run))
+    assert ask("run-approve") == "approved"
+
+
+def test_the_comparison_finds_each_kind_of_difference_and_ignores_what_no_sheet_prints(actuary):
+    same, quiet, gone, renumbered, moved = (employer(serial) for serial in range(1, 6))
+    surcharged, ruled = unsafe_employer(6), employer(7, years=(2025,))
+    run = finished_run(actuary)
+    review.rule(actuary, run, ruled, 5, "По акту")
+    for party in (quiet, surcharged, ruled):
+        party.reports.filter(year=2025).update(headcount=Decimal("500.01"))  # Too little to change any result.
+    Policyholder.objects.filter(pk=gone.pk).update(reg_number=None)
+    Policyholder.objects.filter(pk=renumbered.pk).update(reg_number="7800000004")
+    Policyholder.objects.filter(pk=moved.pk).update(risk_class=None)
+    expected = [party.pk for party in (gone, renumbered, moved, surcharged, ruled, employer(8))]
+    assert compare(run, run.rules, EVERYBODY) == {"count": 6, "employers": expected}
+    assert compare(run, run.rules, (same.pk, quiet.pk))["count"] == compare(run, run.rules, (0, 0))["count"] == 0
+
+
+def test_sorted_results_end_with_the_blank_ones_and_export_as_plain_words(client, actuary):
+    employer(1, years=()), employer(2), unsafe_employer(3), employer(4)
+    page = reverse("run-results", args=[finished_run(actuary).pk])
+    client.force_login(actuary)
+
+    def exported(sort):
+        lines = b"".join(client.get(page, {"sort": sort, "export": "csv"}).streaming_content).decode().splitlines()
+        return [(row[1][-2], row[3]) for row in csv.reader(lines[1:])]
+
+    discounts, rest = [("2", "Discount"), ("4", "Discount")], [("1", "Needs a person's decision")]
+    assert exported("effect") == [*discounts, ("3", "Surcharge"), *rest]
+    assert exported("-effect") == [("3", "Surcharge"), *discounts, *rest]
 
 
 def test_a_large_registers_industry_values_must_be_derived_since_its_last_write(large, underwriter, actuary):

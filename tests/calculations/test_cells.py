@@ -1,0 +1,38 @@
+import django_tables2 as tables
+import pytest
+from django_tables2.rows import BoundRow
+
+from calculations.web.cells import cell_reader
+from calculations.web.tables import FigureColumn, FlagColumn, ListTable, StatusColumn
+from discounts.models import Case
+from tests.register import case, employer
+
+
+class Cases(ListTable):
+    case_number, kind, fatal = tables.Column(linkify=True), StatusColumn(), FlagColumn()
+    event, incapacity_days = tables.Column(), FigureColumn()
+    party_kind, address = tables.Column(accessor="employer__kind"), tables.Column(accessor="employer__address")
+    absent, link = tables.Column(), tables.LinkColumn(text="open")
+    made, everything, whole_row = (tables.Column(empty_values=()) for _ in range(3))
+
+    def render_made(self, record, bound_column):
+        return f"{bound_column.name} {record.pk}"
+
+    def value_everything(self, **offered):
+        return sorted(offered)
+
+    def value_whole_row(self, bound_row):
+        return bound_row.record.pk
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("shape", [Case.objects.all, lambda: list(Case.objects.all()), Case.objects.values])
+def test_a_files_cells_are_those_that_the_library_gives(shape):
+    party = employer()
+    case(party, days=0, kind="disease"), case(party, fatal=True, event="A")
+    table = Cases(shape(), exclude=() if shape != Case.objects.values else ("made", "whole_row"))
+    for column in table.columns.iterall():
+        read = cell_reader(table, column)
+        assert [read(record) for record in table.data] == [
+            BoundRow(record, table).get_cell_value(column.name) for record in table.data
+        ]
