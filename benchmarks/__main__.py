@@ -20,6 +20,10 @@ BENCHMARKS = {
     "sheet": ("sheet", "measure", 0),
     "pages": ("pages", "at_two_sizes", 1_000_000),
     "impact": ("portfolio", "impact", 100_000),
+    "contracts": ("contract_imports", "measure", 100_000),
+    "contracts-sqlite": ("contract_imports", "measure", 100_000),
+    "portfolio": ("contract_pages", "at_two_sizes", 500_000),
+    "portfolio-sqlite": ("contract_pages", "at_two_sizes", 500_000),
     "annuities": ("portfolio", "annuities", 50_000),
     "users": ("pages", "many_users", 100_000),
 }
@@ -40,7 +44,7 @@ def main() -> None:
         os.environ |= {"DJANGO_SETTINGS_MODULE": "config.settings", "DATABASE_URL": "", "REDIS_URL": ""}
         for name in ("TARIFNIK_URL", "TARIFNIK_STORAGE", "TARIFNIK_GOST_COMMAND", "TARIFNIK_RATES_URL"):
             os.environ.pop(name, None)
-        if options.name != "sqlite":
+        if not options.name.endswith("sqlite"):
             os.environ["DATABASE_URL"] = stack.enter_context(postgresql(SERVER))
             os.environ["REDIS_URL"] = stack.enter_context(Redis()).url
         import_module("config.translations").compile_stale_catalogues()

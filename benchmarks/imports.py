@@ -42,7 +42,7 @@ class CachingResource(ReportResource):
     employer = fields.Field("employer", "reg_number", widgets.CachedForeignKeyWidget(Policyholder, "reg_number"))
 
 
-def _write(path: Path, employers: int) -> Path:
+def write_reports(path: Path, employers: int) -> Path:
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(HEADINGS)
@@ -60,7 +60,9 @@ def _empty() -> None:
 
 def measure(employers: int, repeats: int) -> dict[str, Any]:
     register.grow(employers, with_reports=False)
-    whole, tenth = (_write(settings.TARIFNIK_HOME / f"{count}.csv", count) for count in (employers, employers // 10))
+    whole, tenth = (
+        write_reports(settings.TARIFNIK_HOME / f"{count}.csv", count) for count in (employers, employers // 10)
+    )
     timings, peaks = [], []
 
     def product() -> None:

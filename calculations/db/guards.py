@@ -1,4 +1,4 @@
-"""Triggers by which the database itself refuses to change what is final.
+"""Triggers by which the database itself refuses to change what is final, and counts changes to what is watched.
 
 They are dropped before migrations and made again after them: SQLite rebuilds a table to alter it, and would lose them.
 """
@@ -9,7 +9,9 @@ from typing import Any
 
 from django.db import connection, models
 
-PREFIX = "frozen_"
+from calculations.db import revisions
+
+PREFIX, WATCH_PREFIX = "frozen_", "watched_"
 MESSAGE = "This record is final and cannot be changed or deleted"
 
 
@@ -21,6 +23,7 @@ class Guard:
 
 
 _guards: list[Guard] = []
+watches: list[revisions.Watch] = []
 
 
 def freeze(model: type[models.Model], when: str = "1 = 1", columns: Sequence[str] = ()) -> None:
@@ -36,16 +39,24 @@ def install() -> None:
             update = f"UPDATE OF {', '.join(guard.columns)}" if guard.columns else "UPDATE"
             for statement in statements(f"{PREFIX}{number}", guard, update):
                 cursor.execute(statement)
+        for number, watch in enumerate(watches):
+            for statement in revisions.triggers(f"{WATCH_PREFIX}{number}", watch):
+                cursor.execute(statement)
+        for counter in {watch.counter for watch in watches}:
+            cursor.execute(revisions.raising(counter))  # Anything may have changed while the triggers were off.
 
 
 def remove(**signal: Any) -> None:
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             mine = "pronamespace = current_schema()::regnamespace"
-            cursor.execute(f"SELECT proname FROM pg_proc WHERE proname ~ '^{PREFIX}[0-9]+$' AND {mine}")
+            cursor.execute(
+                f"SELECT proname FROM pg_proc WHERE proname ~ '^({PREFIX}|{WATCH_PREFIX})[0-9]+$' AND {mine}"
+            )
             drop = "DROP FUNCTION {} CASCADE"
         else:
-            cursor.execute(f"SELECT name FROM sqlite_master WHERE type = 'trigger' AND name GLOB '{PREFIX}[0-9]*'")
+            mine = f"name GLOB '{PREFIX}[0-9]*' OR name GLOB '{WATCH_PREFIX}[0-9]*'"
+            cursor.execute(f"SELECT name FROM sqlite_master WHERE type = 'trigger' AND ({mine})")
             drop = "DROP TRIGGER {}"
         for (name,) in cursor.fetchall():
             cursor.execute(drop.format(name))

@@ -23,6 +23,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calculations.db import bulk, guards
+from calculations.db.transactions import one_moment
 from calculations.files.storage import stored_names
 from calculations.models import Backup, Sheet
 from calculations.operations import demo, encryption
@@ -41,22 +42,6 @@ def _tables(executor: MigrationExecutor, applied: list[Migration]) -> list[type[
     """The models as they were with these migrations, whatever today's code has made of them."""
     every = executor.loader.project_state(applied).apps.get_models(include_auto_created=True)
     return [model for model in every if not model._meta.proxy and model._meta.managed]
-
-
-@contextmanager
-def _one_moment() -> Iterator[None]:
-    """Reads see one state of the database, and hold up no writer."""
-    if connection.vendor == "postgresql":
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-            yield
-    else:
-        with connection.cursor() as cursor:
-            cursor.execute("BEGIN DEFERRED")
-            try:
-                yield
-            finally:
-                cursor.execute("ROLLBACK")
 
 
 def database_name() -> str:
@@ -105,7 +90,7 @@ def _write_archive(stream: Any) -> tuple[int, int]:
     applied = sorted(executor.loader.applied_migrations)
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(MANIFEST, json.dumps({"format": FORMAT, "migrations": applied}))
-        with _one_moment():
+        with one_moment():
             sheets = set(Sheet.objects.values_list("file", flat=True))
             for model in _tables(executor, applied):
                 if model._meta.db_table not in TRANSIENT:

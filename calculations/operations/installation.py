@@ -22,6 +22,7 @@ def plug_in(plugin: Plugin) -> None:
         roles.grant_models(grant.roles, *grant.models)
     for frozen in plugin.frozen:
         guards.freeze(*frozen)
+    guards.watches.extend(plugin.watched)
 
 
 def install(using: str = DEFAULT_DB_ALIAS, **signal: Any) -> None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from django.db.models import Model
     from django.http import HttpRequest
 
+    from calculations.db.revisions import Watch
     from calculations.imports.importer import Importer
     from calculations.jobs.work import Work
     from calculations.log.reading import Facts
@@ -51,6 +52,8 @@ class Plugin:
 
     grants: Sequence[Grant] = ()
     frozen: Sequence[Frozen] = ()
+    #: The tables that a stored result was read from, whose changes the database counts.
+    watched: "Sequence[Watch]" = ()
     #: The tables that sheets rest on, each with whom to tell of a change. No approval overlaps a change to one.
     sources: "Mapping[type[Model], Watcher]" = field(default_factory=dict)
 

@@ -6,7 +6,6 @@ from urllib.parse import urlencode
 
 from django import forms
 from django.http import QueryDict
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calculations.rules.currencies import CURRENCIES
@@ -14,7 +13,7 @@ from calculations.text.form_fields import DayField, WholeNumberField
 from calculations.text.language import say
 from tariffs.models import Book
 from tariffs.rules.portfolio import Scope
-from tariffs.selectors.portfolio import currencies
+from tariffs.selectors.portfolio import currencies, usual_scope
 
 LONGEST_YEARS = 20
 _LARGEST_ID = 2**63 - 1
@@ -33,12 +32,13 @@ class ScopeForm(forms.Form):
     client = forms.IntegerField(required=False, min_value=0, max_value=_LARGEST_ID, widget=forms.HiddenInput)
 
     def __init__(self, query: QueryDict) -> None:
-        today, used = timezone.localdate(), currencies() or ["RUB"]
-        days = {"first": today.replace(month=1, day=1), "last": today.replace(month=12, day=31), "as_at": today}
-        defaults = {name: say(day) for name, day in days.items()} | {"currency": used[0]}
+        used = currencies()
+        usual = usual_scope(used)
+        defaults = {name: say(getattr(usual, name)) for name in ("first", "last", "as_at", "currency")}
         super().__init__(defaults | {name: value for name, value in query.items() if value})
         fields: Any = self.fields
-        fields["currency"].choices = [(code, code) for code in CURRENCIES if code in (*used, query.get("currency"))]
+        offered = (*used, usual.currency, query.get("currency"))
+        fields["currency"].choices = [(code, code) for code in CURRENCIES if code in offered]
         fields["book"].choices = [("", _("All")), *((book.pk, str(book)) for book in Book.objects.all())]
 
     def clean(self) -> None:

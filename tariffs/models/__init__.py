@@ -15,6 +15,7 @@ from tariffs.models.books import (
 from tariffs.models.claims import Claim, ClaimPayment
 from tariffs.models.contracts import Contract, ContractLine
 from tariffs.models.cover import Annulment, Change, FirstCover, FormerImport, Schedule, Slice
+from tariffs.models.portfolio import StoredBreakdown
 from tariffs.models.premiums import Plan, Receipt
 from tariffs.models.runs import ImpactRow, Renewal
 
@@ -43,6 +44,7 @@ __all__ = [
     "Risk",
     "Schedule",
     "Slice",
+    "StoredBreakdown",
     "TermStep",
     "currency_choices",
 ]

@@ -5,6 +5,7 @@ from datetime import date
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Upper
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -73,6 +74,8 @@ class Contract(models.Model):
             models.Index(fields=["id"], condition=Q(awaits_confirmation=True), name="contracts_unconfirmed"),
             models.Index(fields=["unpaid_from"], condition=Q(unpaid_from__isnull=False), name="contracts_unpaid"),
             models.Index(fields=["terminated_on"], condition=Q(terminated_on__isnull=False), name="contracts_ended"),
+            # Only to list the currencies. SQLite would choose a plain index over the policyholder's, and read it all.
+            models.Index(Upper("currency"), name="contracts_currencies"),
         ]
 
     def __str__(self) -> str:

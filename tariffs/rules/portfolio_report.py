@@ -44,7 +44,7 @@ def stored(figures: Figures) -> dict[str, str]:
     return {name: str(getattr(figures, name)) for name in ADDITIVE}
 
 
-def _restored(currency: str, texts: dict[str, str]) -> Figures:
+def restored(currency: str, texts: dict[str, str]) -> Figures:
     figures = Figures(currency)
     for name in ADDITIVE:
         setattr(figures, name, type(getattr(figures, name))(texts[name]))
@@ -88,14 +88,14 @@ def build_report(inputs: ReportInputs) -> Outcome:
     )
     for each in inputs["currencies"]:
         currency = each["currency"]
-        total = _restored(currency, each["total"])
+        total = restored(currency, each["total"])
         worksheet.givens += (
             Given(Formula("{currency}: {label}", currency=currency, label=label), _cell(total, key))
             for key, label in MEASURES.items()
         )
         totals[currency] = {key: plain(value) for key in MEASURES if (value := getattr(total, key)) is not None}
         for by in (by for by in Breakdown if by in each["parts"]):
-            parts = [(Name(*part["name"]), _restored(currency, part["figures"])) for part in each["parts"][by]]
+            parts = [(Name(*part["name"]), restored(currency, part["figures"])) for part in each["parts"][by]]
             worksheet.tables.append(_table(currency, by, parts, total))
             if by is Breakdown.MONTH and len(totals) == 1 and (chart := chart_of("loss_ratio", by, parts)):
                 worksheet.charts.append(replace(chart, title=Formula("{a}: {b}", a=currency, b=chart.title)))

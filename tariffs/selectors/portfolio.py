@@ -1,13 +1,15 @@
 """The portfolio's figures, and the rows behind them."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db.models import Count, Q, QuerySet
+from django.db.models.functions import Upper
+from django.utils import timezone
 
 from calculations.db.bulk import batches
 from calculations.models import Calculation
@@ -23,6 +25,7 @@ from tariffs.selectors.incurred import costs_by, declined_by, known_by
 from tariffs.selectors.offers import Stage, with_stages
 from tariffs.selectors.portfolio_premiums import START, Key, earnings, writings
 
+_LATEST = 2000
 #: From a line to what it is grouped and narrowed by.
 _FIELDS = {
     Breakdown.BOOK: "contract__book",
@@ -47,9 +50,19 @@ class Part:
 
 
 def currencies() -> list[str]:
-    """The most used first."""
-    counted = Contract.objects.values_list("currency").annotate(count=Count("pk")).order_by("-count", "currency")
-    return [currency for currency, _count in counted]
+    """Those of all contracts, the most used among the latest first."""
+    uses = Counter(Contract.objects.order_by("-id").values_list("currency", flat=True)[:_LATEST])
+    codes = Contract.objects.annotate(code=Upper("currency")).order_by("code").values_list("code", flat=True)
+    found = [""]
+    while code := codes.filter(code__gt=found[-1]).first():
+        found.append(code)
+    return sorted(found[1:], key=lambda code: -uses[code])
+
+
+def usual_scope(used: Sequence[str]) -> Scope:
+    """This year so far, in the first of the `currencies`."""
+    today = timezone.localdate()
+    return Scope(used[0] if used else "RUB", today.replace(month=1, day=1), today.replace(month=12, day=31), today)
 
 
 def _narrowing(scope: Scope, path: str = "") -> Q:

@@ -1,17 +1,20 @@
 """The portfolio: its figures, the rows behind each, and the year's report."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import NamedTuple
 
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 from django_tables2 import Table
 
+from calculations.db.transactions import one_moment
 from calculations.files import exports
 from calculations.rules.text import Shown, Text
 from calculations.text.language import say
@@ -20,12 +23,14 @@ from calculations.web.lists import PAGE_SIZE, exported, paged
 from calculations.web.pages import form_page, needs, posted
 from tariffs.forms.portfolio import ScopeForm, YearForm, query_of
 from tariffs.jobs.portfolio import ReportWork, start_report
+from tariffs.jobs.portfolio_figures import add_up, add_up_unless_recent
 from tariffs.models.claims import Claim
 from tariffs.rules.portfolio import BREAKDOWNS, DEFINITIONS, MEASURES, Breakdown, Figures, Scope
-from tariffs.rules.portfolio_report import chart_of
+from tariffs.rules.portfolio_report import chart_of, restored
 from tariffs.selectors import portfolio
 from tariffs.selectors.claims import VIEW_CLAIMS, listed_claims
 from tariffs.selectors.incurred import total_costs
+from tariffs.selectors.stored_portfolio import StoredParts, is_current, is_large, stored_breakdown
 from tariffs.services.portfolio_reports import reports
 from tariffs.tables.claims import ClaimTable
 from tariffs.tables.portfolio import DecidedQuoteTable, LineTable
@@ -39,6 +44,14 @@ class _Cell(NamedTuple):
     label: Text
     figure: Shown | None
     url: str
+
+
+class _Shown(NamedTuple):
+    total: Figures
+    page: "Page[portfolio.Part]"
+    #: None for figures that were added up for this very page.
+    read_at: datetime | None = None
+    is_current: bool = True
 
 
 def _cells(scope: Scope, figures: Figures) -> list[_Cell]:
@@ -56,42 +69,76 @@ def _narrowed(scope: Scope, by: Breakdown) -> list[tuple[Shown, str]]:
     return found
 
 
+def _by(request: HttpRequest) -> Breakdown:
+    return Breakdown(asked) if (asked := request.GET.get("by", "")) in BREAKDOWNS else Breakdown.BOOK
+
+
+def _page(request: HttpRequest, by: Breakdown, parts: Sequence[portfolio.Part]) -> "Page[portfolio.Part]":
+    return Paginator(parts, len(parts) + 1 if by is Breakdown.MONTH else PAGE_SIZE).get_page(request.GET.get("page"))
+
+
+def _shown(request: HttpRequest, scope: Scope, by: Breakdown) -> _Shown | None:
+    """None for a large portfolio that is yet to be added up."""
+    with one_moment():
+        if not is_large(scope):
+            total, parts = portfolio.breakdown(scope, by)
+            return _Shown(total, _page(request, by, parts))
+        if (stored := stored_breakdown(scope, by)) is None:
+            return None
+        page = _page(request, by, StoredParts(stored, scope.currency, by))
+        return _Shown(restored(scope.currency, stored.total), page, stored.read_at, is_current(stored))
+
+
+def _figures(scope: Scope, by: Breakdown, shown: _Shown) -> dict[str, object]:
+    names = portfolio.names_of(by, (part.key for part in shown.page))
+    labelled = [(names.get(part.key, str(part.key)), part.figures) for part in shown.page]
+    scopes = [portfolio.scope_of(scope, by, part.key) for part in shown.page]
+    closer = Breakdown.BOOK if by is Breakdown.MONTH else Breakdown.MONTH
+    return {
+        "total": _cells(scope, shown.total),
+        "rows": [
+            (name, query_of(own, by=closer), _cells(own, figures))
+            for (name, figures), own in zip(labelled, scopes, strict=True)
+        ],
+        "page": shown.page,
+        "charts": [chart for measure in _CHARTED if (chart := chart_of(measure, by, labelled))],
+    }
+
+
 @needs(VIEW_CLAIMS)
 def overview(request: HttpRequest) -> HttpResponseBase:
-    form, asked = ScopeForm(request.GET), request.GET.get("by", "")
-    by = Breakdown(asked) if asked in BREAKDOWNS else Breakdown.BOOK
+    form, by = ScopeForm(request.GET), _by(request)
     context: dict[str, object] = {"title": _("Portfolio"), "form": form, "by": by, "reports": reports()}
     if scope := form.scope():
-        total, parts = portfolio.breakdown(scope, by)
         if respond := exports.RESPONSES.get(request.GET.get("export", "")):
-            return respond(_("Portfolio"), *_exported(scope, by, total, parts))
-        page = Paginator(parts, len(parts) + 1 if by is Breakdown.MONTH else PAGE_SIZE).get_page(
-            request.GET.get("page")
-        )
-        names = portfolio.names_of(by, (part.key for part in page))
-        labelled = [(names[part.key], part.figures) for part in page]
-        scopes = [portfolio.scope_of(scope, by, part.key) for part in page]
-        closer = Breakdown.BOOK if by is Breakdown.MONTH else Breakdown.MONTH
+            return respond(_("Portfolio"), *_exported(scope, by))
+        shown = _shown(request, scope, by)
         context |= {
             "scope": scope,
-            "total": _cells(scope, total),
-            "rows": [
-                (name, query_of(own, by=closer), _cells(own, figures))
-                for (name, figures), own in zip(labelled, scopes, strict=True)
-            ],
-            "page": page,
+            "shown": shown,
+            "job": None if shown and shown.is_current else add_up_unless_recent(user_of(request), scope, by),
+            "refresh_url": f"{reverse('tariff-portfolio-refresh')}?{query_of(scope, by=by)}",
             "tabs": [(label, query_of(scope, by=each), each is by) for each, label in BREAKDOWNS.items()],
             "narrowed": _narrowed(scope, by),
-            "charts": [chart for measure in _CHARTED if (chart := chart_of(measure, by, labelled))],
             "definitions": DEFINITIONS,
+            **(_figures(scope, by, shown) if shown else {}),
         }
     return render(request, "tariffs/portfolio/overview.html", context)
 
 
-def _exported(
-    scope: Scope, by: Breakdown, total: Figures, parts: Sequence[portfolio.Part]
-) -> tuple[list[str], exports.Rows]:
-    names = portfolio.names_of(by, (part.key for part in parts))
+@require_POST
+@needs(VIEW_CLAIMS)
+def refresh(request: HttpRequest) -> HttpResponse:
+    if (scope := ScopeForm(request.GET).scope()) and is_large(scope):
+        add_up(user_of(request), scope, _by(request))
+    return redirect(f"{reverse('tariff-portfolio')}?{request.GET.urlencode()}")
+
+
+def _exported(scope: Scope, by: Breakdown) -> tuple[list[str], exports.Rows]:
+    """Always added up anew: a file could not say that it is out of date."""
+    with one_moment():
+        total, parts = portfolio.breakdown(scope, by)
+        names = portfolio.names_of(by, (part.key for part in parts))
     headings = [say(BREAKDOWNS[by]), _("Currency"), *map(say, MEASURES.values())]
     labelled = [*((say(names[part.key]), part.figures) for part in parts), (_("Total"), total)]
     return headings, ([name, scope.currency, *(getattr(each, key) for key in MEASURES)] for name, each in labelled)

@@ -21,6 +21,7 @@ urlpatterns = [
     path("payout-limits/new/", settlements.new_limit, name="tariff-payout-limit-new"),
     path("payout-limits/<int:pk>/", settlements.edit_limit, name="tariff-payout-limit"),
     path("portfolio/", portfolio.overview, name="tariff-portfolio"),
+    path("portfolio/refresh/", portfolio.refresh, name="tariff-portfolio-refresh"),
     path("portfolio/rows/", portfolio.rows, name="tariff-portfolio-rows"),
     path("portfolio/report/", portfolio.report, name="tariff-portfolio-report"),
 ]

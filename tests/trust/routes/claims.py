@@ -5,7 +5,7 @@ from tests.trust.routes import ALL, PREPARERS, first
 PAGES = {
     ALL: """
         tariff-claims tariff-claim-page tariff-claim-entries tariff-payout-limits tariff-portfolio
-        tariff-portfolio-rows""",
+        tariff-portfolio-rows tariff-portfolio-refresh""",
     PREPARERS: """
         tariff-claim-new tariff-claim tariff-claim-reserve tariff-claim-payout tariff-claim-recovery tariff-claim-close
         tariff-claim-reopen tariff-claim-settle tariff-claim-preview tariff-claim-decline tariff-claim-reversal""",
