@@ -19,7 +19,7 @@ from django.utils import timezone
 from stdnum.ru.inn import calc_company_check_digit
 
 from benchmarks import register
-from benchmarks.imports import write_reports
+from benchmarks.report_file import write_reports
 from benchmarks.tools import middle, note, person, seconds, settle
 from calculations.db import guards
 from calculations.models import Heartbeat

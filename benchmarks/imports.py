@@ -1,10 +1,8 @@
 """The import of reports, beside django-import-export."""
 
-import csv
 import os
 import subprocess
 import sys
-from pathlib import Path
 from typing import Any
 
 import tablib
@@ -13,12 +11,11 @@ from django.db import connection
 from import_export import fields, resources, widgets
 
 from benchmarks import register
+from benchmarks.report_file import HEADINGS, write_reports
 from benchmarks.tools import middle, note, seconds, settle
 from discounts.models import Report
 from policyholders.models import Policyholder
 from tests.servers import ROOT
-
-HEADINGS = ("reg_number", *register.REPORT_COLUMNS[1:])
 
 
 class ReportResource(resources.ModelResource):
@@ -40,16 +37,6 @@ class CachingResource(ReportResource):
     """The same, with the employers fetched once instead of once a row."""
 
     employer = fields.Field("employer", "reg_number", widgets.CachedForeignKeyWidget(Policyholder, "reg_number"))
-
-
-def write_reports(path: Path, employers: int) -> Path:
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(HEADINGS)
-        for pk, year, kopecks, staff, *rest in register.reports_of(range(1, employers + 1)):
-            totals = (f"{kopecks // 100}.{kopecks % 100:02}", staff // 100) if staff else ("", "")
-            writer.writerow([register.reg_number(pk), year, *totals, *rest])
-    return path
 
 
 def _empty() -> None:
