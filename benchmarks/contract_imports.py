@@ -45,7 +45,7 @@ def _start(serial: int) -> date:
 
 
 def _contracts(size: int, names: Sequence[str], more: int) -> Iterator[Sequence[Any]]:
-    """One row in twenty has a new client, and one in ten a premium of its own. `more` is added to every sum."""
+    """One row in twenty has a new client, and one in ten a premium of its own. Sums go up and down by `more`."""
     chance = random.Random(1)
     for serial in range(size):
         client = len(names) + 1 + serial if serial % 20 == 0 else chance.randint(1, len(names))
@@ -53,7 +53,7 @@ def _contracts(size: int, names: Sequence[str], more: int) -> Iterator[Sequence[
         start = _start(serial)
         term = start, last_day(start, chance.choice([12] * 8 + [6, 18]))
         factors = f"object={chance.randrange(70, 150) / 100}; deductible_unconditional[{chance.randint(1, 5)}]"
-        amount = f"{chance.randrange(10**6, 10**9) + more}.00"
+        amount = f"{chance.randrange(10**6, 10**9) + more * (-1) ** serial}.00"
         premium = f"{chance.randrange(10**4, 10**6)}.50" if serial % 10 == 1 else ""
         cover = *term, "RUB", chance.choice(RISKS), amount, premium, factors
         yield f"Д-{serial:07}", "construction", _inn(client), name, *cover, f"Склад № {serial}"

@@ -1,23 +1,38 @@
 """Reads and writes many rows at the database's own pace, as tuples of database values and not as models."""
 
 import gc
-from collections.abc import Iterable, Iterator, Sequence
+import json
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import chain, groupby, islice
 from typing import Any, TypeVar
 
 from django.db import connection, models, transaction
+from django.db.models.expressions import RawSQL
 
 T = TypeVar("T")
 Rows = Iterable[Sequence[Any]]
 #: Without these PostgreSQL merges the indexes in one pass: a fifth quicker, and whatever its statistics say.
 UNORDERED_PLANS = ("bitmapscan", "hashagg", "hashjoin", "nestloop")
+#: The most that every build of SQLite takes in one statement.
+SQLITE_PARAMETERS = 999
+_USUAL_THRESHOLDS = gc.get_threshold()
 
 
 def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
     items = iter(items)
     while batch := list(islice(items, size)):
         yield batch
+
+
+def among(values: Collection[int] | Collection[str]) -> Any:
+    """For `__in`: thousands of ids or texts as one parameter. Django would spend longer on them than the database."""
+    if not values:
+        return ()
+    if connection.vendor != "postgresql":
+        return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(values))])
+    kind = "text" if isinstance(next(iter(values)), str) else "bigint"
+    return RawSQL(f"SELECT unnest(%s::{kind}[])", [list(values)])
 
 
 def _names(columns: Iterable[str]) -> str:
@@ -35,8 +50,11 @@ def _load(table: str, columns: Sequence[str], rows: Rows, on_conflict: str = "",
                 for row in rows:
                     copy.write_row(row)
         else:
-            marks = ", ".join(["%s"] * len(columns))
-            cursor.executemany(f"INSERT INTO {table} ({_names(columns)}) VALUES ({marks}) {on_conflict}", rows)  # type: ignore[arg-type]
+            # Many rows to a statement: on a table with a trigger, each statement journals every page that it touches.
+            marks = f"({', '.join(['%s'] * len(columns))})"
+            for count, alike in groupby(batches(rows, SQLITE_PARAMETERS // len(columns)), len):
+                statement = f"INSERT INTO {table} ({_names(columns)}) VALUES {', '.join([marks] * count)} {on_conflict}"
+                cursor.executemany(statement, (list(chain.from_iterable(batch)) for batch in alike))  # type: ignore[arg-type]
 
 
 def insert(model: type[models.Model], columns: Sequence[str], rows: Rows, *, typed: bool = False) -> None:
@@ -67,6 +85,16 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         gc.enable()
+
+
+@contextmanager
+def collector_eased() -> Iterator[None]:
+    """The same for long work that does leave some cycles, as every query and exception does."""
+    gc.set_threshold(50_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
 @transaction.atomic

@@ -28,6 +28,7 @@ COUNT = Bounds(least=0, most=1_000_000_000)
 _NOT_A_WORD = re.compile(r"[\W_]+")
 _TIME_OF_DAY = re.compile(r"(?:[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?|\s?г\.?)$")
 _PLAIN_NUMBER = re.compile(r"\d{1,15}(?:\.\d{1,2})?", re.ASCII)
+_SCIENTIFIC = re.compile(r"\d[.,]\d+E\+\d+")
 _WHOLE_WITH_ZEROS = re.compile(r"(0|[1-9]\d*)[.,]00?", re.ASCII)
 _FOOTNOTE_MARK = re.compile(r"(?:\s*(?:<[*\d]{1,4}>|\(\*+\)|\[\d\d?\]|\*+\)?|[¹²³⁴⁵]\)?),?)+$")
 _MONTHS = ("янв", "фев", "мар", "апр", "ма[йя]", "июн", "июл", "авг", "сен", "окт", "ноя", "дек")
@@ -186,7 +187,7 @@ class Code(Column):
 
     def parse(self, cell: Any) -> Any:
         text = super().parse(cell)
-        if re.fullmatch(r"\d[.,]\d+E\+\d+", text) or (isinstance(cell, Decimal) and cell.adjusted() >= 15):
+        if _SCIENTIFIC.fullmatch(text) or (isinstance(cell, Decimal) and cell.adjusted() >= 15):
             raise Unreadable(Text("Excel has dropped digits of this number: format the column as text and retype it"))
         if not isinstance(cell, Forced) and (whole := _WHOLE_WITH_ZEROS.fullmatch(text)):
             return whole[1]

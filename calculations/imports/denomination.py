@@ -43,6 +43,7 @@ class Denomination:
         #: Columns that are not the importer's own, and that each row's currency must agree with all the same.
         self.currency_columns = [at for at, heading in unused.items() if _CURRENCY_HEADING.search(words(heading))]
         self._own = [each.name for each in columns if isinstance(each, Currency) and each.name in layout.positions]
+        self._telling = [*self.unit_columns, *self.currency_columns, *(layout.positions[name] for name in self._own)]
 
     @property
     def names_currencies(self) -> bool:
@@ -63,8 +64,12 @@ class Denomination:
             if text := shown(_at(cells, at)).strip():
                 yield name, Currency.meanings(text)
 
+    def said_by(self, cells: Sequence[Any]) -> tuple[Any, ...]:
+        """A row's cells that may name a unit or a currency, apart from its figures."""
+        return tuple([_at(cells, at) for at in self._telling])
+
     def unit_faults(self, cells: Sequence[Any]) -> Iterator[tuple[str, Text]]:
-        for at in (*self.unit_columns, *self.currency_columns, *(self.layout.positions[name] for name in self._own)):
+        for at in self._telling:
             text = shown(_at(cells, at))
             if text and (powers := powers_in(text) - {0}) and powers != self._powers:
                 yield self.layout.headings[at], _misplaced(text)

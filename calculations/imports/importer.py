@@ -92,6 +92,10 @@ class Importer(ABC):
         """What two rows of one file may not share."""
         return [values[name] for name in self.key]
 
+    def previewed(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A row that `examine` has passed, as the preview shows it: with names in place of codes."""
+        return values
+
     def expect_currency(self, row: int, code: str) -> bool:
         """Refuse the row if the file gives its money another currency."""
         for column, stated in self.report.stated_currencies(row):

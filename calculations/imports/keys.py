@@ -8,6 +8,8 @@ from functools import cached_property
 from django.apps import apps
 from django.db.models import Q
 
+from calculations.db.bulk import among
+
 _NUMERIC = re.compile(r"0*(\d+)(?:[.,]0+)?", re.ASCII)
 
 
@@ -41,7 +43,7 @@ class StoredKeys:
     def twins(self, keys: Iterable[str]) -> dict[str, str]:
         """For each key that is stored only under another spelling, that spelling."""
         numeric = {key for key in keys if _NUMERIC.fullmatch(key)}
-        stored = set(self._keys.filter(**{f"{self._field}__in": numeric | set(map(bare, numeric))}))
+        stored = set(self._keys.filter(**{f"{self._field}__in": among(numeric | set(map(bare, numeric)))}))
         spellings = {
             key: stored_twin(key, {*self._styled.get(bare(key), ()), *stored.intersection([bare(key)])})
             for key in numeric - stored

@@ -1,11 +1,10 @@
 """Checks every row of a file, keeping the good ones on disk until they are written."""
 
 import hashlib
-import pickle
-import tempfile
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from functools import cached_property
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from xlsxwriter.utility import xl_col_to_name
 
+from calculations.db.bulk import collector_eased
 from calculations.imports import matching
 from calculations.imports.columns import Code, Currency, Doubtful, Number, Repaired, shown, words
 from calculations.imports.denomination import Denomination
@@ -23,6 +23,7 @@ from calculations.imports.importer import Batch, Change, Importer, heading_of
 from calculations.imports.keys import StoredKeys
 from calculations.imports.preview import Preview, spelled
 from calculations.imports.readings import CellFault, Readings, decimal_marks
+from calculations.imports.spool import Spool
 from calculations.imports.tables import ANYTHING, Options, Table, open_table
 from calculations.imports.units import Currencies
 from calculations.plugins.parts import Link
@@ -51,7 +52,7 @@ class Load:
         self._preview = Preview()
         self.preview = self._preview.rows
         self._given = dict(options.given)
-        self._spool = tempfile.TemporaryFile()  # noqa: SIM115
+        self._spool = Spool()
         self._bad: set[int] = set()
         self._batch: Batch = {}
         self._cells: dict[int, Sequence[Any]] = {}
@@ -61,6 +62,8 @@ class Load:
         self._marks: dict[str, str] | None = None
         self._asked = hashlib.sha256()
         self._offers: dict[str, Offer] = {}
+        #: Whether a figure has carried a unit in its own cell.
+        self._has_labels = False
 
     def refuse(self, row: int, column: str, message: Shown, value: str = "") -> None:
         self._bad.add(row)
@@ -79,10 +82,15 @@ class Load:
             self._offers[str(link.url)] = Offer(title=str(link.title), url=str(link.url), permission=link.permission)
 
     def stated_currencies(self, row: int) -> Iterable[tuple[str, Currencies]]:
-        own = [column.name for column in self.importer.columns if isinstance(column, Currency)]
-        given = [(name, Currency.meanings(self._given[name])) for name in own if name in self._given]
-        return [*given, *self._money.stated(self._cells[row])]
+        may_state = self._has_labels or self._money.names_currencies
+        return [*self._given_currencies, *(self._money.stated(self._cells[row]) if may_state else ())]
 
+    @cached_property
+    def _given_currencies(self) -> list[tuple[str, Currencies]]:
+        own = [column.name for column in self.importer.columns if isinstance(column, Currency)]
+        return [(name, Currency.meanings(self._given[name])) for name in own if name in self._given]
+
+    @collector_eased()
     def check(self, path: Path, show: Callable[[int], None] = lambda percent: None) -> None:
         try:
             self.table = open_table(path, self.importer, self.options)
@@ -105,9 +113,10 @@ class Load:
     def is_loadable(self) -> bool:
         return self.is_sound and not self.awaits_agreement
 
+    @collector_eased()
     def write(self) -> None:
         if self.counts["added"] or self.counts["changed"]:
-            self.importer.write(change.record for change, _name in self._good_changes())
+            self.importer.write(self._spool.records(self._bad))
 
     def report(self) -> ImportReport:
         table, findings = self.table, self.findings
@@ -195,12 +204,12 @@ class Load:
             if self.counts["rows"] > MOST_ROWS:
                 raise too_many_rows()
             self._preview.add_up(columns, self._batch)
-            self._check_money(any(reading.has_labels for reading in readings))
+            self._has_labels = any(reading.has_labels for reading in readings)
+            self._check_money()
             self._restore_keys(stored)
             self._refuse_repeats()
-            changes = [(*change, self._record_name(change)) for change in self.importer.examine(self._batch)]
-            pickle.dump(changes, self._spool)
-            self._preview.show(columns, self._batch)
+            self._spool.add([(change, self._record_name(change)) for change in self.importer.examine(self._batch)])
+            self._preview.show(self.importer, self._batch)
             show(min(100 * last // max(table.grid.height, 1), 100))
         self._cells, self._batch = {}, {}
         self._conclude_groups()
@@ -294,17 +303,23 @@ class Load:
                 self.counts["left_out"] += 1
                 self.findings.add(Sort.NOTE, remark, row, value=label)
 
-    def _check_money(self, has_labels: bool) -> None:
+    def _check_money(self) -> None:
         own = next((each.name for each in self.importer.columns if isinstance(each, Currency) and each.decides), "")
-        if not (has_labels or self._money.names_currencies):
+        if not (self._has_labels or self._money.names_currencies):
             return
+        passed = set()
         for row, values in list(self._batch.items()):
             code = self.importer.currency or values.get(own)
+            # Most rows say just the same of their money, unless their figures carry labels.
+            if (said := row if self._has_labels else (code, self._money.said_by(self._cells[row]))) in passed:
+                continue
             for heading, message in self._money.unit_faults(self._cells[row]):
                 self.refuse(row, heading, message)
             if code and row in self._batch:
                 self.importer.expect_currency(row, code)
-            if row not in self._batch:
+            if row in self._batch:
+                passed.add(said)
+            else:
                 self.importer.lost(row, {name: values[name] for name in self.importer.key})
 
     def _restore_keys(self, stored: dict[str, StoredKeys]) -> None:
@@ -337,30 +352,21 @@ class Load:
             ", ".join(say(spelled(None, values[name])) for name in self.importer.key if values[name]) if values else ""
         )
 
-    def _good_changes(self) -> Iterator[tuple[Change, str]]:
-        """Each with the name of the record that it replaces."""
-        end = self._spool.seek(0, 2)
-        self._spool.seek(0)
-        while self._spool.tell() < end:
-            for row, record, differences, name in pickle.load(self._spool):
-                if row not in self._bad:
-                    yield Change(row, record, differences), name
-
     def _count_changes(self) -> None:
         added, columns = 0, {column.name: column for column in self.importer.columns}
-        for change, record_name in self._good_changes():
-            if change.differences is None:
+        for row, differences, record_name in self._spool.differences(self._bad):
+            if differences is None:
                 added += 1
                 continue
             self.counts["changed"] += 1
             parts = []
-            for name, pair in change.differences.items():
+            for name, pair in differences.items():
                 column = columns.get(name)
                 old, new = (spelled(column, value) for value in pair)
                 parts.append(
                     Formula("{name}: {old} → {new}", name=heading_of(column) if column else name, old=old, new=new)
                 )
-            self.findings.add(Sort.CHANGE, Joined("; ", tuple(parts)), change.row, value=record_name)
+            self.findings.add(Sort.CHANGE, Joined("; ", tuple(parts)), row, value=record_name)
         self.counts["added"], self.counts["bad"] = added, len(self._bad)
         self.counts["unchanged"] = self.counts["rows"] - added - self.counts["changed"] - len(self._bad)
 

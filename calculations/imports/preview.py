@@ -8,7 +8,7 @@ from typing import Any
 
 from calculations.imports.columns import Column, Currency
 from calculations.imports.findings import Total
-from calculations.imports.importer import Batch
+from calculations.imports.importer import Batch, Importer
 from calculations.rules.exact import plain
 from calculations.rules.text import Shown, Text
 from calculations.text.language import say
@@ -30,9 +30,10 @@ class Preview:
                 if values[name] is not None:
                     self._sums[name, title, values.get(currency) or ""] += values[name]
 
-    def show(self, columns: Sequence[Column], batch: Batch) -> None:
+    def show(self, importer: Importer, batch: Batch) -> None:
         for row, values in islice(batch.items(), PREVIEW_ROWS - len(self.rows)):
-            self.rows.append([str(row), *(say(spelled(column, values[column.name])) for column in columns)])
+            named = importer.previewed(values)
+            self.rows.append([str(row), *(say(spelled(column, named[column.name])) for column in importer.columns)])
 
     def totals(self) -> list[Total]:
         return [

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -80,24 +80,41 @@ def log(
 
     Every change comes through here, so this is where any service is refused a record outside its user's lines.
     """
-    lines.require_row(user, subject)
     with translation.override(settings.LANGUAGE_CODE):
-        name = str(subject)
-    entry = Entry.objects.create(
+        entry = _entry(user, action, subject, before, after, comment)
+    _append([entry])
+    return entry
+
+
+def log_added(user: User | None, action: str, rows: Iterable[models.Model]) -> None:
+    """As `log` would for each new row, with its snapshot."""
+    for batch in batches(rows, SEALED_AT_ONCE):
+        with translation.override(settings.LANGUAGE_CODE):
+            entries = [_entry(user, action, row, None, snapshot(row), "") for row in batch]
+        _append(entries)
+
+
+def _entry(user: User | None, action: str, subject: models.Model, before: object, after: object, comment: str) -> Entry:
+    lines.require_row(user, subject)
+    return Entry(
         at=timezone.now(),
         actor=user,
         actor_name=f"{display_name(user)} ({user.username})" if user else "",
         action=action,
         subject_type=subject._meta.label_lower,
         subject_id=str(subject.pk),
-        subject=name,
+        subject=str(subject),
         before=storable(before),
         after=storable(after),
         comment=comment,
     )
-    logger.info("%s %s %s by user %s", action, entry.subject_type, entry.subject_id, entry.actor_id)
-    transaction.on_commit(lambda: seal(Entry.objects.filter(pk=entry.pk)), robust=True)
-    return entry
+
+
+def _append(entries: list[Entry]) -> None:
+    ids = [entry.pk for entry in Entry.objects.bulk_create(entries)]
+    for entry in entries:
+        logger.info("%s %s %s by user %s", entry.action, entry.subject_type, entry.subject_id, entry.actor_id)
+    transaction.on_commit(lambda: seal(Entry.objects.filter(pk__in=ids)), robust=True)
 
 
 def _digest(entry: Entry, position: int, previous: str) -> str:

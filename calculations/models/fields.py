@@ -1,6 +1,6 @@
 """Columns that behave the same on SQLite and PostgreSQL."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -86,9 +86,12 @@ class SearchField(models.TextField):
         self.sources = sources
 
     def pre_save(self, model_instance: models.Model, add: bool) -> str:
-        text = fold(" ".join(str(getattr(model_instance, name) or "") for name in self.sources))
+        text = self.derived_from({name: getattr(model_instance, name) for name in self.sources})
         setattr(model_instance, self.attname, text)
         return text
+
+    def derived_from(self, row: Mapping[str, Any]) -> str:
+        return fold(" ".join([str(row.get(name) or "") for name in self.sources]))
 
 
 def matching(query: str, *fields: str) -> models.Q:

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from calculations.rules.exact import plain, round_half_up
+from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable, echo, parse_date, parse_integer, parse_number
 from calculations.rules.text import Text
 
@@ -40,7 +40,7 @@ class Bounds:
     places: int | None = None
 
     def check(self, value: N) -> N:
-        if self.places is not None and round_half_up(value, self.places) != value:
+        if self.places is not None and 10**self.places % value.as_integer_ratio()[1]:
             raise Unreadable(Text("at most {most} decimal places are allowed", most=self.places))
         if (
             (self.above is not None and value <= self.above)

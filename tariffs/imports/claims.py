@@ -4,16 +4,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any, cast
+from itertools import starmap
+from typing import Any, NamedTuple, cast
 
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calculations.db.bulk import among
 from calculations.imports.columns import Choice, Code, Column, Currency, Day, Money
 from calculations.imports.importer import Batch, Change, Importer, is_same
 from calculations.imports.keys import stored_twin
@@ -28,7 +30,8 @@ from tariffs.imports.columns import (
     code_for,
     codes_by_word,
 )
-from tariffs.models import Claim, ClaimPayment, Contract, ContractLine
+from tariffs.models import Claim, ClaimPayment, ContractLine
+from tariffs.rules.books.book import Risk
 from tariffs.rules.claims import (
     NOT_COVERED,
     Charge,
@@ -40,10 +43,11 @@ from tariffs.rules.claims import (
     payout_faults,
 )
 from tariffs.selectors.books import Shelf
-from tariffs.selectors.claim_accounts import Account, accounts_of, charge_of
-from tariffs.selectors.claim_cover import Covers
+from tariffs.selectors.claim_accounts import Account, accounts_on, unit_of
+from tariffs.selectors.claim_cover import LineCovers
 from tariffs.selectors.contracts import NOTHING
 from tariffs.selectors.incurred import with_costs
+from tariffs.selectors.register import InsuredLine, insured_lines
 from tariffs.services.bulk_rows import Values
 from tariffs.services.claim_register import ON_AN_ACT, ClaimHead, Payout, store_claims
 from tariffs.services.claims import ADD_CLAIM, sheet_faults
@@ -65,14 +69,17 @@ _COLUMNS = {"number": "claim_number", "line": "contract_number"}
 _NUMBERED_BY_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
-@dataclass
-class _Ledger:
-    """A line's payouts by claim and number, as they would be after the import."""
+class _Entry(NamedTuple):
+    """What a row, or the stored records, say of a claim. Of two entries about the same, the later holds."""
 
-    amounts: dict[tuple[str, str], Decimal]
-    #: By claim. Its amount is the least that it takes: what its acts have approved.
-    charges: dict[str, Charge]
-    rows: dict[tuple[str, str], int] = field(default_factory=dict)
+    #: Zero for what is stored.
+    row: int
+    claim: str
+    #: Its amount is the least that the claim takes: what its acts have approved.
+    charge: Charge
+    #: Empty with no payout.
+    payout: str = ""
+    amount: Decimal = NOTHING
 
 
 class ClaimImporter(Importer):
@@ -127,17 +134,30 @@ class ClaimImporter(Importer):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self._first_rows = FirstRows()
-        self._ledgers: dict[int, _Ledger] = {}
+        #: By line, its claims and payouts as they would be after the import.
+        self._ledgers: dict[int, list[_Entry]] = {}
+        #: The lines that had no claims and no changes, as they were when the rows were held against them.
+        self._examined: dict[int, InsuredLine] = {}
+        self._payout_rows: dict[tuple[str, str], int] = {}
         self._with_first_payout: set[str] = set()
         self._new_statuses: dict[str, str] = {}
-        #: These two are of the batch in hand. Accounts are by line, and then by the claim's number.
-        self._covers = Covers(())
+        self._today = timezone.localdate()
+        #: These three are of the batch in hand. Accounts are by line, and then by the claim's number.
+        self._covers = LineCovers(())
         self._accounts: dict[int, dict[str, Account]] = {}
+        self._stored_numbers = set[str]()
 
     @cached_property
-    def _risks(self) -> dict[int, dict[str, str]]:
-        shelf = Shelf()
-        return {version.book_id: codes_by_word(shelf.risks(version.book.code).values()) for version in shelf.versions}
+    def _shelf(self) -> Shelf:
+        return Shelf()
+
+    @cached_property
+    def _risks(self) -> dict[int, dict[str, Risk]]:
+        return {version.book_id: self._shelf.risks(version.book.code) for version in self._shelf.versions}
+
+    @cached_property
+    def _risk_codes(self) -> dict[int, dict[str, str]]:
+        return {book: codes_by_word(risks.values()) for book, risks in self._risks.items()}
 
     def stored_rows(self, records: QuerySet[Claim]) -> Iterator[Values]:
         for claim in with_costs(records).select_related("line__contract").prefetch_related("payments").iterator(2000):
@@ -159,44 +179,53 @@ class ClaimImporter(Importer):
     def identity(self, values: Values) -> object:
         return values["claim_number"], values["payment_number"] or values["paid_on"]
 
+    def previewed(self, values: Values) -> Values:
+        return {**values, "risk": self._risks[values["book_id"]][values["risk"]].name}
+
     def examine(self, batch: Batch) -> Iterator[Change]:
-        numbers = {name: {values[name] for values in batch.values()} for name in ("contract_number", "claim_number")}
-        found = Contract.objects.filter(number__in=numbers["contract_number"]).prefetch_related("lines")
-        contracts = {contract.number: contract for contract in found}
-        stored = with_costs(Claim.objects.filter(number__in=numbers["claim_number"])).prefetch_related("payments")
-        claims = {claim.number: claim for claim in stored}
-        lines = [line.pk for contract in contracts.values() for line in contract.lines.all()]
-        self._covers, self._accounts = Covers(lines), defaultdict(dict)
-        for account in accounts_of(Claim.objects.filter(line__in=lines).select_related("line__contract")):
-            self._accounts[account.claim.line_id][account.claim.number] = account
+        contracts = self._look_up(batch)
         for row, values in list(batch.items()):
-            claim = claims.get(values["claim_number"])
             try:
                 line = self._line(values, contracts)
-                if not self.expect_currency(row, line.contract.currency):
+                if not self.expect_currency(row, line.currency):
                     continue
-                head, payout = self._read(row, values, line, claim)
+                account = self._accounts[line.pk].get(values["claim_number"]) if line.pk in self._accounts else None
+                head, payout = self._read(row, values, line, account)
             except Refusal as refusal:
                 for fault in refusal.faults:
                     self.report.refuse(row, fault.field, fault.message)
                 continue
-            values |= {"risk": line.risk, "currency": line.contract.currency, "status": head["status"]}
+            values.update(risk=line.risk, currency=line.currency, status=head["status"], book_id=line.book_id)
             values["payment_number"] = payout and payout["number"]
-            differences = _differences(claim, head, payout) if claim else None
+            differences = _differences(account, head, payout) if account else None
             if differences != {}:
                 yield Change(row, (head, payout), differences)
 
-    def _line(self, values: Values, contracts: dict[str, Contract]) -> ContractLine:
-        if (contract := contracts.get(values["contract_number"])) is None:
+    def _look_up(self, batch: Batch) -> dict[str, list[InsuredLine]]:
+        """Returns the lines of the batch's contracts, by number."""
+        numbers = {
+            name: among({values[name] for values in batch.values()}) for name in ("contract_number", "claim_number")
+        }
+        lines = insured_lines(ContractLine.objects.filter(contract__number__in=numbers["contract_number"]))
+        contracts = defaultdict(list)
+        for line in lines:
+            contracts[line.contract].append(line)
+        self._covers, self._accounts = LineCovers(lines), defaultdict(dict)
+        claims = Claim.objects.filter(line__in=among([line.pk for line in lines if line.has_claims]))
+        for account in accounts_on(with_costs(claims)):
+            self._accounts[account.claim.line_id][account.claim.number] = account
+        stored = Claim.objects.filter(number__in=numbers["claim_number"])
+        self._stored_numbers = set(stored.values_list("number", flat=True))
+        return contracts
+
+    def _line(self, values: Values, contracts: dict[str, list[InsuredLine]]) -> InsuredLine:
+        if (lines := contracts.get(values["contract_number"])) is None:
             raise Refusal([Fault("contract_number", Text("there is no such contract: import the contracts first"))])
-        lines = list(contract.lines.all())
-        fitting = [
-            line
-            for line in lines
-            if not values["risk"] or line.risk == code_for(values["risk"], self._risks[contract.book_id])
-        ]
-        if not fitting:
-            raise Refusal([Fault("risk", not_among(values["risk"], (line.risk for line in lines)))])
+        fitting = lines
+        if values["risk"]:
+            risk = code_for(values["risk"], self._risk_codes[lines[0].book_id])
+            if not (fitting := [line for line in lines if line.risk == risk]):
+                raise Refusal([Fault("risk", not_among(values["risk"], (line.risk for line in lines)))])
         if values["ordinal"]:
             fitting = [line for line in fitting if line.ordinal == values["ordinal"]]
             if not fitting:
@@ -216,17 +245,18 @@ class ClaimImporter(Importer):
         return fitting[0]
 
     def _read(
-        self, row: int, values: Values, line: ContractLine, claim: Claim | None
+        self, row: int, values: Values, line: InsuredLine, account: Account | None
     ) -> tuple[ClaimHead, Payout | None]:
-        number, today = values["claim_number"], timezone.localdate()
+        number, today, claim = values["claim_number"], self._today, account.claim if account else None
         said = {name: values[name] for name in OF_THE_CLAIM}
+        said["ordinal"] = line.ordinal
         faults = [Fault(*each) for each in self._first_rows.disagreements(number, row, said)]
-        faults += loss_faults(line.contract.term, values["occurred_on"], today)
-        if claim and claim.line_id != line.pk:
+        faults += loss_faults(line.term, values["occurred_on"], today)
+        if not claim and number in self._stored_numbers:
             faults.append(
                 Fault("claim_number", Text("a claim with this number is recorded against another contract or risk"))
             )
-        stored = {payment.number: payment for payment in claim.payments.all()} if claim else {}
+        stored = {payment.number: payment for payment in account.payouts} if account else {}
         payout: Payout | None = None
         if values["amount"] and values["paid_on"]:
             try:
@@ -246,7 +276,7 @@ class ClaimImporter(Importer):
             {name: vars(payment) for name, payment in stored.items()} | ({payout["number"]: payout} if payout else {})
         ).values():
             faults += payout_faults(
-                values["occurred_on"], declined, each["paid_on"], each["amount"], line.contract.currency, today
+                values["occurred_on"], declined, each["paid_on"], each["amount"], line.currency, today
             )
             faults += early_payout_faults(
                 values["notified_on"] or (claim.notified_on if claim else None), each["paid_on"]
@@ -254,7 +284,7 @@ class ClaimImporter(Importer):
         before = stored.get(payout["number"]) if payout else None
         if payout and before and before.settlement_id and changes_in(vars(before), payout):
             faults.append(Fault("amount", ON_AN_ACT))
-        faults += _detail_faults(values, line.contract.currency, today)
+        faults += _detail_faults(values, line.currency, today)
         if faults:
             raise Refusal(faults)
         description = values["description"] or ""
@@ -268,7 +298,7 @@ class ClaimImporter(Importer):
             "description": description,
         }
         head |= cast(ClaimHead, {name: values[name] for name in _DETAILS if values[name]})
-        self._enter(row, line, head, payout)
+        self._enter(row, line, account, head, payout)
         if values["reserve"] is not None:
             head["reserve"] = values["reserve"]
         return head, payout
@@ -309,49 +339,59 @@ class ClaimImporter(Importer):
             self._new_statuses[claim.number] = values["status"]
         return str(values["status"])
 
-    def _enter(self, row: int, line: ContractLine, head: ClaimHead, payout: Payout | None) -> None:
+    def _enter(
+        self, row: int, line: InsuredLine, account: Account | None, head: ClaimHead, payout: Payout | None
+    ) -> None:
         """Notes what the row takes from its line, and refuses what contradicts the cover or a signed sheet."""
-        accounts = self._accounts[line.pk]
-        account = accounts.get(head["number"]) or Account(Claim(line=line))
-        claim = copy(account.claim)
-        vars(claim).update(head)
-        # What is still owed depends on the file's other rows, so it is checked when they are written.
-        if faults := list(sheet_faults(replace(account, claim=claim))):
-            raise Refusal(replace(fault, field=_COLUMNS.get(fault.field, fault.field)) for fault in faults)
+        if account and account.decisions:
+            claim = copy(account.claim)
+            vars(claim).update(head)
+            # What is still owed depends on the file's other rows, so it is checked when they are written.
+            if faults := list(sheet_faults(replace(account, claim=claim))):
+                raise Refusal(replace(fault, field=_COLUMNS.get(fault.field, fault.field)) for fault in faults)
         if line.pk not in self._ledgers:
-            self._ledgers[line.pk] = _Ledger(
-                {(number, each.number): each.amount for number, own in accounts.items() for each in own.payouts},
-                {number: self._charge(own, own.claim) for number, own in accounts.items()},
-            )
-        ledger = self._ledgers[line.pk]
-        ledger.charges[claim.number] = self._charge(account, claim)
-        key = claim.number, payout["number"] if payout else ""
-        if (first := ledger.rows.setdefault(key, row)) != row and payout:
+            self._ledgers[line.pk] = list(self._stored_entries(line)) if line.pk in self._accounts else []
+            if not (line.has_claims or line.is_changed):
+                self._examined[line.pk] = line
+        number, unit = head["number"], head.get("unit") or (account.claim.unit if account else "")
+        charge = self._charge(line, account, number, head["occurred_on"], unit)
+        if payout is None:
+            self._ledgers[line.pk].append(_Entry(row, number, charge))
+        elif (first := self._payout_rows.setdefault((number, payout["number"]), row)) == row:
+            self._ledgers[line.pk].append(_Entry(row, number, charge, payout["number"], payout["amount"]))
+        else:
             raise Refusal([Fault("payment_number", Text("row {row} has the same key", row=str(first)))])
-        if payout:
-            ledger.amounts[key] = payout["amount"]
 
-    def _charge(self, account: Account, claim: Claim) -> Charge:
-        if (cover := self._covers.of(claim)) is None:
+    def _stored_entries(self, line: InsuredLine) -> Iterator[_Entry]:
+        for number, account in self._accounts[line.pk].items():
+            charge = self._charge(line, account, number, account.claim.occurred_on, account.claim.unit)
+            paid = [_Entry(0, number, charge, each.number, each.amount) for each in account.payouts]
+            yield from paid or [_Entry(0, number, charge)]
+
+    def _charge(self, line: InsuredLine, account: Account | None, number: str, day: date, unit: str) -> Charge:
+        if (cover := self._covers.on(line, day)) is None:
             raise Refusal([Fault("occurred_on", NOT_COVERED)])
-        return charge_of(claim, account.committed if account.outstanding else NOTHING, cover.sum_insured, cover.count)
+        sum_insured, count = cover
+        approved = account.committed if account and account.outstanding else NOTHING
+        return Charge(day, unit_of(number, unit, count), approved, sum_insured, count)
 
     def conclude(self) -> None:
-        for ledger in self._ledgers.values():
+        for entries in self._ledgers.values():
             paid: dict[str, Decimal] = defaultdict(Decimal)
-            for (number, _payout), amount in ledger.amounts.items():
+            for (number, _payout), amount in {(each.claim, each.payout): each.amount for each in entries}.items():
                 paid[number] += amount
-            charges = [replace(each, amount=max(each.amount, paid[number])) for number, each in ledger.charges.items()]
-            paying = [row for key, row in ledger.rows.items() if key in ledger.amounts]
-            for fault in limit_faults(charges):
-                for row in paying or ledger.rows.values():
-                    self.report.refuse(row, fault.field, fault.message)
+            charges = {each.claim: each.charge for each in entries}
+            for fault in limit_faults([each.at_least(paid[number]) for number, each in charges.items()]):
+                own = [each for each in entries if each.row]
+                for each in [each for each in own if each.payout] or own:
+                    self.report.refuse(each.row, fault.field, fault.message)
 
     def write(self, changes: Iterator[Any]) -> None:
-        store_claims(
-            (head | {"status": self._new_statuses.get(head["number"], head["status"])}, payout)
-            for head, payout in changes
-        )
+        def with_status(head: ClaimHead, payout: Payout | None) -> tuple[ClaimHead, Payout | None]:
+            head["status"] = self._new_statuses.get(head["number"], head["status"])
+            return head, payout
+
+        store_claims(starmap(with_status, changes), self._examined)
 
 
 def _detail_faults(values: Values, currency: str, today: date) -> Iterator[Fault]:
@@ -366,10 +406,11 @@ def _detail_faults(values: Values, currency: str, today: date) -> Iterator[Fault
         yield Fault("unit", Text("at most {most} characters are allowed", most=_LONGEST_UNIT))
 
 
-def _differences(claim: Any, head: ClaimHead, payout: Payout | None) -> dict[str, tuple[Any, Any]] | None:
+def _differences(account: Account, head: ClaimHead, payout: Payout | None) -> dict[str, tuple[Any, Any]] | None:
     """None for a new payout on an unchanged claim."""
-    changes = changes_in(vars(claim) | {"reserve": claim.reserved}, head)
+    claim = vars(account.claim)
+    changes = changes_in(claim | {"reserve": claim["reserved"]}, head)
     if payout is None:
         return changes
-    stored = next((each for each in claim.payments.all() if each.number == payout["number"]), None)
+    stored = next((each for each in account.payouts if each.number == payout["number"]), None)
     return changes | changes_in(vars(stored), payout) if stored else changes or None

@@ -59,8 +59,9 @@ class Factors(Column):
     def written(self, value: Any) -> str:
         return "; ".join(map(_written_factor, value))
 
-    def spell(self, value: Any) -> str:
-        return self.written(value)
+    def spell(self, value: Any) -> Any:
+        """The preview is given them already named."""
+        return self.written(value) if isinstance(value, list) else value
 
 
 def _stated_terms(text: str) -> dict[str, object]:
@@ -99,15 +100,22 @@ def code_for(typed: str, codes: Mapping[str, str]) -> str | None:
 
 
 def changes_in(stored: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
-    return {name: (stored[name], value) for name, value in values.items() if not is_same(stored[name], value)}
+    return {
+        name: (stored[name], value)
+        for name, value in values.items()
+        if stored[name] != value and not is_same(stored[name], value)
+    }
 
 
-class FirstRows(dict[str, tuple[int, Values]]):
-    """What the first row of each contract or claim said of it. Its other rows must say the same."""
+class FirstRows(dict[str, tuple[Any, ...]]):
+    """The first row of each contract or claim, and what it said of it. Its other rows must say the same."""
 
     def disagreements(self, number: str, row: int, values: Values) -> list[tuple[str, Text]]:
-        first, said = self.setdefault(number, (row, values))
+        """Every call names the same columns in the same order."""
+        first, *said = self.setdefault(number, (row, *values.values()))
+        if first == row:
+            return []
         return [
             (name, Text("row {row} says otherwise of {number}", row=str(first), number=number))
-            for name in changes_in(said, values)
+            for name in changes_in(dict(zip(values, said, strict=True)), values)
         ]

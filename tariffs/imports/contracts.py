@@ -1,14 +1,16 @@
 """A register of contracts: a row for each risk of each contract."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calculations.db import rows
+from calculations.db.bulk import among, batches
 from calculations.imports.columns import Column, Count, Currency, Day, Money, Number, words
 from calculations.imports.importer import Batch, Change, Importer
 from calculations.imports.loading import Load
@@ -31,27 +33,36 @@ from tariffs.imports.columns import (
 from tariffs.imports.parties import IDENTIFIERS, Parties
 from tariffs.imports.stored_contracts import (
     Differences,
-    Stored,
-    as_concluded,
     by_column,
     differences_from,
+    known_contracts,
     refusal_of,
     terms_by_column,
+    with_claims,
 )
-from tariffs.models import Contract, ContractLine
+from tariffs.models import Contract
 from tariffs.models.contracts import LONGEST_OBJECT
-from tariffs.rules.books.book import Book
+from tariffs.rules.books.book import Factor
 from tariffs.rules.claims import minor_unit_faults
-from tariffs.rules.contracts import QuoteRequest, reasons_of, request_of, terms_from
-from tariffs.rules.cover.history import LineKey
-from tariffs.rules.quotes.pricing import price
-from tariffs.rules.quotes.request import LARGEST_SUM, ends_too_early, quote_on
+from tariffs.rules.contracts import FactorTerm, reasons_of, term_texts, terms_from
+from tariffs.rules.cover.history import Cover, LineCover, LineKey
+from tariffs.rules.quotes.rates import Rates
+from tariffs.rules.quotes.request import LARGEST_SUM, ends_too_early
 from tariffs.rules.quotes.term import Term
 from tariffs.rules.studies.base_rate import LOAD_BOUNDS
-from tariffs.selectors.books import Shelf, frozen_book
-from tariffs.selectors.contracts import NOTHING, paid_on
-from tariffs.services.bulk_rows import Values
-from tariffs.services.contract_register import PRICED_BY, ContractHead, LineValues, key_in, repriced, store_contracts
+from tariffs.selectors.books import Shelf
+from tariffs.selectors.contracts import NOTHING
+from tariffs.selectors.register import Stored
+from tariffs.services.bulk_rows import AT_ONCE, Values
+from tariffs.services.contract_register import (
+    PRICED_BY,
+    ContractHead,
+    LineValues,
+    key_in,
+    rates_by_version,
+    repriced,
+    store_contracts,
+)
 from tariffs.services.contracts import ADD_CONTRACT
 
 OF_THE_CONTRACT = (
@@ -141,11 +152,13 @@ class ContractImporter(Importer):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self._first_rows = FirstRows()
+        #: The row of each line, by its contract's number, its risk and its ordinal.
         self._lines: dict[tuple[str, str, int], int] = {}
-        self._good: list[tuple[str, int]] = []
+        self._refused = set[int]()
         self._spoilt: dict[str, int] = {}
         self._new_names: dict[str, str] = {}
-        self._unnamed: dict[str, tuple[int, ContractHead, dict[LineKey, ContractLine]]] = {}
+        self._unnamed: dict[str, tuple[int, ContractHead, dict[LineKey, Values]]] = {}
+        self._version_on = cache(lambda product, day: self._shelf.in_force(product, day))
 
     @cached_property
     def _shelf(self) -> Shelf:
@@ -167,67 +180,85 @@ class ContractImporter(Importer):
     def _factors(self) -> set[tuple[str, str]]:
         return {(product, code) for product in self._books for code in self._shelf.factors(product)}
 
-    def _has_column(self, name: str) -> bool:
+    @cached_property
+    def _rates(self) -> dict[int | None, Rates]:
+        return rates_by_version(self._shelf)
+
+    @cached_property
+    def _lacking(self) -> set[str]:
         """An empty cell clears a value, but a column that the file lacks says nothing of it."""
         table = self.report.table if isinstance(self.report, Load) else None
-        return table is None or name in table.layout.positions
+        return {column.name for column in self.columns} - table.layout.positions.keys() if table else set()
 
     def stored_rows(self, records: QuerySet[Contract]) -> Iterator[Values]:
-        rows = records.select_related("policyholder", "book", "first_cover").prefetch_related("lines")
-        for contract in rows.iterator(2000):
-            party, stored = contract.policyholder, as_concluded(contract)
-            head = {name: getattr(party, name) or None for name in IDENTIFIERS} | {
-                "contract_number": contract.number,
-                "product": contract.book.code,
-                **{name: stored.head[name] for name in ("start", "end", "currency")},
-            }
-            for key, line in stored.lines.items():
-                own = {name: line[name] for name in ("risk", "sum_insured", "premium")}
-                yield head | by_column(stored, key) | own | {"ordinal": key.ordinal if key.ordinal > 1 else None}
+        fields = ("pk", "book__code", *(f"policyholder__{name}" for name in IDENTIFIERS))
+        for batch in batches(records.values_list(*fields).iterator(AT_ONCE), AT_ONCE):
+            known = known_contracts(Contract.objects.filter(pk__in=[each[0] for each in batch]))
+            for pk, product, *party in (each for each in batch if each[0] in known):
+                stored = known[pk].concluded
+                head = {name: value or None for name, value in zip(IDENTIFIERS, party, strict=True)} | {
+                    "contract_number": stored.head["number"],
+                    "product": product,
+                    **{name: stored.head[name] for name in ("start", "end", "currency")},
+                }
+                for key, line in stored.lines.items():
+                    own = {name: line[name] for name in ("risk", "sum_insured", "premium")}
+                    yield head | by_column(stored, key) | own | {"ordinal": key.ordinal if key.ordinal > 1 else None}
 
     def identity(self, values: Values) -> object:
         return values["contract_number"], values["risk"], values["ordinal"] or 1
 
+    def previewed(self, values: Values) -> Values:
+        product = code_for(values["product"], self._products) or ""
+        factors = self._shelf.factors(product)
+        return {
+            **values,
+            "product": self._books[product].name,
+            "risk": self._shelf.risks(product)[values["risk"]].name,
+            **{name: _named_factors(values[name], factors) for name in ("factors", "line_factors")},
+        }
+
     def examine(self, batch: Batch) -> Iterator[Change]:
-        parties, numbers = Parties(batch.values()), {values["contract_number"] for values in batch.values()}
-        lines = ContractLine.objects.annotate(paid=paid_on("claim__line"))
-        found = Contract.objects.filter(number__in=numbers).prefetch_related(Prefetch("lines", lines), "lines__claims")
-        related = ("policyholder", "version__book", "first_cover")
-        contracts = {contract.number: contract for contract in found.select_related(*related)}
+        found = Contract.objects.filter(number__in=among({values["contract_number"] for values in batch.values()}))
+        contracts = {each.now.head["number"]: each for each in with_claims(known_contracts(found))}
+        parties = Parties(batch.values(), [each.now.head["policyholder_id"] for each in contracts.values()])
         for row, values in list(batch.items()):
+            contract = contracts.get(values["contract_number"])
+            holder = parties.by_id[contract.now.head["policyholder_id"]] if contract else None
             try:
-                contract = contracts.get(values["contract_number"])
-                party = self._party(row, values, parties, contract)
-                head, line = self._read(row, values, party, contract)
+                party = self._party(row, values, parties, holder)
+                head, line = self._read(row, values, party, contract.concluded if contract else None)
                 differences = differences_from(contract, head, line) if contract else None
             except Refusal as refusal:
                 self._spoilt.setdefault(values["contract_number"], row)
+                self._refused.add(row)
                 for fault in refusal.faults:
                     self.report.refuse(row, fault.field, fault.message)
-            else:
-                self._good.append((values["contract_number"], row))
-                values |= {"name": party.name, "premium": line["premium"], "risk": line["risk"]}
-                if contract:
-                    self._follow(row, contract, head, key_in(line), differences or {})
-                if contract and differences:
-                    yield Change(
-                        row, (head, line, None if party.pk else party), self._named(differences, contract, party)
-                    )
-                elif differences is None:
-                    yield Change(row, (head, line, None if party.pk else party))
+                continue
+            values.update(name=party.name, premium=line["premium"], risk=line["risk"])
+            record = head, line, None if party.pk else {"inn": party.inn, "name": party.name, "kind": str(party.kind)}
+            if contract:
+                self._follow(row, contract.now, head, key_in(line), differences or {})
+            if differences:
+                yield Change(row, record, self._named(differences, holder, party))
+            elif differences is None:
+                yield Change(row, record)
 
-    def _follow(self, row: int, contract: Contract, head: ContractHead, key: LineKey, changed: Differences) -> None:
+    def _follow(self, row: int, stored: Stored, head: ContractHead, key: LineKey, changed: Differences) -> None:
         """Keep track of the stored lines that new terms will reprice unless the file names them."""
-        if contract.number not in self._unnamed and changed.keys() & set(PRICED_BY):
-            self._unnamed[contract.number] = row, head, {line.key: line for line in contract.lines.all()}
-        if contract.number in self._unnamed:
-            self._unnamed[contract.number][2].pop(key, None)
+        number = head["number"]
+        if number not in self._unnamed and not changed.keys().isdisjoint(PRICED_BY):
+            self._unnamed[number] = (row, head, dict(stored.lines))
+        if unnamed := self._unnamed.get(number):
+            unnamed[2].pop(key, None)
+            if not unnamed[2] and stored.lines.keys() == {key}:
+                del self._unnamed[number]
 
-    def _named(self, differences: Differences, contract: Contract, party: Policyholder) -> Differences:
+    def _named(self, differences: Differences, holder: Policyholder | None, party: Policyholder) -> Differences:
         """By column, and with records as people know them."""
         named = dict(differences)
         if named.pop("policyholder_id", None):
-            named["name"] = str(contract.policyholder), str(party)
+            named["name"] = str(holder), str(party)
         if "factors" in named:
             named["line_factors"] = named.pop("factors")
         if "insured_object" in named:
@@ -236,18 +267,18 @@ class ContractImporter(Importer):
             named |= changes_in(*map(terms_by_column, terms))
         if versions := named.pop("version_id", None):
             names = {version.pk: str(version) for version in self._shelf.versions}
-            named["product"] = str(contract.version or ""), names.get(versions[1])
+            named["product"] = names.get(versions[0], ""), names.get(versions[1])
         if off_book := named.pop("off_book", None):
             named[gettext("premium is not the book's")] = off_book
         return named
 
-    def _party(self, row: int, values: Values, parties: Parties, contract: Contract | None) -> Policyholder:
+    def _party(self, row: int, values: Values, parties: Parties, holder: Policyholder | None) -> Policyholder:
         said = {name: values[name] for name in OF_THE_CONTRACT}
         if disagreements := self._first_rows.disagreements(values["contract_number"], row, said):
             raise Refusal(Fault(*each) for each in disagreements)
-        given = filter(self._has_column, IDENTIFIERS)
-        if contract and all((values[name] or None) == (getattr(contract.policyholder, name) or None) for name in given):
-            return contract.policyholder  # Even if it has a namesake.
+        given = (name for name in IDENTIFIERS if name not in self._lacking)
+        if holder and all((values[name] or None) == (getattr(holder, name) or None) for name in given):
+            return holder  # Even if it has a namesake.
         try:
             party = parties.find(values)
         except Unreadable as error:
@@ -256,12 +287,12 @@ class ContractImporter(Importer):
             self._new_names[party.inn] = party.name
             self.report.note(Text("the policyholder “{name}” will be added", name=party.name), row, "inn")
         name = party.name if party.pk else self._new_names[party.inn]
-        if values["name"] and words(values["name"]) != words(name):
+        if values["name"] not in (None, name) and words(values["name"]) != words(name):
             self.report.note(Text("taken as the policyholder “{name}”, by the number", name=name), row, "name")
         return party
 
     def _read(
-        self, row: int, values: dict[str, Any], party: Policyholder, contract: Contract | None
+        self, row: int, values: dict[str, Any], party: Policyholder, stored: Stored | None
     ) -> tuple[ContractHead, LineValues]:
         if (product := code_for(values["product"], self._products)) is None:
             raise refusal_of("product", not_among(values["product"], self._books))
@@ -272,28 +303,25 @@ class ContractImporter(Importer):
         ordinal = values["ordinal"] or 1
         if (first := self._lines.setdefault((values["contract_number"], risk, ordinal), row)) != row:
             faults.append(Fault("risk", Text("row {row} has the same key", row=str(first))))
-        stored = as_concluded(contract) if contract else None
         for name, value in by_column(stored, LineKey(risk, ordinal)).items() if stored else ():
-            if not self._has_column(name):
+            if name in self._lacking:
                 values[name] = value
         count = values["count"] or 1
         if values["sum_insured"] * count >= LARGEST_SUM:
             message = Text("the sum insured of all units together must be below {most}", most=LARGEST_SUM)
             faults.append(Fault("count", message))
         for column in ("factors", "line_factors"):
-            for code in (each["code"] for each in values[column] or () if (product, each["code"]) not in self._factors):
-                faults.append(
-                    Fault(column, Text("the book “{book}” has no factor “{code}”", book=book.name, code=code))
-                )
-        faults += minor_unit_faults("premium", values["premium"] or NOTHING, values["currency"])
+            for each in values[column] or ():
+                if (product, each["code"]) not in self._factors:
+                    message = Text("the book “{book}” has no factor “{code}”", book=book.name, code=each["code"])
+                    faults.append(Fault(column, message))
+        if values["premium"]:
+            faults += minor_unit_faults("premium", values["premium"], values["currency"])
         if faults:
             raise Refusal(faults)
         terms = terms_from(values["factors"] or [], values["currency_factor"], values["load_percent"])
         factors = values["line_factors"] or []
-        request = request_of(
-            product, term, values["currency"], terms, [(risk, values["sum_insured"], factors)], [count]
-        )
-        version = self._shelf.in_force(product, term.start)
+        version = self._version_on(product, term.start)
         head: ContractHead = {
             "policyholder_id": party.pk,
             "number": values["contract_number"],
@@ -310,22 +338,25 @@ class ContractImporter(Importer):
             risk=risk, ordinal=ordinal, sum_insured=values["sum_insured"], count=count, factors=factors, premium=NOTHING
         )
         given = values["premium"]
-        if stored and not self._has_column("premium"):
+        if stored and "premium" in self._lacking:
             given = _premium_to_keep(stored, head, line)
-        priced_by = frozen_book(version) if version else None
-        line["premium"], line["off_book"] = self._premium(row, given, request, priced_by, term)
+        line["premium"], line["off_book"] = self._premium(row, given, term, head, line)
         return head, line
 
     def _premium(
-        self, row: int, given: Decimal | None, request: QuoteRequest, book: Book | None, term: Term
+        self, row: int, given: Decimal | None, term: Term, head: ContractHead, line: LineValues
     ) -> tuple[Decimal, bool]:
         """And whether it is off the book. A premium that the contract states is a fact, whatever the book says."""
-        why: Shown = Text("no version of this tariff book is in force on {day}", day=term.start)
-        if book:
+        why: Shown
+        if (rates := self._rates.get(head["version_id"])) is None:
+            why = Text("no version of this tariff book is in force on {day}", day=term.start)
+        else:
+            cover = LineCover(line["sum_insured"], line["count"], line["factors"])
             try:
-                premium = price(quote_on(book, request)).premium
+                premium = rates.premium(term, head["currency"], head["terms"], line["risk"], cover)
             except Refusal as refusal:
-                why = Joined("; ", tuple(reasons_of(refusal, request, book)))
+                request = Cover(head["terms"], {key_in(line): cover}).request(rates.book.code, term, head["currency"])
+                why = Joined("; ", tuple(reasons_of(refusal, request, rates.book)))
             else:
                 if given in (None, premium):
                     return premium, False
@@ -340,37 +371,42 @@ class ContractImporter(Importer):
 
     def conclude(self) -> None:
         """Part of a contract would have the wrong premium, so its good rows go with its bad one."""
-        for number, row in self._good:
-            if bad := self._spoilt.get(number):
+        for (number, _risk, _ordinal), row in self._lines.items() if self._spoilt else ():
+            if (bad := self._spoilt.get(number)) and row not in self._refused:
                 self.report.refuse(
                     row, "contract_number", Text("row {row} of the same contract has a fault", row=str(bad))
                 )
-        books = {version.pk: frozen_book(version) for version in self._shelf.versions}
         for number, (row, head, lines) in self._unnamed.items():
             for line in () if number in self._spoilt else lines.values():
-                premium, _off_book = repriced(line, head, books.get(head["version_id"] or 0))
+                premium, _off_book = repriced(line, head, self._rates.get(head["version_id"]))
                 message = Text(
                     "the file lacks this contract's line “{risk}”; on the new terms its premium of {old} is {new}",
-                    risk=line.risk,
-                    old=line.premium,
+                    risk=line["risk"],
+                    old=line["premium"],
                     new=premium,
                 )
                 self.report.note(message, row, "contract_number")
 
     def write(self, changes: Iterator[Any]) -> None:
-        added: dict[str, int] = {}
+        store_contracts(_with_new_parties(changes), self.user)
 
-        def with_party(
-            head: ContractHead, line: LineValues, party: Policyholder | None
-        ) -> tuple[ContractHead, LineValues]:
+
+def _with_new_parties(changes: Iterator[Any]) -> Iterator[tuple[ContractHead, LineValues]]:
+    added: dict[str, int] = {}
+    for batch in batches(changes, AT_ONCE):
+        new: dict[str, Values] = {}
+        for _head, _line, party in batch:
+            if party and party["inn"] not in added:
+                new.setdefault(party["inn"], party)
+        added |= rows.insert_keyed(Policyholder, list(new.values()), "inn")
+        for head, line, party in batch:
             if party:
-                if party.inn not in added:
-                    party.save()
-                    added[party.inn] = party.pk
-                head["policyholder_id"] = added[party.inn]
-            return head, line
+                head["policyholder_id"] = added[party["inn"]]
+            yield head, line
 
-        store_contracts((with_party(*change) for change in changes), self.user)
+
+def _named_factors(chosen: list[FactorTerm] | None, factors: Mapping[str, Factor]) -> Shown | None:
+    return Joined("; ", tuple(term_texts({"factors": chosen}, factors))) if chosen else None
 
 
 def _premium_to_keep(stored: Stored, head: ContractHead, line: LineValues) -> Decimal | None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 
+from calculations.db.bulk import among
 from calculations.imports.columns import words
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
@@ -14,12 +15,19 @@ IDENTIFIERS = ("reg_number", "inn", "name")
 
 
 class Parties:
-    def __init__(self, rows: Collection[Values]) -> None:
+    def __init__(self, rows: Collection[Values], holders: Collection[int] = ()) -> None:
+        """`holders` are wanted by id, whether or not a row names them."""
         self._known: dict[tuple[str, str], list[Policyholder]] = defaultdict(list)
-        for field in IDENTIFIERS:
-            wanted = {row[field] for row in rows if _identifier(row) == field}
-            for party in Policyholder.objects.filter(**{f"{field}__in": wanted}):
+        self.by_id: dict[int, Policyholder] = {}
+        wanted, parties = defaultdict(set), Policyholder.objects.only(*IDENTIFIERS, "address")
+        for row in rows:
+            if field := _identifier(row):
+                wanted[field].add(row[field])
+        for field, values in wanted.items():
+            for party in parties.filter(**{f"{field}__in": among(values)}):
                 self._known[field, getattr(party, field)].append(party)
+                self.by_id[party.pk] = party
+        self.by_id |= parties.in_bulk(set(holders) - self.by_id.keys())
 
     def find(self, row: Values) -> Policyholder:
         """Unsaved, if the row gives a name and a tax number that nobody has."""
@@ -48,4 +56,4 @@ class Parties:
 
 
 def _identifier(row: Values) -> str | None:
-    return next((field for field in IDENTIFIERS if row[field]), None)
+    return next(filter(row.__getitem__, IDENTIFIERS), None)

@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 
 from calculations.rules.currencies import CURRENCIES
-from calculations.rules.exact import round_half_up
 from calculations.rules.request import Fault
 from calculations.rules.text import Text
 from tariffs.rules.quotes.term import Term
@@ -15,7 +14,7 @@ IN_THE_FUTURE = Text("the date is in the future")
 NOT_COVERED = Text("the contract did not cover this risk on the day of the loss")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Charge:
     """What one claim takes from its line: what is paid, and what is approved and still to pay."""
 
@@ -26,6 +25,9 @@ class Charge:
     #: Of one unit, on the day of the loss.
     sum_insured: Decimal
     count: int
+
+    def at_least(self, amount: Decimal) -> "Charge":
+        return Charge(self.occurred_on, self.unit, max(self.amount, amount), self.sum_insured, self.count)
 
 
 def loss_faults(term: Term, occurred_on: date, today: date) -> Iterator[Fault]:
@@ -51,7 +53,7 @@ def early_payout_faults(notified_on: date | None, paid_on: date) -> Iterator[Fau
 
 
 def minor_unit_faults(field: str, amount: Decimal, currency: str) -> Iterator[Fault]:
-    if round_half_up(amount, CURRENCIES[currency].places) != amount:
+    if 10 ** CURRENCIES[currency].places % amount.as_integer_ratio()[1]:
         yield Fault(field, Text("{currency} has no such fractions", currency=currency))
 
 

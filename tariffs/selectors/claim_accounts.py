@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, prefetch_related_objects
 
 from calculations.models.fields import fold
 from tariffs.models.claims import Claim, ClaimEntry, ClaimPayment, Settlement
@@ -59,13 +59,13 @@ class Account:
         return self.paid + self.outstanding
 
     def charge(self, sum_insured: Decimal, count: int) -> Charge:
-        return charge_of(self.claim, self.committed, sum_insured, count)
+        claim = self.claim
+        return Charge(claim.occurred_on, unit_of(claim.number, claim.unit, count), self.committed, sum_insured, count)
 
 
-def charge_of(claim: Claim, amount: Decimal, sum_insured: Decimal, count: int) -> Charge:
-    """On a group contract, a claim that names no unit is taken to be alone on its own."""
-    unit = "" if count == 1 else fold(claim.unit) or f"\0{claim.number}"
-    return Charge(claim.occurred_on, unit, amount, sum_insured, count)
+def unit_of(number: str, named: str, count: int) -> str:
+    """For a `Charge`. On a group contract, a claim that names no unit is taken to be alone on its own."""
+    return "" if count == 1 else fold(named) or f"\0{number}"
 
 
 def _total(entries: Iterable[ClaimPayment]) -> Decimal:
@@ -86,6 +86,13 @@ def accounts_of(claims: QuerySet[Claim]) -> list[Account]:
         if decision.claim_id in accounts:
             accounts[decision.claim_id].decisions.append(decision)
     return list(accounts.values())
+
+
+def accounts_on(claims: QuerySet[Claim]) -> list[Account]:
+    """For many claims: only those with a signed sheet, which names the contract, have theirs read."""
+    accounts = accounts_of(claims)
+    prefetch_related_objects([each.claim for each in accounts if each.decisions], "line__contract")
+    return accounts
 
 
 def account_of(claim: Claim) -> Account:

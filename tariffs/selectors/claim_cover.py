@@ -1,6 +1,8 @@
 """The sum insured and the number of units on the days of many losses."""
 
 from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
 
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
@@ -9,6 +11,7 @@ from tariffs.models import ContractLine, Slice
 from tariffs.models.claims import Claim
 from tariffs.rules.cover.earning import Stretch
 from tariffs.selectors.cover import line_histories
+from tariffs.selectors.register import InsuredLine
 
 
 class Covers:
@@ -19,6 +22,21 @@ class Covers:
     def of(self, claim: Claim) -> Stretch | None:
         """None if its line had no cover on that day."""
         return self._histories[claim.line_id].on(claim.occurred_on)
+
+
+class LineCovers:
+    """The same for lines that are already read. Only the changed ones need more."""
+
+    def __init__(self, lines: Iterable[InsuredLine]) -> None:
+        changed = ContractLine.objects.filter(pk__in=[line.pk for line in lines if line.is_changed])
+        self._histories = {history.line_id: history for history in line_histories(changed)}
+
+    def on(self, line: InsuredLine, day: date) -> tuple[Decimal, int] | None:
+        """The sum insured of one unit, and the number of units. None if the line had no cover on that day."""
+        if not line.is_changed:
+            return (line.sum_insured, line.units) if line.start <= day <= line.end else None
+        stretch = self._histories[line.pk].on(day)
+        return (stretch.sum_insured, stretch.count) if stretch else None
 
 
 def with_sum_insured(claims: QuerySet[Claim]) -> QuerySet[Claim]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db.models import Max, QuerySet
@@ -11,13 +12,12 @@ from calculations.rules.currencies import CURRENCIES
 from calculations.rules.text import Joined, Text
 from tariffs.models import Contract, FormerImport
 from tariffs.rules.contracts import OFF_BOOK
-from tariffs.rules.cover.history import first_term
 from tariffs.rules.quotes.pricing import RATE_PLACES
 from tariffs.rules.quotes.review import Authority, over_limits
-from tariffs.rules.quotes.term import term_factor
+from tariffs.rules.quotes.term import Term, term_factor
 from tariffs.selectors.books import Shelf, frozen_book
-from tariffs.selectors.cover import as_first_cover
 from tariffs.selectors.quotes import approvers, limits_of
+from tariffs.selectors.register import Stored, as_concluded
 
 Limits = Mapping[str, Authority]
 
@@ -46,7 +46,13 @@ class Judge:
     """Weighs any number of contracts as they were imported against the approvers' limits."""
 
     def __init__(self) -> None:
-        self._books = {version.pk: frozen_book(version) for version in Shelf().versions}
+        books = {version.pk: frozen_book(version) for version in Shelf().versions}
+        self._base_rates = {
+            (pk, code): risk.derivation.base_rate.as_integer_ratio()
+            for pk, book in books.items()
+            for code, risk in book.risks.items()
+        }
+        self._term_factor = cache(lambda pk, start, end: term_factor(books[pk], Term(start, end)).as_integer_ratio())
         self.limits: list[Limits] = []
         for limits in map(limits_of, approvers()):
             if limits and limits not in self.limits:
@@ -56,29 +62,38 @@ class Judge:
         """By the first of these limits that it is over."""
         if not any(limits):
             return []
-        cut = self._deepest_cut(contract)
-        verdicts = (over_limits(contract.currency, contract.sum_insured, cut, each) for each in limits)
-        return next(filter(None, verdicts), [])
-
-    def _deepest_cut(self, contract: Contract) -> Fraction:
-        """Read from the premiums, as an imported line need not follow its factors. Rounding counts in its favour."""
-        if (book := self._books.get(contract.version_id or 0)) is None:
-            return Fraction(0)
-        first = contract.first_cover.record if hasattr(contract, "first_cover") else as_first_cover(contract)
-        for_term, half = (
-            term_factor(book, first_term(first)),
-            Fraction(1, 2 * 10 ** CURRENCIES[contract.currency].places),
+        first = as_concluded(
+            Stored(vars(contract), {line.key: vars(line) for line in contract.lines.all()}),
+            contract.first_cover.record if hasattr(contract, "first_cover") else None,
         )
-        least = Fraction(1)
-        for line, premium in zip(first["lines"], first["premiums"], strict=True):
-            if risk := book.risks.get(line["risk"]):
-                of_unit = Fraction(premium) / line.get("count", 1) + half
-                rate = 100 * of_unit / Fraction(line["sum_insured"]) + Fraction(1, 2 * 10**RATE_PLACES)
-                least = min(least, rate / (Fraction(risk.derivation.base_rate) * for_term))
-        return Fraction(int(10_000 * (1 - least) + Fraction(99, 100)), 100)
+        return self._beyond(first, limits)
 
-    def is_over(self, contract: Contract) -> bool:
-        return bool(self.beyond(contract, *self.limits))
+    def is_over(self, contract: Stored) -> bool:
+        return bool(self.limits and self._beyond(contract, self.limits))
+
+    def _beyond(self, contract: Stored, limits: Sequence[Limits]) -> list[Text]:
+        head = contract.head
+        cut = Fraction(max([0, *(self._cut(head, line) for line in contract.lines.values())]), 100)
+        for each in limits:
+            if reasons := over_limits(head["currency"], head["sum_insured"], cut, each):
+                return reasons
+        return []
+
+    def _cut(self, head: Mapping[str, Any], line: Mapping[str, Any]) -> int:
+        """In hundredths of a percent, from the premium: an imported line need not follow its factors.
+
+        Rounding counts in its favour, by half a unit of the premium and half a unit of the rate.
+        """
+        if not (base_rate := self._base_rates.get((head["version_id"], line["risk"]))):
+            return 0
+        for_term = self._term_factor(head["version_id"], head["start"], head["end"])
+        full, full_scale = base_rate[0] * for_term[0], base_rate[1] * for_term[1]
+        # Whole kopecks, and a numerator over a denominator: fractions would take a third of a large import.
+        premium, insured = int(100 * line["premium"]), int(100 * line["sum_insured"]) * line["count"]
+        unit = 10 ** (2 - CURRENCIES[head["currency"]].places)
+        rate = 100 * (2 * premium + unit * line["count"]) * 10**RATE_PLACES + insured
+        kept, whole = rate * full_scale, 2 * insured * 10**RATE_PLACES * full
+        return (100 * 10_000 * (whole - kept) + 99 * whole) // (100 * whole)
 
     def doubts(self, contract: Contract) -> Iterator[Text]:
         """Why it needs confirming. It is over the limits if any approver would have had to refer its quote."""

@@ -1,11 +1,12 @@
 """A stored contract's cover on any day, and the premium that it has earned."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from django.db.models import Q, QuerySet, prefetch_related_objects
 
@@ -58,23 +59,27 @@ def with_all_names(code: str, own: Book | None, shelf: Shelf) -> Book:
 
 def as_first_cover(contract: Contract) -> FirstCoverRecord:
     """The rows as they stand."""
-    lines = list(contract.lines.all())
+    return cover_record(vars(contract), [vars(line) for line in contract.lines.all()])
+
+
+def cover_record(head: Mapping[str, Any], lines: Collection[Mapping[str, Any]]) -> FirstCoverRecord:
+    """The same from a contract's fields, and its lines'."""
     return {
-        "start": contract.start.isoformat(),
-        "end": contract.end.isoformat(),
-        "currency": contract.currency,
-        "terms": contract.terms,
+        "start": head["start"].isoformat(),
+        "end": head["end"].isoformat(),
+        "currency": head["currency"],
+        "terms": head["terms"],
         "lines": [
             LineRecord(
-                risk=line.risk,
-                ordinal=line.ordinal,
-                sum_insured=plain(line.sum_insured),
-                count=line.count,
-                factors=line.factors,
+                risk=line["risk"],
+                ordinal=line["ordinal"],
+                sum_insured=plain(line["sum_insured"]),
+                count=line["count"],
+                factors=line["factors"],
             )
             for line in lines
         ],
-        "premiums": [plain(line.premium) for line in lines],
+        "premiums": [plain(line["premium"]) for line in lines],
     }
 
 

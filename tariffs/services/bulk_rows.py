@@ -1,6 +1,6 @@
 """What the bulk writes of contracts and of claims share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -15,15 +15,6 @@ from tariffs.services.claims import check_lines
 Values = Mapping[str, Any]
 
 AT_ONCE = 2000
-
-
-def upsert(model: Any, key: list[str], rows: Sequence[Values]) -> list[Any]:
-    if not rows:
-        return []
-    changed = [name for name in rows[0] if name not in key]
-    return model.objects.bulk_create(
-        [model(**row) for row in rows], update_conflicts=True, unique_fields=key, update_fields=changed
-    )
 
 
 def recheck(line_ids: set[int]) -> None:

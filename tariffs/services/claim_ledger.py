@@ -1,5 +1,6 @@
 """Writes a claim's entries, reserve and status. The caller has checked authority, and holds the contract's lock."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -45,10 +46,12 @@ def expected_of(claim: Claim) -> Decimal:
     return latest.expected if latest else NOTHING
 
 
-def release_reserve(user: User | None, claim: Claim) -> None:
-    """For a claim that has just been closed."""
-    if expected_of(claim):
-        write_reserve(user, claim, timezone.localdate(), NOTHING)
+def release_reserves(user: User | None, claims: Sequence[Claim]) -> None:
+    """For claims that have just been closed."""
+    expected = dict(ClaimReserve.objects.filter(claim__in=claims).values_list("claim", "expected"))  # The latest stays.
+    closing = {"set_on": timezone.localdate(), "amount": NOTHING, "expected": NOTHING, "author": user}
+    released = [ClaimReserve(claim=claim, **closing) for claim in claims if expected.get(claim.pk)]
+    journal.log_added(user, RESERVED, ClaimReserve.objects.bulk_create(released))
 
 
 def move(user: User | None, claim: Claim, status: Claim.Status, reason: str = "") -> None:
@@ -61,7 +64,7 @@ def move(user: User | None, claim: Claim, status: Claim.Status, reason: str = ""
     claim.save()
     journal.log(user, MOVED, claim, before=before, after=journal.snapshot(claim), comment=reason)
     if not claim.is_unsettled:
-        release_reserve(user, claim)
+        release_reserves(user, [claim])
 
 
 def take_up(user: User | None, claim: Claim) -> None:

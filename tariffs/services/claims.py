@@ -13,16 +13,19 @@ from django.db.models import Model
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
+from calculations.db.bulk import among
 from calculations.models import Status, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Shown, Text
 from calculations.services import records
 from calculations.services.common import Conflict
 from calculations.text.language import say
+from tariffs.models import ContractLine
 from tariffs.models.claims import Claim, ClaimPayment, ClaimReserve
 from tariffs.rules import claims as rules
-from tariffs.selectors.claim_accounts import Account, account_of, accounts_of
-from tariffs.selectors.claim_cover import Covers
+from tariffs.selectors.claim_accounts import Account, account_of, accounts_on
+from tariffs.selectors.claim_cover import LineCovers
+from tariffs.selectors.register import InsuredLine, insured_lines
 from tariffs.selectors.settlements import altered_particulars, standing_for_payout
 from tariffs.services import claim_ledger as ledger
 from tariffs.services.contracts import lock_contract
@@ -86,7 +89,7 @@ def _save_head(user: User, claim: Claim) -> None:
         claim.decline_reason = ""
     records.save(user, claim)
     if not claim.is_unsettled:
-        ledger.release_reserve(user, claim)
+        ledger.release_reserves(user, [claim])
     first = claim.reserves.first()
     if first and first.set_on < (claim.notified_on or claim.occurred_on):
         field = "notified_on" if claim.notified_on else "occurred_on"
@@ -208,31 +211,30 @@ def check_lines(ids: Collection[int]) -> None:
 
 def line_faults(ids: Collection[int]) -> Iterator[Fault]:
     by_line = defaultdict(list)
-    for account in accounts_of(Claim.objects.filter(line__in=ids).select_related("line__contract")):
+    for account in accounts_on(Claim.objects.filter(line__in=among(ids))):
         by_line[account.claim.line_id].append(account)
-    covers = Covers(by_line)
-    for accounts in by_line.values():
-        yield from _faults(accounts, covers)
+    lines = insured_lines(ContractLine.objects.filter(pk__in=among(by_line)))
+    covers, today = LineCovers(lines), timezone.localdate()
+    for line in lines:
+        yield from _faults(line, by_line[line.pk], covers, today)
 
 
-def _faults(accounts: Sequence[Account], covers: Covers) -> Iterator[Fault]:
-    today, charges = timezone.localdate(), []
+def _faults(line: InsuredLine, accounts: Sequence[Account], covers: LineCovers, today: date) -> Iterator[Fault]:
+    charges = []
     for account in accounts:
-        claim, contract = account.claim, account.claim.line.contract
-        yield from (misplaced := list(rules.loss_faults(contract.term, claim.occurred_on, today)))
-        if cover := covers.of(claim):
-            charges.append(account.charge(cover.sum_insured, cover.count))
+        claim = account.claim
+        yield from (misplaced := list(rules.loss_faults(line.term, claim.occurred_on, today)))
+        if cover := covers.on(line, claim.occurred_on):
+            charges.append(account.charge(*cover))
         elif not misplaced:
             yield Fault("occurred_on", rules.NOT_COVERED)
         if claim.notified_on:
             yield from rules.notice_faults(claim.occurred_on, claim.notified_on, today)
         if claim.claimed:
-            yield from rules.minor_unit_faults("claimed", claim.claimed, contract.currency)
+            yield from rules.minor_unit_faults("claimed", claim.claimed, line.currency)
         declined = claim.status == Claim.Status.DECLINED
         for each in account.payouts:
-            yield from rules.payout_faults(
-                claim.occurred_on, declined, each.paid_on, each.amount, contract.currency, today
-            )
+            yield from rules.payout_faults(claim.occurred_on, declined, each.paid_on, each.amount, line.currency, today)
             yield from rules.early_payout_faults(claim.notified_on, each.paid_on)
         yield from sheet_faults(account)
         yield from _balance_faults(account)

@@ -1,37 +1,36 @@
 """Writes contracts in bulk, for imports and the demo. The caller holds the transaction and logs."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from django.contrib.auth.models import User
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations.db import bulk, locks
-from calculations.models.fields import HundredthsField
+from calculations.db import bulk, locks, rows
 from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
-from tariffs.models import Claim, Contract, ContractLine, FormerImport
-from tariffs.rules.books.book import Book
+from tariffs.models import Contract, ContractLine, FirstCover, FormerImport
 from tariffs.rules.contracts import FactorTerm, Terms
-from tariffs.rules.cover.history import Cover, LineCover, LineKey
-from tariffs.rules.quotes.pricing import price
-from tariffs.rules.quotes.request import quote_on
+from tariffs.rules.cover.history import LineCover, LineKey
+from tariffs.rules.quotes.rates import Rates
 from tariffs.rules.quotes.term import Term
-from tariffs.selectors.books import frozen_book
-from tariffs.selectors.confirmations import Judge, to_be_judged
-from tariffs.selectors.contracts import NOTHING, total_of
-from tariffs.selectors.cover import as_first_cover
+from tariffs.selectors.books import Shelf, frozen_book
+from tariffs.selectors.confirmations import Judge
+from tariffs.selectors.contracts import NOTHING
+from tariffs.selectors.cover import cover_record
+from tariffs.selectors.register import Stored, stored_contracts
 from tariffs.services import renewals
-from tariffs.services.bulk_rows import AT_ONCE, Values, recheck, upsert
+from tariffs.services.bulk_rows import AT_ONCE, Values, recheck
 from tariffs.services.plans import note_all_unpaid
 
 #: The fields of a contract on which its lines' premiums depend.
 PRICED_BY = ("version_id", "start", "end", "terms")
 _DESCRIPTIVE = ("insured_object", "concluded_on")
+_NEW_LINE: dict[str, Any] = {"ordinal": 1, "count": 1, "factors": [], "off_book": False}
 
 
 class ContractHead(TypedDict):
@@ -65,20 +64,23 @@ def key_in(line: LineValues) -> LineKey:
     return LineKey(line["risk"], line.get("ordinal", 1))
 
 
-def repriced(line: ContractLine, head: Values, book: Book | None) -> tuple[Decimal, bool]:
+def repriced(line: Values, head: Values, rates: Rates | None) -> tuple[Decimal, bool]:
     """A line's premium on its contract's new terms, and whether that is off the book. A stated premium stays."""
-    cover = Cover(head["terms"], {line.key: LineCover(line.sum_insured, line.count, line.factors)})
-    if book is None:
-        return line.premium, True
+    if rates is None:
+        return line["premium"], True
+    cover = LineCover(line["sum_insured"], line["count"], line["factors"])
     try:
-        premium = price(
-            quote_on(book, cover.request(book.code, Term(head["start"], head["end"]), head["currency"]))
-        ).premium
+        premium = rates.premium(Term(head["start"], head["end"]), head["currency"], head["terms"], line["risk"], cover)
     except Refusal:
-        return line.premium, True
-    return (line.premium, line.premium != premium) if line.off_book else (premium, False)
+        return line["premium"], True
+    return (line["premium"], line["premium"] != premium) if line["off_book"] else (premium, False)
 
 
+def rates_by_version(shelf: Shelf) -> dict[int | None, Rates]:
+    return {version.pk: Rates(frozen_book(version)) for version in shelf.versions}
+
+
+@transaction.atomic
 def store_contracts(lines: Iterable[tuple[ContractHead, LineValues]], user: User | None = None) -> None:
     """Each item is a contract's fields and those of one of its lines. A stored line of the same risk is replaced.
 
@@ -88,103 +90,102 @@ def store_contracts(lines: Iterable[tuple[ContractHead, LineValues]], user: User
     register = _Register(user)
     for batch in bulk.batches(lines, AT_ONCE):
         register.store(batch)
-    register.finish()
+    recheck(register.narrowed)
     for model in (Contract, ContractLine):
         bulk.analyse(model)
 
 
 class _Register:
-    """A contract's lines may come in different batches, so what needs them all waits for `finish`."""
+    """A contract's lines may come in different batches. Each batch leaves it whole: added up, repriced and judged."""
 
     def __init__(self, user: User | None) -> None:
-        self.user = user
-        #: The contracts that were added or changed; of those, the ones whose client, cover or price is new.
-        self.touched, self.to_judge = set[int](), set[int]()
-        #: By a contract whose terms changed, its lines that no item has named.
-        self.unnamed: dict[int, set[LineKey]] = {}
+        self._user_id, self._judge, self._rates = user.pk if user else None, Judge(), rates_by_version(Shelf())
+        #: The contracts that were added or changed.
+        self._touched = set[int]()
+        #: The stored lines whose claims may no longer fit.
+        self.narrowed = set[int]()
 
     def store(self, batch: Sequence[_Item]) -> None:
-        heads = {head["number"]: head for head, _line in batch}
-        stored = Contract.objects.filter(number__in=heads)
-        if bound := stored.exclude(quote=None).first():
-            raise Conflict(_("The contract %(contract)s has just been made from a quote.") % {"contract": bound})
-        if changed := stored.filter(first_cover__isnull=False).first():
-            raise Conflict(_("The contract %(contract)s has just been endorsed or terminated.") % {"contract": changed})
-        known = self._keep_former(stored, heads, batch)
-        with renewals.watching(heads):
-            written = upsert(Contract, ["number"], [{**head, "premium": NOTHING} for head in heads.values()])
-            ids = {contract.number: contract.pk for contract in written}
-            rows = [{**line, "contract_id": ids[head["number"]]} for head, line in batch]
-            upsert(ContractLine, ["contract_id", "risk", "ordinal"], rows)
-            _add_up(Contract.objects.filter(pk__in=ids.values()))
-        added = set(ids.values()) - known
-        self.touched |= added
-        self.to_judge |= added
-
-    def _keep_former(self, stored: QuerySet[Contract], heads: Mapping[str, Values], batch: Sequence[_Item]) -> set[int]:
-        """Returns the ids of them all."""
-        items, former = defaultdict(list), []
+        given: dict[str, Stored] = {}
         for head, line in batch:
-            items[head["number"]].append(line)
-        contracts = list(stored.prefetch_related("lines"))
-        for contract in contracts:
-            own = {line.key: line for line in contract.lines.all()}
-            altered = {name for name, value in heads[contract.number].items() if getattr(contract, name) != value}
-            if any(_differs(own.get(key_in(line)), line) for line in items[contract.number]):
-                altered.add("lines")
-            if altered.intersection(PRICED_BY):
-                self.unnamed[contract.pk] = set(own)
-            self.unnamed.get(contract.pk, set()).difference_update(map(key_in, items[contract.number]))
-            if altered.difference(_DESCRIPTIVE):
-                self.to_judge.add(contract.pk)
-            if altered and contract.pk not in self.touched:
-                self.touched.add(contract.pk)
-                former.append(
-                    FormerImport(
-                        contract=contract,
-                        policyholder_id=contract.policyholder_id,
-                        insured_object=contract.insured_object,
-                        record=as_first_cover(contract),
-                        replaced_by=self.user,
-                    )
-                )
-        FormerImport.objects.bulk_create(former)
-        return {contract.pk for contract in contracts}
+            earlier = given.get(head["number"])
+            given[head["number"]] = Stored(head, {**(earlier.lines if earlier else {}), key_in(line): line})
+        locked = Contract.objects.filter(number__in=bulk.among(given)).select_for_update(no_key=True).order_by("pk")
+        if stored := stored_contracts(locked):
+            _refuse_final(stored)
+            self._change([(was, given.pop(was.head["number"])) for was in stored.values()])
+        self._add(given.values())
 
-    def finish(self) -> None:
-        judge, claimed = Judge(), set[int]()
-        for ids in bulk.batches(sorted(self.to_judge), AT_ONCE):
-            self._reprice([pk for pk in ids if self.unnamed.get(pk)])
-            contracts = Contract.objects.filter(pk__in=ids)
-            contracts.update(imported_by=self.user, awaits_confirmation=False, confirmed_by=None, confirmed_at=None)
-            over = [each.pk for each in to_be_judged(contracts) if judge.is_over(each)] if judge.limits else []
-            off_book = ContractLine.objects.filter(contract__in=ids, off_book=True).values("contract")
-            contracts.filter(Q(pk__in=off_book) | Q(pk__in=over)).update(awaits_confirmation=True)
-            note_all_unpaid(contracts)
-            claimed.update(Claim.objects.filter(line__contract__in=ids).values_list("line", flat=True))
-        recheck(claimed)
+    def _add(self, given: Iterable[Stored]) -> None:
+        new = [self._whole(head, {key: _NEW_LINE | dict(line) for key, line in lines.items()}) for head, lines in given]
+        ids = rows.insert_keyed(Contract, [each.head for each in new], "number")
+        lines = [{**line, "contract_id": ids[head["number"]]} for head, own in new for line in own.values()]
+        rows.insert(ContractLine, lines)
+        self._touched.update(ids.values())
 
-    def _reprice(self, ids: Sequence[int]) -> None:
-        contracts, lines = Contract.objects.filter(pk__in=ids), []
-        for contract in (found := list(contracts.select_related("version__book").prefetch_related("lines"))):
-            book = frozen_book(contract.version) if contract.version else None
-            for line in (line for line in contract.lines.all() if line.key in self.unnamed[contract.pk]):
-                line.premium, line.off_book = repriced(line, vars(contract), book)
-                lines.append(line)
-        with renewals.watching([contract.number for contract in found]):
-            ContractLine.objects.bulk_update(lines, ["premium", "off_book"], 500)
-            _add_up(contracts)
+    def _change(self, pairs: Sequence[tuple[Stored, Stored]]) -> None:
+        heads, lines, former, now = [], [], [], timezone.now()
+        for was, given in pairs:
+            if (new := self._merged(was, given)) is None:
+                continue
+            heads.append(new.head)
+            lines += [line for key, line in new.lines.items() if line != was.lines.get(key)]
+            self.narrowed.update(_narrowed(was, new))
+            if was.head["id"] not in self._touched:
+                self._touched.add(was.head["id"])
+                former.append(_former(was) | {"replaced_at": now, "replaced_by_id": self._user_id})
+        rows.insert(FormerImport, former)
+        with renewals.watching([head["number"] for head in heads]):
+            rows.replace(Contract, heads)
+            rows.replace(ContractLine, [line for line in lines if "id" in line])
+            rows.insert(ContractLine, [line for line in lines if "id" not in line])
+        note_all_unpaid(Contract.objects.filter(pk__in=bulk.among([head["id"] for head in heads])))
+
+    def _merged(self, was: Stored, given: Stored) -> Stored | None:
+        """None if it stays as it was."""
+        head, lines = {**was.head, **given.head}, dict(was.lines)
+        for key, line in given.lines.items():
+            lines[key] = {**was.lines.get(key, _NEW_LINE), **line, "contract_id": head["id"]}
+        altered = {name for name, value in given.head.items() if was.head[name] != value}
+        if lines == was.lines and altered.issubset(_DESCRIPTIVE):
+            return Stored(head, lines) if altered else None
+        for key in was.lines.keys() - given.lines.keys() if altered.intersection(PRICED_BY) else ():
+            premium, off_book = repriced(lines[key], head, self._rates.get(head["version_id"]))
+            lines[key] = {**lines[key], "premium": premium, "off_book": off_book}
+        return self._whole(head, lines)
+
+    def _whole(self, given: Values, lines: dict[LineKey, Values]) -> Stored:
+        """Of a contract whose client, cover or price is new, so that no confirmation of it stands."""
+        premium, sum_insured, off_book = NOTHING, NOTHING, False
+        for line in lines.values():
+            premium += line["premium"]
+            sum_insured += line["sum_insured"] * line["count"]
+            off_book |= line["off_book"]
+        head = {**given, "premium": premium, "sum_insured": sum_insured, "imported_by_id": self._user_id}
+        whole = Stored(head, lines)
+        head.update(awaits_confirmation=off_book or self._judge.is_over(whole), confirmed_by_id=None, confirmed_at=None)
+        return whole
 
 
-def _differs(stored: ContractLine | None, line: LineValues) -> bool:
-    return stored is None or any(getattr(stored, name) != value for name, value in line.items())
+def _refuse_final(stored: Mapping[int, Stored]) -> None:
+    for head, _lines in stored.values():
+        if head["quote_id"]:
+            message = _("The contract %(contract)s has just been made from a quote.")
+            raise Conflict(message % {"contract": head["number"]})
+    for pk in FirstCover.objects.filter(contract__in=bulk.among(stored)).values_list("contract", flat=True)[:1]:
+        message = _("The contract %(contract)s has just been endorsed or terminated.")
+        raise Conflict(message % {"contract": stored[pk].head["number"]})
 
 
-def _add_up(contracts: QuerySet[Contract]) -> None:
-    own = ContractLine.objects.filter(contract=OuterRef("pk")).order_by().values("contract")
-    money = HundredthsField()
-    sums = own.annotate(total=Sum(F("sum_insured") * F("count"), output_field=money)).values("total")
-    contracts.update(
-        premium=total_of(ContractLine.objects.all(), "contract", "premium"),
-        sum_insured=Subquery(sums, output_field=money),
-    )
+def _former(was: Stored) -> dict[str, object]:
+    kept = {name: was.head[name] for name in ("policyholder_id", "insured_object")}
+    return kept | {"contract_id": was.head["id"], "record": cover_record(was.head, was.lines.values())}
+
+
+def _narrowed(was: Stored, new: Stored) -> Iterator[int]:
+    """A signed act names the client, and a claim must fit the rest. No claim is upset by a larger sum or a premium."""
+    is_moved = any(was.head[name] != new.head[name] for name in ("policyholder_id", "start", "end", "currency"))
+    for key, line in was.lines.items():
+        now = new.lines[key]
+        if is_moved or now["count"] != line["count"] or now["sum_insured"] < line["sum_insured"]:
+            yield line["id"]

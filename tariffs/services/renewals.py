@@ -11,6 +11,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calculations.db import locks
+from calculations.db.bulk import among
 from calculations.models import Action, Calculation, Job, Status, roles
 from calculations.rules.request import Refusal
 from calculations.rules.text import Shown
@@ -88,7 +89,9 @@ def watching(numbers: Collection[str]) -> Iterator[None]:
 
 
 def _covers(numbers: Collection[str]) -> dict[int, tuple[object, ...]]:
-    renewed = Contract.objects.filter(number__in=numbers, renewal__isnull=False).prefetch_related("book", "lines")
+    renewed = Contract.objects.filter(number__in=among(numbers), renewal__isnull=False).prefetch_related(
+        "book", "lines"
+    )
     return {
         each.pk: (each.premium, each.policyholder_id, each.insured_object, each.request(each.term)) for each in renewed
     }

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import prod
 
 from calculations.rules.currencies import CURRENCIES
-from calculations.rules.exact import round_half_up
+from calculations.rules.exact import divide_half_up, from_units, round_half_up
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Joined, Name, Shown, Text
 from tariffs.rules.quotes.request import Choice, Line, Quote
@@ -44,6 +44,14 @@ def combined(choices: tuple[Choice, ...]) -> Fraction:
     return prod((Fraction(choice.value) for choice in choices), start=Fraction(1))
 
 
+def line_premium(sum_insured: Decimal, count: int, rate: Decimal, currency: str) -> Decimal:
+    """The rate is in percent. One unit's premium is rounded, and then multiplied."""
+    places = CURRENCIES[currency].places
+    (insured, insured_scale), (percent, percent_scale) = sum_insured.as_integer_ratio(), rate.as_integer_ratio()
+    of_unit = divide_half_up(insured * percent * 10**places, 100 * insured_scale * percent_scale)
+    return from_units(of_unit * count, places)
+
+
 def price(quote: Quote) -> Price:
     places = CURRENCIES[quote.currency].places
     for_term, for_load = term_factor(quote.book, quote.term), Fraction(1)
@@ -59,8 +67,7 @@ def price(quote: Quote) -> Price:
         if not 0 < rate <= 100:
             message = Text("the rate comes to {rate}%, and must be above 0 and at most 100", rate=rate)
             faults.append(Fault(f"lines.{index}", message))
-        of_unit = round_half_up(Fraction(line.sum_insured) * Fraction(rate) / 100, places)
-        lines.append(PricedLine(line, rate, round_half_up(Fraction(of_unit) * line.count, places)))
+        lines.append(PricedLine(line, rate, line_premium(line.sum_insured, line.count, rate, quote.currency)))
     if faults:
         raise Refusal(faults)
     premium = round_half_up(sum(Fraction(line.premium) for line in lines), places)
