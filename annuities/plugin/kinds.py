@@ -67,6 +67,7 @@ KINDS: list[Kind | Document] = [
         build=remainder.build,
         template="annuities/sheets/calculation.html",
         formulas=auditing.of_remainder,
+        beneficiary_role=desk.claimant_role,
         rule_history=history.of_rates,
         panels=desk.calculation_panels,
     ),

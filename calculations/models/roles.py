@@ -72,6 +72,12 @@ def require(user: User, permission: str) -> None:
         raise PermissionDenied(gettext("Your role does not allow this."))
 
 
+def staffed_in(line: str) -> set[str]:
+    """The roles held by people who can sign in and work in this line."""
+    people = User.objects.filter(is_active=True, groups__isnull=False).exclude(closed_lines__line=line)
+    return set(people.values_list("groups__name", flat=True).distinct())
+
+
 def role_label(group: Group) -> str:
     return str(dict(Role.choices).get(group.name, group.name))
 

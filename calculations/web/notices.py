@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from calculations.models import EDITABLE, Calculation, Certificate, Organisation, deputies, lines, roles
+from calculations.models.roles import Role
 from calculations.plugins.parts import Notice
 from calculations.rules.text import Text
 from calculations.sheets import certificates
@@ -19,7 +20,7 @@ def letterhead_notices(user: User) -> list[Notice]:
     if Organisation.objects.exists() or is_setting_up(user):
         return []
     text = Text("The insurer's letterhead is empty. No sheet can be approved until an administrator fills it in.")
-    return [Notice(text)]
+    return [Notice(text, roles=(Role.APPROVER, Role.ADMINISTRATOR))]
 
 
 def key_notices(user: User) -> list[Notice]:
@@ -28,7 +29,11 @@ def key_notices(user: User) -> list[Notice]:
     text, day = certificates.fault_of(active.chain.encode()), active.valid_until
     if not text and day < timezone.localdate() + EXPIRY_WARNING:
         text = Text("The signing certificate is valid only until {day}. After that, nothing can be approved.", day=day)
-    return [Notice(text, reverse("signing"), Text("Signing keys"), roles.MANAGE_KEYS)] if text else []
+    if not text:
+        return []
+    if not user.has_perm(roles.MANAGE_KEYS):
+        return [Notice(text, roles=[Role.APPROVER])]
+    return [Notice(text, reverse("signing"), Text("Signing keys"), roles.MANAGE_KEYS)]
 
 
 def money_notices(user: User) -> list[Notice]:

@@ -7,8 +7,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.conftest import serving, signed_in
+from tests.homes import PASSWORD, environment
 from tests.servers import ROOT
-from tests.test_commands import PASSWORD, environment
 
 PAGES = {
     "approver": """
@@ -75,6 +75,7 @@ def test_a_fourteen_month_contract_in_dollars_by_keyboard_alone(sign_in):
     enter("[name=currency_factor]", "11")
     expect(page.locator("[name=currency_factor]")).to_have_attribute("aria-invalid", "true")
     enter("[name=currency_factor]", "1,1")
+    enter("[name=currency_reason]", "Импорт")
     for count, (risk, amount) in enumerate(
         [("объект", "1 000 000"), ("техника", "200 000"), ("расчистк", "50 000")], start=1
     ):
@@ -90,7 +91,7 @@ def test_a_fourteen_month_contract_in_dollars_by_keyboard_alone(sign_in):
         choose(factor)
         expect(page.locator(".factor")).to_have_count(count)
         focused = page.evaluate("document.activeElement.getBoundingClientRect().bottom")
-        assert focused <= page.locator(".form-actions").bounding_box()["y"]
+        assert focused <= page.viewport_size["height"]
         if count == 1:
             enter(".factor [name$=key]", "1")
     expect(page.locator("#result")).to_contain_text("14 / 12")
@@ -118,11 +119,11 @@ def test_another_book_keeps_what_was_typed_for_the_first(sign_in):
         assert page.input_value("[name$=sum_insured]") == shown
 
 
-def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, tmp_path):
-    variables = environment(tmp_path) | {"DJANGO_SUPERUSER_PASSWORD": PASSWORD}
+def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, new_home):
+    variables = environment(new_home) | {"DJANGO_SUPERUSER_PASSWORD": PASSWORD}
     first_user = ["createsuperuser", "--noinput", "--username", "chief", "--email", "chief@example.com"]
     subprocess.run([ROOT / "run", *first_user], env=variables, check=True, capture_output=True)
-    with serving(tmp_path, "--no-demo", "--no-worker") as site, signed_in(browser, site) as sign_in:
+    with serving(new_home, "--no-demo", "--no-worker") as site, signed_in(browser, site) as sign_in:
         page = sign_in("chief", "ru-RU")
         page.get_by_role("link", name="Заполнить бланк").click()
         page.fill("[name=name_ru]", "АО «Щит»")
@@ -155,3 +156,19 @@ def test_an_administrator_is_led_from_nothing_to_a_first_sheet(browser, tmp_path
         expect(approver.locator("h1")).to_contain_text("-000001")
         page.reload()
         expect(page.locator("main")).not_to_contain_text("Первые шаги")
+
+
+@pytest.mark.parametrize("user", ["underwriter", "approver", "discounts"])
+def test_the_desk_is_one_screen(sign_in, user):
+    page = sign_in(user, "ru-RU")
+    expect(page.locator(".queue a").first).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+
+
+def test_an_endless_figure_shows_its_other_digits_on_a_click(sign_in):
+    page = sign_in("underwriter", "ru-RU")
+    page.goto("/calculations/2/")
+    figure = page.locator(".long-figure").first
+    expect(figure).to_have_text("0,01176…", use_inner_text=True)
+    figure.press("Enter")
+    expect(figure).to_have_text("0,0117623299…", use_inner_text=True)

@@ -1,5 +1,6 @@
 """A quote's stage and offers on its page, an offer's quotes on its own, and offers about to expire."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 
 from django.contrib.auth.models import User
@@ -7,8 +8,9 @@ from django.http import HttpRequest
 from django.utils import timezone
 
 from calculations.models import Calculation, Status, roles
-from calculations.plugins.parts import Notice, Panel
+from calculations.plugins.parts import Figure, Notice, Panel
 from calculations.rules.text import Text
+from calculations.web.lists import count_ahead, count_text
 from tariffs.models.offers import LostQuote, Offered
 from tariffs.plugin.desk.links import list_url
 from tariffs.selectors.offers import OPEN, Stage, offers_of, stage_of, with_stages
@@ -45,3 +47,10 @@ def expiring_offers(user: User) -> list[Notice]:
     text = Text("Some of your offers expire by {day}, and have no answer yet.", day=today + SOON)
     url = list_url("tariff-quotes", stage=Stage.SENT.value, sort="valid_until")
     return [Notice(text, url, Text("Quotes"), roles.PREPARE, urgent=False)]
+
+
+def figures(user: User) -> Iterator[Figure]:
+    valid = Offered.objects.filter(valid_until__gte=timezone.localdate())
+    sent = with_stages().filter(pk__in=valid.values("quote"), stage=Stage.SENT)  # type: ignore[misc]
+    url = list_url("tariff-quotes", stage=Stage.SENT.value, sort="valid_until")
+    yield Figure(Text("Quotes with clients"), count_text(count_ahead(sent)), url, Text("offered, with no answer yet"))
