@@ -112,7 +112,7 @@ def _longest_wait(ended: Event) -> float:
 def _timed(kind: str, path: Path) -> tuple[float, int, float]:
     """Its seconds, its peak MB and the other writer's longest wait."""
     settle()
-    ended, command = Event(), [sys.executable, "-m", "benchmarks.one_import", kind, str(path)]
+    ended, command = Event(), [sys.executable, "-m", "benchmarks.one_command", "import_data", kind, str(path)]
     with ThreadPoolExecutor(1) as pool:
         writer = pool.submit(_longest_wait, ended)
         try:

@@ -102,7 +102,7 @@ class Reader:
     def refuse(self, name: str, message: Text, *, missing: bool = False) -> None:
         """Record a fault of a field, or with an empty name, of this whole object."""
         self._faulty.add(name)
-        self.faults.append(Fault(self._path_of(name), message, missing))
+        self.faults.append(Fault(self.path_of(name), message, missing))
 
     def number(self, name: str, bounds: Bounds = ANY, *, amount: bool = False) -> Decimal:
         return self._read(name, lambda raw: bounds.check(parse_number(raw, amount=amount)), plain, Decimal(0))
@@ -143,19 +143,32 @@ class Reader:
         self.canonical[name] = child.canonical
         return child
 
-    def children(self, name: str, most: int) -> "list[Reader]":
-        if not self.has(name):
-            return []
-        items = self._data[name]
+    def items(self, name: str, most: int) -> list[object]:
+        """A list's entries, unread. There are none if it is absent or refused."""
+        items = self._data[name] if self.has(name) else []
         if not isinstance(items, list):
             self.refuse(name, Text("a list is needed"))
             return []
         if len(items) > most:
             self.refuse(name, Text("too many entries: {count}, and the limit is {most}", count=len(items), most=most))
             return []
-        children = [self._open(f"{name}.{index}", item) for index, item in enumerate(items)]
-        self.canonical[name] = [child.canonical for child in children]
+        return items
+
+    def children(self, name: str, most: int) -> "list[Reader]":
+        children = [self._open(f"{name}.{index}", item) for index, item in enumerate(self.items(name, most))]
+        if children or self._data.get(name) == []:
+            self.canonical[name] = [child.canonical for child in children]
         return children
+
+    def texts(self, name: str, most: int) -> list[str]:
+        def read(raw: object) -> list[str]:
+            if not isinstance(raw, list) or len(raw) > most:
+                raise Unreadable(Text("a list is needed"))
+            if any(each is None or (isinstance(each, str) and not each.strip()) for each in raw):
+                raise Unreadable(Text("a value is required"))
+            return list(map(_read_text, raw))
+
+        return self._read(name, read, list, list[str]())
 
     def finish(self) -> None:
         self._refuse_unknown_fields()
@@ -177,8 +190,8 @@ class Reader:
         if not isinstance(data, Mapping):
             self.refuse(name, Text("an object with named fields is needed"))
             # Its own fault list: the fields of something that is no object are not worth reporting.
-            return Reader({}, self._path_of(name))
-        self._children.append(Reader(data, self._path_of(name), self.faults))
+            return Reader({}, self.path_of(name))
+        self._children.append(Reader(data, self.path_of(name), self.faults))
         return self._children[-1]
 
     def _read(self, name: str, read: Callable[[object], T], spell: Callable[[T], object], placeholder: T) -> T:
@@ -193,7 +206,7 @@ class Reader:
         self.canonical[name] = spell(value)
         return value
 
-    def _path_of(self, name: str) -> str:
+    def path_of(self, name: str) -> str:
         return ".".join(part for part in (self._path, name) if part)
 
 

@@ -7,7 +7,6 @@ from datetime import date
 from typing import TypedDict, cast
 
 from calculations.rules.exact import plain
-from calculations.rules.parsing import Unreadable
 from calculations.rules.request import Bounds, Fault, Reader, Refusal
 from calculations.rules.text import Text
 from tariffs.rules.books.book import Book
@@ -144,7 +143,7 @@ def _read_change(reader: Reader, book: Book | None) -> ChangeRecord:
     if reader.has("end"):
         reader.day("end")
     if reader.has("drop_factors"):
-        reader._read("drop_factors", _read_codes, list, list[str]())
+        reader.texts("drop_factors", MOST_FACTORS)
     _read_factors(reader, book)
     named = set()
     for line in reader.children("lines", MOST_LINES):
@@ -158,16 +157,6 @@ def _read_change(reader: Reader, book: Book | None) -> ChangeRecord:
             line.integer("count", Bounds(least=1))
         _read_factors(line, book)
     return cast(ChangeRecord, reader.canonical)
-
-
-def _read_codes(raw: object) -> list[str]:
-    if not isinstance(raw, list) or len(raw) > MOST_FACTORS:
-        raise Unreadable(Text("a list is needed"))
-    readers = [Reader({"code": each}) for each in raw]
-    codes = [each.text("code") for each in readers]
-    if faults := [fault for each in readers for fault in each.faults]:
-        raise Unreadable(faults[0].message)
-    return codes
 
 
 def _read_factors(owner: Reader, book: Book | None) -> None:

@@ -39,13 +39,8 @@ class Listed(Reader):
     """A list of plain values, or of such lists. Its fields are named by position: `triangle.2.0`."""
 
     def __init__(self, owner: Reader, name: str, most: int) -> None:
-        items = owner._data[name] if owner.has(name) else []
-        if not isinstance(items, list):
-            owner.refuse(name, Text("a list is needed"))
-        elif len(items) > most:
-            owner.refuse(name, Text("too many entries: {count}, and the limit is {most}", count=len(items), most=most))
-        fields = {str(index): item for index, item in enumerate(items)} if owner.ok(name) else {}
-        super().__init__(fields, owner._path_of(name), owner.faults)
+        fields = {str(index): item for index, item in enumerate(owner.items(name, most))}
+        super().__init__(fields, owner.path_of(name), owner.faults)
         self.positions = list(fields)
 
     @property

@@ -1,4 +1,4 @@
-"""`import_data KIND FILE` in a process of its own. Prints its seconds, without the start of Python, and its peak MB."""
+"""A management command in a process of its own. Prints its seconds, without the start of Python, and its peak MB."""
 
 import json
 import os
@@ -14,7 +14,7 @@ if __name__ == "__main__":
     django.setup()
     with open(os.devnull, "w") as nowhere:
         began = time.perf_counter()
-        call_command("import_data", *sys.argv[1:], stdout=nowhere)
+        call_command(*sys.argv[1:], stdout=nowhere)
         took = time.perf_counter() - began
     (peak,) = re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())
     print(json.dumps([took, int(peak) // 1024]))
