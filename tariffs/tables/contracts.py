@@ -12,7 +12,6 @@ from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
 from calculations.models.fields import FEW, matching
-from calculations.text.language import say
 from calculations.web.tables import (
     NO_WRAP,
     DayColumn,
@@ -25,8 +24,7 @@ from calculations.web.tables import (
     search_filter,
 )
 from tariffs.models import Contract
-from tariffs.selectors.contracts import NOTHING, found_contracts, in_status, overdue_on
-from tariffs.selectors.premiums import overdue_premium
+from tariffs.selectors.contracts import found_contracts, in_status, overdue_on
 from tariffs.tables.books import book_filter
 
 if TYPE_CHECKING:
@@ -72,20 +70,6 @@ class ContractTable(ListTable):
 
     def value_status(self, record: Contract) -> str:
         return "; ".join(str(label) for _tone, label in _states(record))
-
-
-class OverdueTable(ListTable):
-    number = tables.Column(_("Contract"), linkify=True, attrs=NO_WRAP)
-    policyholder = tables.Column(_("Policyholder"), accessor="policyholder__name")
-    unpaid_from = DayColumn(_("Pay by"))
-    overdue = FigureColumn(_("Overdue"), empty_values=())
-    currency = tables.Column(_("Currency"))
-
-    class Meta(ListTable.Meta):
-        pass
-
-    def render_overdue(self, record: Contract) -> str:
-        return say(overdue_premium(record, timezone.localdate()) or NOTHING)
 
 
 class AnnulmentTable(ListTable):
