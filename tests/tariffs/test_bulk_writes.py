@@ -48,7 +48,7 @@ def outcome(call, *arguments):
 @pytest.mark.parametrize("code", ["construction", "cards"])
 def test_a_remembered_rate_prices_and_refuses_as_a_quote_does(code):
     random, book = Random(3), frozen_book(BookVersion.objects.get(book__code=code))
-    rates, risks, outcomes = Rates(book), list(book.risks)[:2], []
+    rates, risks, outcomes = Rates(book), [*list(book.risks)[:3], "unknown"], []
     own = [
         [],
         [{"code": "deductible_unconditional", "amount": "20000"}],
