@@ -15,7 +15,7 @@ from django.db import models, transaction
 from django.utils import timezone, translation
 from django.utils.translation import gettext_lazy as _
 
-from calculations.db.bulk import pages
+from calculations.db.bulk import batches, pages
 from calculations.models import Entry, NumberSeries, Seal, lines
 from calculations.models.fields import SearchField
 from calculations.models.roles import display_name
