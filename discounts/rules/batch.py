@@ -26,13 +26,13 @@ _NOT_FIGURES = ("employer_id", "reg_number", "okved", "registered_on")
 def assess_all(facts: Facts, rules: YearRules) -> Assessment:
     """Takes and gives a column in each field."""
     with np.errstate(all="ignore"):  # What overflows here is replaced below.
-        results = assess(facts, rules)
+        results: Column = assess(facts, rules)
     rows = np.flatnonzero(_might_overflow(facts, rules, results))
     if len(rows):
         exact = [assess(each, rules) for each in facts_at(facts, rows)]
         results = Assessment._make(column.copy() for column in results)  # They share their masks.
         for column, values in zip(results, zip(*exact, strict=True), strict=True):
-            column[rows] = _column_of(values)  # type: ignore[index]
+            column[rows] = _column_of(values)
     return results
 
 
