@@ -22,7 +22,7 @@ BENCHMARKS = {
     "impact": ("portfolio", "impact", 100_000),
     "annuities": ("portfolio", "annuities", 50_000),
     "users": ("users", "measure", 100_000),
-    "decisions": ("decisions", "measure", 30_000),
+    "decisions": ("decisions", "measure", 20_000),
     "archive": ("archive", "measure", 100_000),
 }
 # Modest memory for a machine of this kind. Durability stays on.
