@@ -12,7 +12,9 @@ from tests.servers import Redis, postgresql
 
 #: The module and function of each benchmark, and its size unless one is given.
 BENCHMARKS = {
-    "annual": ("annual", "against_floor", 1_000_000),
+    "annual": ("annual", "run_and_comparison", 1_000_000),
+    "results": ("results", "sorted_and_exported", 1_000_000),
+    "workbook": ("results", "as_workbook", 1_000_000),
     "calc": ("annual", "against_calc", 500_000),
     "scale": ("annual", "scaling", 1_000_000),
     "sqlite": ("annual", "on_sqlite", 100_000),
@@ -20,6 +22,10 @@ BENCHMARKS = {
     "sheet": ("sheet", "measure", 0),
     "pages": ("pages", "at_two_sizes", 1_000_000),
     "impact": ("portfolio", "impact", 100_000),
+    "contracts": ("contract_imports", "measure", 100_000),
+    "contracts-sqlite": ("contract_imports", "measure", 100_000),
+    "portfolio": ("contract_pages", "at_two_sizes", 500_000),
+    "portfolio-sqlite": ("contract_pages", "at_two_sizes", 500_000),
     "annuities": ("portfolio", "annuities", 50_000),
     "users": ("users", "measure", 100_000),
     "decisions": ("decisions", "measure", 20_000),
@@ -42,7 +48,7 @@ def main() -> None:
         os.environ |= {"DJANGO_SETTINGS_MODULE": "config.settings", "DATABASE_URL": "", "REDIS_URL": ""}
         for name in ("TARIFNIK_URL", "TARIFNIK_STORAGE", "TARIFNIK_GOST_COMMAND", "TARIFNIK_RATES_URL"):
             os.environ.pop(name, None)
-        if options.name != "sqlite":
+        if not options.name.endswith("sqlite"):
             os.environ["DATABASE_URL"] = stack.enter_context(postgresql(SERVER))
             os.environ["REDIS_URL"] = stack.enter_context(Redis()).url
         import_module("config.translations").compile_stale_catalogues()
