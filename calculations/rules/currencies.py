@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from calculations.rules.exact import Number, round_half_up
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -18,6 +20,11 @@ class Currency:
     @property
     def places(self) -> int:
         return 2 if self.minor else 0
+
+    def shown(self, figure: Number) -> Number:
+        """With its kopecks if it ends there, and otherwise unrounded."""
+        rounded = round_half_up(figure, self.places)
+        return rounded if rounded == figure else figure
 
 
 def _unit(ru: str, en: str, *, feminine: bool = False) -> Unit:

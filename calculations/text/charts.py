@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import accumulate
 from math import ceil
-from textwrap import shorten
 
 from calculations.rules.charts import Bar, Bars, Chart, Columns, Steps, Tone
 from calculations.rules.exact import Number
@@ -11,8 +11,10 @@ from calculations.text.language import say
 from calculations.text.shapes import Box, Drawing, Label, ShownChart
 
 WIDTH, HEIGHT, ROW = 640, 170, 20
-LABEL_WIDTH, VALUE_WIDTH, AXIS_WIDTH = 230, 110, 84
-LONGEST_LABEL, MOST_TICKS = 36, 7
+LABEL_WIDTH, VALUE_WIDTH, AXIS_WIDTH = 250, 110, 84
+MOST_TICKS = 7
+#: Roughly, in tenths of a unit: capitals and these letters are wide, and so is the closing “…”.
+WIDE_LETTERS, WIDE, USUAL, SPACE = "жмфшщыюmw%№—", 88, 63, 28
 COLOURS = {
     Tone.MAIN: "#1d4f91",
     Tone.PALE: "#a9bbd3",
@@ -43,6 +45,15 @@ def _text(x: int, y: int, text: str, anchor: str = "start") -> Label:
     return {"x": x, "y": y, "text": text, "anchor": anchor}
 
 
+def _fitted(label: str, room: int) -> str:
+    """A label that would run off the chart's edge loses its end instead."""
+    widths = (SPACE if each == " " else WIDE if each.isupper() or each in WIDE_LETTERS else USUAL for each in label)
+    ends = list(accumulate(widths))
+    if not ends or ends[-1] <= 10 * room:
+        return label
+    return label[: sum(end <= 10 * room - WIDE for end in ends)].rstrip() + "…"
+
+
 def _shown(bar: Bar) -> str:
     return say(bar.value if bar.shown is None else bar.shown)
 
@@ -58,7 +69,7 @@ def _bars(chart: Bars) -> Drawing:
     for index, bar in enumerate(chart.bars):
         top, (left, right) = index * ROW, sorted((x(bar.start), x(bar.value)))
         boxes.append(_box(bar, left, top + 3, right - left, ROW - 6))
-        label = shorten(say(bar.label), LONGEST_LABEL, placeholder="…")
+        label = _fitted(say(bar.label), LABEL_WIDTH - 8)
         texts += [_text(LABEL_WIDTH - 8, top + 14, label, "end"), _text(right + 6, top + 14, _shown(bar))]
     return {"height": ROW * len(chart.bars), "boxes": boxes, "texts": texts}
 

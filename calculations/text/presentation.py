@@ -4,7 +4,8 @@ from collections import Counter
 
 from django.utils.translation import gettext
 
-from calculations.rules.exact import plain
+from calculations.rules.currencies import CURRENCIES
+from calculations.rules.exact import Number, plain
 from calculations.rules.text import Shown, Text
 from calculations.rules.worksheet import Headline, Row, Step, Table, Worksheet
 from calculations.text.charts import lay_out
@@ -14,6 +15,8 @@ from calculations.text.words import in_words
 
 
 def with_unit(value: Shown, unit: str) -> str:
+    if unit in CURRENCIES and isinstance(value, Number):
+        value = CURRENCIES[unit].shown(value)
     return f"{say(value)}{NO_BREAK_SPACE}{unit}" if unit else say(value)
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from calculations.rules.currencies import CURRENCIES
-from calculations.rules.exact import plain, round_half_up
+from calculations.rules.exact import Number, plain, round_half_up
 from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Bounds, Reader
 from calculations.rules.text import Formula, Text
 from calculations.rules.worksheet import Given, Headline, Outcome, Step, Worksheet, half_up_to
@@ -49,10 +49,8 @@ class Loss:
     def places(self) -> int:
         return CURRENCIES[self.currency].places
 
-    def shown(self, figure: Fraction | Decimal) -> Fraction | Decimal:
-        """With its kopecks if it ends there, and otherwise unrounded."""
-        rounded = round_half_up(figure, self.places)
-        return rounded if rounded == figure else figure
+    def shown(self, figure: Number) -> Number:
+        return CURRENCIES[self.currency].shown(figure)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,19 @@
 import hashlib
 import json
 import re
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from django.contrib.staticfiles import finders
+from fontTools.ttLib import TTFont
 
+from calculations.rules.charts import Bar, Bars
 from calculations.services import drafts
 from calculations.sheets.abridging import shorten
 from calculations.sheets.rendering import ASSET_ROOT, OwnAssetsOnly, render_sheet
+from calculations.text.charts import lay_out
+from calculations.text.presentation import with_unit
 from tests.support import ANNUITY, approve, is_wholly_signed, pages_of, poppler, submitted
 
 
@@ -140,3 +146,26 @@ def test_paper_keeps_the_digits_that_decide_a_kopeck_and_attaches_the_rest(issue
     poppler("pdfdetach", "-saveall", "-o", tmp_path, path)
     steps = json.loads((tmp_path / "calculation.json").read_text())["steps"]
     assert any(step["value"].startswith("1.013955153") and len(step["value"]) == 22 for step in steps)
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "shown"),
+    [
+        (Fraction(1392963, 10), "RUB", "139 296.30 RUB"),
+        (1500, "BYN", "1 500.00 BYN"),
+        (Fraction(1, 8), "RUB", "0.125 RUB"),
+        (1500, "JPY", "1 500 JPY"),
+        (Fraction(3, 2), "%", "1.5 %"),
+    ],
+)
+def test_an_amount_shows_both_digits_of_its_kopecks_and_is_not_rounded_for_that(value, unit, shown):
+    assert with_unit(value, unit).replace("\xa0", " ") == shown
+
+
+@pytest.mark.parametrize("label", ["Имущество предприятий (вымышленный продукт)", "ООО «ЖИЛИЩНЫЙ ХОЛДИНГ» " * 2])
+def test_a_charts_long_label_loses_its_end_and_not_its_beginning(label):
+    text, _value = lay_out(Bars("", [Bar(label, 1)]))["texts"]
+    font = TTFont(finders.find("vendor/plex/IBMPlexSans-Regular.woff"))
+    ems = sum(font["hmtx"][font.getBestCmap()[ord(each)]][0] for each in text["text"]) / font["head"].unitsPerEm
+    assert (text["text"][:20], text["text"][-1]) == (label[:20], "…")
+    assert 0.8 * text["x"] < 11.5 * ems <= text["x"]

@@ -151,7 +151,7 @@ def _change_givens(endorsement: Endorsement) -> Iterator[Given]:
 
 def _slice_step(each: Slice, key: LineKey, currency: str) -> Step:
     piece = each.pieces[key]
-    amount: Shown = piece.for_period
+    amount: Shown = CURRENCIES[currency].shown(piece.for_period)
     formula, note = Text("premium for the period × days / the period's days"), Joined("", ())
     if rating := piece.rating:
         amount = rating.premium
@@ -179,10 +179,11 @@ def _slice_step(each: Slice, key: LineKey, currency: str) -> Step:
 
 def _premium_steps(subject: Subject, priced: Priced, earned_before: date | None = None) -> Iterator[Step]:
     currency, rounding = priced.currency, half_up_to(CURRENCIES[priced.currency].places)
+    shown = CURRENCIES[currency].shown
     earned = priced.earned_by_line(earned_before) if earned_before else {}
     for index, (key, stretches) in enumerate(priced.stretches.items()):
         steps = [_slice_step(each, key, currency) for each in priced.slices if key in each.pieces]
-        amounts = Joined(" + ", tuple(each.amount for each in stretches))
+        amounts = Joined(" + ", tuple(shown(each.amount) for each in stretches))
         total = Text("sum of the amounts above")
         steps.append(
             Step("premium", Text("Premium"), priced.premiums[key], total, amounts, currency, rounding, _READING)
@@ -191,7 +192,7 @@ def _premium_steps(subject: Subject, priced: Priced, earned_before: date | None 
             parts = tuple(
                 Formula(
                     "{amount} × {passed} / {days}",
-                    amount=each.amount,
+                    amount=shown(each.amount),
                     passed=min((earned_before - each.first_day).days, each.days),
                     days=each.days,
                 )

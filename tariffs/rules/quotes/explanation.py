@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypedDict
 
 from calculations.rules.currencies import CURRENCIES
-from calculations.rules.exact import plain, round_half_up
+from calculations.rules.exact import plain
 from calculations.rules.request import Fault
 from calculations.rules.text import Formula, Joined, Shown, Text
 from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step, Worksheet, half_up_to
@@ -117,8 +117,7 @@ def _reason(reason: str) -> Shown:
 
 
 def _sum_insured(quote: Quote, line: Line) -> Shown:
-    padded = round_half_up(line.sum_insured, CURRENCIES[quote.currency].places)
-    return padded if padded == line.sum_insured else line.sum_insured
+    return CURRENCIES[quote.currency].shown(line.sum_insured)
 
 
 def sum_label(line: Line) -> Text:
