@@ -57,7 +57,7 @@ def findings() -> Iterator[Shown]:
 
 def unrecorded_files() -> list[str]:
     """Stored sheets that no record names: what a process left by dying in an approval, or one still in progress."""
-    doubtful = []
+    doubtful: list[str] = []
     for names in batches(stored_names("sheets"), NAMES_AT_ONCE):
         # A file is named after its sheet's number, which unlike the name has an index.
         numbers = {re.split("[._]", PurePosixPath(name).name)[0] for name in names}
