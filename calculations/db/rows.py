@@ -1,11 +1,11 @@
 """Writes rows that are given by field, as `bulk_create` would, but a column at a time and with no model for each."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
-from django.db import connection, models
+from django.db import DEFAULT_DB_ALIAS, connections, models
 
 from calculations.db import bulk
 
@@ -14,9 +14,9 @@ Row = Mapping[str, Any]
 
 def insert(model: type[models.Model], rows: Sequence[Row]) -> None:
     """A field that a row lacks takes its default."""
-    fields = [field for field in model._meta.fields if not field.primary_key]
-    if rows:
-        bulk.insert(model, [field.attname for field in fields], _stored(fields, rows))
+    columns = {field.attname: _column(field, rows) for field in model._meta.fields if not field.primary_key}
+    if filled := {name: values for name, values in columns.items() if values.count(None) < len(rows)}:
+        bulk.insert(model, list(filled), zip(*filled.values(), strict=True))
 
 
 def insert_keyed(model: type[models.Model], rows: Sequence[Row], key: str) -> dict[Any, int]:
@@ -30,28 +30,25 @@ def insert_keyed(model: type[models.Model], rows: Sequence[Row], key: str) -> di
 
 def replace(model: type[models.Model], rows: Sequence[Row]) -> None:
     """Each row is whole, with its `id`."""
-    fields = list(model._meta.fields)
+    columns = {field.attname: _column(field, rows) for field in model._meta.fields}
     if rows:
-        bulk.upsert(model, [field.attname for field in fields], ["id"], _stored(fields, rows))
+        bulk.upsert(model, list(columns), ["id"], zip(*columns.values(), strict=True))
 
 
-def _stored(fields: Sequence[Any], rows: Sequence[Row]) -> Iterable[Sequence[Any]]:
-    return zip(*(_column(field, rows) for field in fields), strict=True)
-
-
-def _column(field: Any, rows: Sequence[Row]) -> Iterable[Any]:
+def _column(field: Any, rows: Sequence[Row]) -> list[Any]:
+    """As the database keeps it."""
     if derive := getattr(field, "derived_from", None):
-        return map(derive, rows)
+        return list(map(derive, rows))
     name, default = field.attname, field.get_default()
     values = [row.get(name, default) for row in rows]
-    prepare = _preparer(field)
-    return map(prepare, values) if prepare else values
-
-
-def _preparer(field: Any) -> Callable[[Any], Any] | None:
+    if isinstance(field, models.CharField | models.IntegerField | models.ForeignKey):
+        return values
+    if isinstance(field, models.BooleanField):
+        return list(map(int, values))
     if isinstance(field, models.JSONField):
-        return lambda value: "[]" if value == [] else json.dumps(value)
+        shared = {id(value): value for value in values}
+        texts = {key: json.dumps(value) if value != [] else "[]" for key, value in shared.items()}
+        return [texts[id(value)] for value in values]
     if isinstance(field, models.DateField):
-        return cache(partial(field.get_db_prep_save, connection=connection))
-    is_plain = isinstance(field, models.CharField | models.IntegerField | models.BooleanField | models.ForeignKey)
-    return None if is_plain else field.get_prep_value
+        return list(map(cache(partial(field.get_db_prep_save, connection=connections[DEFAULT_DB_ALIAS])), values))
+    return list(map(field.get_prep_value, values))

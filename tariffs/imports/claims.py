@@ -136,8 +136,8 @@ class ClaimImporter(Importer):
         self._first_rows = FirstRows()
         #: By line, its claims and payouts as they would be after the import.
         self._ledgers: dict[int, list[_Entry]] = {}
-        #: The lines that had no claims and no changes, as they were when the rows were held against them.
-        self._examined: dict[int, InsuredLine] = {}
+        #: The lines that had no claims and no changes, each with its hash when the rows were held against it.
+        self._examined: dict[int, int] = {}
         self._payout_rows: dict[tuple[str, str], int] = {}
         self._with_first_payout: set[str] = set()
         self._new_statuses: dict[str, str] = {}
@@ -352,7 +352,7 @@ class ClaimImporter(Importer):
         if line.pk not in self._ledgers:
             self._ledgers[line.pk] = list(self._stored_entries(line)) if line.pk in self._accounts else []
             if not (line.has_claims or line.is_changed):
-                self._examined[line.pk] = line
+                self._examined[line.pk] = hash(line)
         number, unit = head["number"], head.get("unit") or (account.claim.unit if account else "")
         charge = self._charge(line, account, number, head["occurred_on"], unit)
         if payout is None:
@@ -391,6 +391,8 @@ class ClaimImporter(Importer):
             head["status"] = self._new_statuses.get(head["number"], head["status"])
             return head, payout
 
+        for checked in (self._first_rows, self._ledgers, self._payout_rows):
+            checked.clear()
         store_claims(starmap(with_status, changes), self._examined)
 
 

@@ -44,7 +44,7 @@ from tariffs.models import Contract
 from tariffs.models.contracts import LONGEST_OBJECT
 from tariffs.rules.books.book import Factor
 from tariffs.rules.claims import minor_unit_faults
-from tariffs.rules.contracts import FactorTerm, reasons_of, term_texts, terms_from
+from tariffs.rules.contracts import FactorTerm, Terms, reasons_of, term_texts, terms_from
 from tariffs.rules.cover.history import Cover, LineCover, LineKey
 from tariffs.rules.quotes.rates import Rates
 from tariffs.rules.quotes.request import LARGEST_SUM, ends_too_early
@@ -158,6 +158,8 @@ class ContractImporter(Importer):
         self._spoilt: dict[str, int] = {}
         self._new_names: dict[str, str] = {}
         self._unnamed: dict[str, tuple[int, ContractHead, dict[LineKey, Values]]] = {}
+        #: Of the batch in hand. Each keeps alive the values whose ids are its key.
+        self._shared_terms: dict[tuple[int, ...], tuple[object, Terms]] = {}
         self._version_on = cache(lambda product, day: self._shelf.in_force(product, day))
 
     @cached_property
@@ -219,6 +221,7 @@ class ContractImporter(Importer):
         }
 
     def examine(self, batch: Batch) -> Iterator[Change]:
+        self._shared_terms.clear()
         found = Contract.objects.filter(number__in=among({values["contract_number"] for values in batch.values()}))
         contracts = {each.now.head["number"]: each for each in with_claims(known_contracts(found))}
         parties = Parties(batch.values(), [each.now.head["policyholder_id"] for each in contracts.values()])
@@ -319,7 +322,7 @@ class ContractImporter(Importer):
             faults += minor_unit_faults("premium", values["premium"], values["currency"])
         if faults:
             raise Refusal(faults)
-        terms = terms_from(values["factors"] or [], values["currency_factor"], values["load_percent"])
+        terms = self._terms(values)
         factors = values["line_factors"] or []
         version = self._version_on(product, term.start)
         head: ContractHead = {
@@ -342,6 +345,13 @@ class ContractImporter(Importer):
             given = _premium_to_keep(stored, head, line)
         line["premium"], line["off_book"] = self._premium(row, given, term, head, line)
         return head, line
+
+    def _terms(self, values: Values) -> Terms:
+        """Rows whose cells were alike hold the very same values. They share their terms, to be encoded only once."""
+        parts = values["factors"], values["currency_factor"], values["load_percent"]
+        if (key := tuple(map(id, parts))) not in self._shared_terms:
+            self._shared_terms[key] = parts, terms_from(parts[0] or [], *parts[1:])
+        return self._shared_terms[key][1]
 
     def _premium(
         self, row: int, given: Decimal | None, term: Term, head: ContractHead, line: LineValues
@@ -388,6 +398,8 @@ class ContractImporter(Importer):
                 self.report.note(message, row, "contract_number")
 
     def write(self, changes: Iterator[Any]) -> None:
+        self._first_rows.clear()
+        self._lines.clear()
         store_contracts(_with_new_parties(changes), self.user)
 
 

@@ -44,18 +44,18 @@ class Payout(TypedDict):
 
 
 def store_claims(
-    payouts: Iterable[tuple[ClaimHead, Payout | None]], examined: Mapping[int, InsuredLine] | None = None
+    payouts: Iterable[tuple[ClaimHead, Payout | None]], examined: Mapping[int, int] | None = None
 ) -> None:
     """Each item is a claim's fields and those of one of its payouts, if it has any.
 
-    A stored payout that differs is reversed, and entered again. `examined` has, by id, lines with no claims and no
-    changes that the caller has held the items against. Any other line, or one that is no longer so, is checked here.
+    A stored payout that differs is reversed, and entered again. `examined` has, by id, the hash of each `InsuredLine`
+    with no claims and no changes that the caller has held the items against. Any line that is not so is checked here.
     """
     locked, unchecked = set[int](), set[int]()
     reserves: dict[int, Decimal] = {}
     for batch in bulk.batches(payouts, AT_ONCE):
         lines = {head["line_id"] for head, _payout in batch} - locked
-        unchecked.update(line.pk for line in _lock(lines) if not examined or examined.get(line.pk) != line)
+        unchecked.update(line.pk for line in _lock(lines) if not examined or examined.get(line.pk) != hash(line))
         locked |= lines
         heads = {head["number"]: head for head, _payout in batch}
         stored = {claim["number"]: claim for claim in Claim.objects.filter(number__in=bulk.among(heads)).values()}
