@@ -12,7 +12,9 @@ from tests.servers import Redis, postgresql
 
 #: The module and function of each benchmark, and its size unless one is given.
 BENCHMARKS = {
-    "annual": ("annual", "against_floor", 1_000_000),
+    "annual": ("annual", "run_and_comparison", 1_000_000),
+    "results": ("results", "sorted_and_exported", 1_000_000),
+    "workbook": ("results", "as_workbook", 1_000_000),
     "calc": ("annual", "against_calc", 500_000),
     "scale": ("annual", "scaling", 1_000_000),
     "sqlite": ("annual", "on_sqlite", 100_000),
@@ -25,7 +27,9 @@ BENCHMARKS = {
     "portfolio": ("contract_pages", "at_two_sizes", 500_000),
     "portfolio-sqlite": ("contract_pages", "at_two_sizes", 500_000),
     "annuities": ("portfolio", "annuities", 50_000),
-    "users": ("pages", "many_users", 100_000),
+    "users": ("users", "measure", 100_000),
+    "decisions": ("decisions", "measure", 30_000),
+    "archive": ("archive", "measure", 100_000),
 }
 # Modest memory for a machine of this kind. Durability stays on.
 SERVER = ("shared_buffers=1GB", "work_mem=64MB", "maintenance_work_mem=256MB", "max_wal_size=8GB")

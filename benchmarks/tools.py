@@ -50,23 +50,25 @@ def settle() -> None:
             cursor.execute(statement)
 
 
+def peak_mb(parent: int) -> int:
+    """The most memory that any of a process's children has held."""
+    children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
+    statuses = "".join(Path(f"/proc/{pid}/status").read_text() for pid in children)
+    return max(map(int, re.findall(r"VmHWM:\s+(\d+)", statuses))) // 1024
+
+
 @contextmanager
-def workers() -> Iterator[Callable[[], int]]:
-    """A Celery worker of two processes, ready for work. Yields a function for their largest peak memory, in MB."""
+def workers(processes: int = 2) -> Iterator[Callable[[], int]]:
+    """A Celery worker of so many processes, ready for work. Yields a function for their largest peak memory, in MB."""
     # With the limit on a process's memory lifted, a leak cannot hide behind a restart.
     with started(
-        "worker", "--processes", "2", environment={"TARIFNIK_WORKER_MB": "100000"}, stdout=sys.stderr
+        "worker", "--processes", str(processes), environment={"TARIFNIK_WORKER_MB": "100000"}, stdout=sys.stderr
     ) as worker:
         Heartbeat.objects.all().delete()
         sweep.delay()
         wait_for(worker_is_alive)
 
-        def peak() -> int:
-            children = Path(f"/proc/{worker.pid}/task/{worker.pid}/children").read_text().split()
-            statuses = "".join(Path(f"/proc/{pid}/status").read_text() for pid in children)
-            return max(map(int, re.findall(r"VmHWM:\s+(\d+)", statuses))) // 1024
-
-        yield peak
+        yield lambda: peak_mb(worker.pid)
 
 
 def finish(job: Job) -> None:

@@ -3,13 +3,16 @@
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import from_units, plain
 from calculations.rules.text import Formula, Plural, Shown, Text
 from calculations.rules.worksheet import Column, Given, Headline, Outcome, Row, Table, Worksheet
 from discounts.rules.assessment import effect_of, window
+from discounts.rules.columns import filled, look_up
 from discounts.rules.decision import Verdict
 from discounts.rules.editions import Edition
 from discounts.rules.pinned import Cell, SummaryInputs
@@ -17,7 +20,7 @@ from discounts.rules.reasons import VERDICT_LABELS
 
 KIND = "run_summary"
 CHARTED_INDUSTRIES = 12
-TONES = {Verdict.DISCOUNT: Tone.GOOD, Verdict.SURCHARGE: Tone.BAD, Verdict.NONE: Tone.PALE, Verdict.REVIEW: Tone.WARN}
+TONES = {Verdict.DISCOUNT: Tone.FALL, Verdict.SURCHARGE: Tone.RISE, Verdict.NONE: Tone.PALE, Verdict.REVIEW: Tone.WARN}
 
 #: By OKVED code and then by outcome, a `count` and an `effect` in kopecks.
 Totals = dict[str, dict[str, Cell]]
@@ -35,14 +38,23 @@ class Line(NamedTuple):
 
 def tally(rows: Iterable[tuple[str, str, int | None]], sign: int = 1) -> Totals:
     """Of rows of OKVED code, outcome and effect."""
-    sums: dict[tuple[str, str], list[int]] = {}
-    for okved, outcome, effect in rows:
-        cell = sums.get((okved, outcome)) or sums.setdefault((okved, outcome), [0, 0])
-        cell[0] += 1
-        cell[1] += effect or 0
-    totals: Totals = {}
-    for (okved, outcome), (count, effect) in sums.items():
-        totals.setdefault(okved, {})[str(outcome)] = {"count": sign * count, "effect": sign * effect}
+    listed = [(okved, str(outcome), sign * (effect or 0)) for okved, outcome, effect in rows]
+    okveds, outcomes, effects = np.array(listed, object).reshape(-1, 3).T
+    return tally_columns(okveds, outcomes, effects, sign)
+
+
+def tally_columns(okveds: Any, outcomes: Any, effects: Any, each: int = 1) -> Totals:
+    """A row counts as `each`. Effects are added as Python's integers, which cannot overflow."""
+    codes = list(dict.fromkeys(okveds.tolist()))
+    _found, places = look_up({code: place for place, code in enumerate(codes)}, okveds, 0)
+    totals: Totals = {code: {} for code in codes}
+    for verdict in Verdict:
+        rows, sums = outcomes == verdict, np.zeros(len(codes), object)
+        np.add.at(sums, places[rows], filled(effects)[rows].astype(object))
+        counts = np.bincount(places[rows], minlength=len(codes))
+        for code, count, effect in zip(codes, counts.tolist(), sums.tolist(), strict=True):
+            if count:
+                totals[code][verdict.value] = {"count": each * count, "effect": effect}
     return totals
 
 
@@ -77,7 +89,7 @@ def outcome_chart(outcomes: dict[str, Cell]) -> Bars:
 
 def industry_chart(lines: list[Line]) -> Bars:
     largest = sorted(lines, key=lambda line: -abs(line.effect))[:CHARTED_INDUSTRIES]
-    bars = [Bar(line.okved or "—", line.effect, Tone.BAD if line.effect > 0 else Tone.GOOD) for line in largest]
+    bars = [Bar(line.okved or "—", line.effect, Tone.RISE if line.effect > 0 else Tone.FALL) for line in largest]
     return Bars(Text("Industries with the largest effect, RUB"), bars)
 
 
@@ -88,6 +100,14 @@ def _earlier_decisions(inputs: SummaryInputs) -> list[Given]:
         (Text("Earlier decisions withdrawn, as a discount is now due"), inputs.get("withdrawn")),
     )
     return [Given(label, count) for label, count in counts if count is not None]
+
+
+def _unchecked(edition: Edition) -> Text:
+    return Text(
+        "The {edition} edition has not been checked against its official text. "
+        "Where a decision depends on that, its page says so, and its notice does not.",
+        edition=edition.code,
+    )
 
 
 def _warnings(inputs: SummaryInputs) -> list[Shown]:
@@ -147,7 +167,7 @@ def explain_summary(inputs: SummaryInputs) -> Outcome:
             Table(
                 Text("Totals"),
                 (Column(Text("Outcome"), numeric=False), Column(Text("Employers")), Column(Text("Effect, RUB"))),
-                [*rows, Row((Text("Total"), employers, effect))],
+                [*rows, Row((Text("Total"), employers, effect), total=True)],
             )
         ],
         warnings=_warnings(inputs),
@@ -155,6 +175,7 @@ def explain_summary(inputs: SummaryInputs) -> Outcome:
             Text("The effect applies each size to the contributions of {year}. It is an estimate.", year=last_year),
             Text("A discount takes effect only on the employer's application."),
         ],
+        internal_notes=[] if edition.confirmed else [_unchecked(edition)],
     )
     figures = {"employers": employers, "effect": plain(effect), "sha256": sha256}
     return Outcome(dict(inputs), figures, worksheet, {"edition": inputs["edition"]})

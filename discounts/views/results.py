@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet, Subquery, Value
+from django.db.models import Exists, OuterRef, Prefetch, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -17,7 +17,7 @@ from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import attempt, needs, posted
 from discounts.forms.records import RulingForm
-from discounts.jobs import runs
+from discounts.jobs import decision_sheets, runs
 from discounts.models import Result, Ruling, Run, RunStatus
 from discounts.rules.assessment_explanation import inputs_for
 from discounts.rules.decision import Verdict
@@ -33,12 +33,15 @@ from discounts.tables.runs import (
     undecided,
 )
 from discounts.views.employer import changes_since, explained
+from policyholders.models import Policyholder
 
 
 def _rows(run: Run) -> QuerySet[Result]:
     ruling = Ruling.objects.filter(run=run, employer=OuterRef("employer"))
     ruled = {f"ruled_{name}": Subquery(ruling.values(name)) for name in ("percent", "reason")}
-    return run.results.select_related("employer").annotate(**ruled).order_by("employer_id")
+    # With a join, PostgreSQL sorts every row for one page. Without, it keeps only the page's rows as it reads.
+    employers = Prefetch("employer", Policyholder.objects.only("name", "inn", "address"))
+    return run.results.prefetch_related(employers).annotate(**ruled).order_by("employer_id")
 
 
 def _result_list(
@@ -124,7 +127,7 @@ def result_detail(request: HttpRequest, pk: int, employer: int) -> HttpResponse:
         "may_edit": is_open and request.user.has_perm(runs.AnnualRun.permission),
         "lacking": readiness.for_employer(result.facts, run.rules, request.path) if in_review else [],
         "changes": changes,
-        "decision": run.decisions.filter(employer=employer).first(),
+        "decision": decision_sheets.signed_first(run.decisions.filter(employer=employer).first()),
     }
     inputs = inputs_for(result.facts, run.rules, ruling.as_inputs() if ruling else None)
     if run.summary:
