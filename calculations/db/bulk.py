@@ -106,21 +106,6 @@ def collector_eased() -> Iterator[None]:
         gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
-@contextmanager
-def larger_cache() -> Iterator[None]:
-    """For a large write. SQLite keeps 2 MB of pages, and would write and read an index's again and again."""
-    if connection.vendor == "postgresql":
-        yield
-        return
-    raw = connection.cursor().connection  # Django's cursor would refuse to restore it after an error.
-    (usual,) = raw.execute("PRAGMA cache_size").fetchone()
-    raw.execute("PRAGMA cache_size = -24000")
-    try:
-        yield
-    finally:
-        raw.execute(f"PRAGMA cache_size = {usual}")
-
-
 @transaction.atomic
 def upsert(model: type[models.Model], columns: Sequence[str], key: Sequence[str], rows: Rows) -> None:
     """Insert rows, replacing those whose key exists."""

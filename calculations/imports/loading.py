@@ -12,7 +12,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from xlsxwriter.utility import xl_col_to_name
 
-from calculations.db.bulk import collector_eased, larger_cache
+from calculations.db.bulk import collector_eased
 from calculations.imports import matching
 from calculations.imports.columns import Code, Currency, Doubtful, Number, Repaired, shown, words
 from calculations.imports.denomination import Denomination
@@ -114,7 +114,6 @@ class Load:
         return self.is_sound and not self.awaits_agreement
 
     @collector_eased()
-    @larger_cache()
     def write(self) -> None:
         if self.counts["added"] or self.counts["changed"]:
             self.importer.write(self._spool.records(self._bad))

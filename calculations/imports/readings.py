@@ -11,7 +11,7 @@ from calculations.imports.units import split_label
 from calculations.rules.parsing import Ambiguous, Unreadable
 from calculations.rules.text import Text
 
-MOST_REMEMBERED = 50_000
+MOST_REMEMBERED = 30_000
 _OTHER_MARK = {".": ",", ",": "."}
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})+", re.ASCII)
 _FRACTION = re.compile(r"(?![1-9]\d{0,2}[.,]\d{3}$)\d[\d\s.,]*?([.,])\d+")
@@ -39,8 +39,9 @@ class Readings(dict[Any, Any]):
             value = CellFault(error.message)
         if self.column.is_money and label_of(cell):
             self.has_labels = True
-        if len(self) < MOST_REMEMBERED:
-            self[cell] = value
+        if len(self) >= MOST_REMEMBERED:
+            self.clear()
+        self[cell] = value
         return value
 
     def _settle(self) -> bool:

@@ -13,6 +13,7 @@ from calculations.models.roles import display_name
 from calculations.rules.request import POSITIVE
 from tariffs.models.books import currency_choices
 from tariffs.models.contracts import ContractLine
+from tariffs.models.premiums import STANDS
 
 
 def protect_unless_deleted(collector: Any, field: Any, claims: Iterable["Claim"], using: str) -> None:
@@ -129,7 +130,7 @@ class Settlement(models.Model):
 
 class _StandingPayouts(models.Manager["ClaimPayment"]):
     def get_queryset(self) -> models.QuerySet["ClaimPayment"]:
-        return super().get_queryset().filter(kind="payout", reverses=None, reversal=None)
+        return super().get_queryset().filter(STANDS, kind="payout")
 
 
 class ClaimPayment(models.Model):

@@ -8,6 +8,7 @@ from django.db.models import QuerySet, prefetch_related_objects
 
 from calculations.models.fields import fold
 from tariffs.models.claims import Claim, ClaimEntry, ClaimPayment, Settlement
+from tariffs.models.premiums import STANDS
 from tariffs.rules.claims import Charge
 from tariffs.selectors.contracts import NOTHING
 
@@ -79,7 +80,7 @@ def decisions_in_force() -> QuerySet[Settlement]:
 def accounts_of(claims: QuerySet[Claim]) -> list[Account]:
     accounts = {claim.pk: Account(claim) for claim in claims.order_by("pk")}
     # Only those just read: outside a lock, another claim may have arrived since.
-    for entry in ClaimEntry.objects.filter(claim__in=claims.values("pk"), reverses=None, reversal=None):
+    for entry in ClaimEntry.objects.filter(STANDS, claim__in=claims.values("pk")):
         if entry.claim_id in accounts:
             accounts[entry.claim_id].entries.append(entry)
     for decision in decisions_in_force().filter(claim__in=claims.values("pk")).select_related("calculation"):

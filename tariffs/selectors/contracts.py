@@ -34,8 +34,14 @@ def paid_on(owner: str) -> Subquery:
 
 
 def listed_contracts() -> QuerySet[Contract]:
-    rows = Contract.objects.select_related("policyholder", "book")
+    """Nothing is joined: SQLite might start from the books or the clients, and sort all contracts for one page."""
+    rows = Contract.objects.prefetch_related("policyholder", "book")
     return rows.annotate(paid=paid_on("claim__line__contract")).order_by("-id")
+
+
+def covering(day: date) -> Q:
+    """Negated, so that SQLite reads from the latest contract until a page is full, not by the index of last days."""
+    return Q(start__lte=day) & ~Q(end__lt=day)
 
 
 def in_status(status: str, day: date) -> Q:
@@ -43,8 +49,8 @@ def in_status(status: str, day: date) -> Q:
     terminated = Q(terminated_on__lte=day)
     by_dates: dict[str, Q] = {
         Contract.Status.AWAITED: Q(start__gt=day),
-        Contract.Status.IN_FORCE: Q(start__lte=day, end__gte=day),
-        Contract.Status.EXPIRED: Q(start__lte=day, end__lt=day),
+        Contract.Status.IN_FORCE: covering(day),
+        Contract.Status.EXPIRED: Q(start__lte=day) & ~Q(end__gte=day),
     }
     return by_dates[status] & ~terminated if status in by_dates else terminated
 

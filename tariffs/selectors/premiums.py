@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from tariffs.models import Change, Contract, Receipt
+from tariffs.models.premiums import STANDS
 from tariffs.rules.cover.instalments import Due, Instalment, amended, dues
 from tariffs.selectors.contracts import NOTHING
 from tariffs.selectors.cover import changes_of
@@ -81,4 +82,4 @@ def overdue_premium(contract: Contract, today: date) -> Decimal | None:
 
 def standing_receipts() -> QuerySet[Receipt]:
     """Neither reversed nor reversals."""
-    return Receipt.objects.filter(reverses=None, reversal=None)
+    return Receipt.objects.filter(STANDS)

@@ -24,7 +24,7 @@ from calculations.web.tables import (
     search_filter,
 )
 from tariffs.models import Contract
-from tariffs.selectors.contracts import found_contracts, in_status, overdue_on
+from tariffs.selectors.contracts import covering, found_contracts, in_status, overdue_on
 from tariffs.tables.books import book_filter
 
 if TYPE_CHECKING:
@@ -122,7 +122,7 @@ class ContractFilter(AnnulmentFilter):
         return rows.filter(marked.get(status) or in_status(status, today))
 
     def in_force(self, rows: QuerySet[Any], name: str, day: date) -> QuerySet[Any]:
-        return rows.filter(start__lte=day, end__gte=day)
+        return rows.filter(covering(day))
 
 
 class ReceiptFilter(django_filters.FilterSet):
