@@ -3,7 +3,6 @@
 import random
 import time
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
 from datetime import date, timedelta
 from statistics import median
 from typing import Any
@@ -16,9 +15,10 @@ from django.utils import timezone
 from benchmarks import register
 from benchmarks.contract_imports import RISKS
 from benchmarks.pages import Visitor, server
-from benchmarks.tools import note, person, settle, workers
+from benchmarks.tools import note, person, settle
 from calculations.db import bulk
 from calculations.models import Job
+from tariffs.jobs.portfolio_figures import add_up_for_today
 from tariffs.models import BookVersion, Claim, ClaimPayment, Contract, ContractLine
 from tariffs.models.claims import ClaimReserve
 from tariffs.rules.portfolio import Breakdown
@@ -69,11 +69,15 @@ def _grow(size: int) -> None:
         settle()
 
 
+def _wait_for_jobs() -> None:
+    wait_for(lambda: not Job.objects.filter(status="running").exists(), 1200, pause=0.1)
+
+
 def _until_figures(visitor: Visitor, path: str) -> float:
     """From opening the page until it shows figures that are up to date."""
     began = time.perf_counter()
     visitor.get(path)
-    wait_for(lambda: not Job.objects.filter(status="running").exists(), 600, pause=0.1)
+    _wait_for_jobs()
     page = visitor.session.get(visitor.address + path).text
     assert "portfolio-tiles" in page and "portfolio/refresh" not in page
     return round(time.perf_counter() - began, 2)
@@ -84,7 +88,8 @@ def _measure(address: str, size: int, count: int) -> tuple[dict[str, int], dict[
     # Not the period that the schedule adds up, so that the first opening is timed too.
     period = f"/tariffs/portfolio/?first={today - timedelta(364)}&last={today}"
     portfolio = {f"portfolio by {by}": f"{period}&by={by}" for by in Breakdown}
-    wait_for(lambda: not Job.objects.filter(status="running").exists(), 600, pause=0.1)
+    add_up_for_today()  # Or the schedule would do it among the timings.
+    _wait_for_jobs()
     first = {name: _until_figures(visitor, path) for name, path in portfolio.items()}
     paths: dict[str, Callable[[], str]] = {
         **{name: path.__str__ for name, path in portfolio.items()},
@@ -110,8 +115,7 @@ def at_two_sizes(size: int, repeats: int) -> dict[str, Any]:
     measured = []
     for each in (size // 100, size):
         _grow(each)
-        # Without Redis the server starts a worker itself.
-        with server() as address, workers() if connection.vendor == "postgresql" else nullcontext():
+        with server() as address:
             measured.append(_measure(address, each, 3 * repeats))
     (small, first_small), (large, first_large) = measured
 

@@ -21,6 +21,8 @@ _MADE_FROM = (
     "*/plugin/reference.py",
     "*/plugin/subjects/*.py",
     "calculations/db/guards.py",
+    "calculations/db/revisions.py",
+    "tariffs/selectors/stored_portfolio.py",
     "calculations/models/roles.py",
     "calculations/operations/plugin.py",
 )

@@ -157,6 +157,7 @@ class ContractImporter(Importer):
         self._refused = set[int]()
         self._spoilt: dict[str, int] = {}
         self._new_names: dict[str, str] = {}
+        self._repriced = set[str]()
         self._unnamed: dict[str, tuple[int, ContractHead, dict[LineKey, Values]]] = {}
         #: Of the batch in hand. Each keeps alive the values whose ids are its key.
         self._shared_terms: dict[tuple[int, ...], tuple[object, Terms]] = {}
@@ -250,11 +251,12 @@ class ContractImporter(Importer):
     def _follow(self, row: int, stored: Stored, head: ContractHead, key: LineKey, changed: Differences) -> None:
         """Keep track of the stored lines that new terms will reprice unless the file names them."""
         number = head["number"]
-        if number not in self._unnamed and not changed.keys().isdisjoint(PRICED_BY):
+        if number not in self._repriced and not changed.keys().isdisjoint(PRICED_BY):
+            self._repriced.add(number)
             self._unnamed[number] = (row, head, dict(stored.lines))
         if unnamed := self._unnamed.get(number):
             unnamed[2].pop(key, None)
-            if not unnamed[2] and stored.lines.keys() == {key}:
+            if not unnamed[2]:
                 del self._unnamed[number]
 
     def _named(self, differences: Differences, holder: Policyholder | None, party: Policyholder) -> Differences:

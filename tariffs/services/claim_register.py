@@ -43,9 +43,7 @@ class Payout(TypedDict):
     amount: Decimal
 
 
-def store_claims(
-    payouts: Iterable[tuple[ClaimHead, Payout | None]], examined: Mapping[int, int] | None = None
-) -> None:
+def store_claims(payouts: Iterable[tuple[ClaimHead, Payout | None]], examined: Mapping[int, int] | None = None) -> None:
     """Each item is a claim's fields and those of one of its payouts, if it has any.
 
     A stored payout that differs is reversed, and entered again. `examined` has, by id, the hash of each `InsuredLine`
