@@ -64,3 +64,9 @@ for (const container of document.querySelectorAll(".table-container:has(table)")
 enhanceLists(document);
 document.querySelector("[data-autofocus]")?.querySelector("input:not([type=hidden]), select:not(.tomselected), textarea")?.focus();
 document.querySelector("[data-autofocus] .is-invalid")?.focus();
+
+// A heading's box ticks or clears all the boxes of the name that it gives.
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset?.ticks) return;
+  for (const box of target.form.querySelectorAll(`[name="${target.dataset.ticks}"]`)) box.checked = target.checked;
+});
