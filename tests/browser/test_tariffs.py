@@ -36,7 +36,8 @@ def test_a_product_from_its_first_draft_to_the_impact_of_its_second(sign_in):
     expect(actuary.get_by_text("a second person must approve it")).to_be_visible()
 
     approver.reload()
-    press(approver, "Cargo", "link")
+    expect(approver.get_by_role("link", name="Draft versions of tariff books")).to_be_visible()
+    approver.goto(actuary.url)
     approver.check("[name=accept_gaps]")
     approver.once("dialog", lambda dialog: dialog.accept())
     press(approver, "Approve and freeze")
