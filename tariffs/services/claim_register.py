@@ -93,11 +93,11 @@ def _store_reserves(reserves: Mapping[int, Decimal]) -> None:
 
 def _store_heads(heads: Mapping[str, ClaimHead], stored: Mapping[str, Values]) -> dict[str, int]:
     today = timezone.localdate()
-    changed = [new for number, old in stored.items() if (new := _changed(old, heads[number], today))]
+    changed = [claim for number, old in stored.items() if (claim := _changed(old, heads[number], today))]
     rows.replace(Claim, changed)
-    release_reserves(None, [Claim(**claim) for claim in changed if claim["status"] not in Claim.UNSETTLED])
+    release_reserves(None, [Claim(**each) for each in changed if each["status"] not in Claim.UNSETTLED])
     new = [{**head, "is_imported": True} for number, head in heads.items() if number not in stored]
-    return rows.insert_keyed(Claim, new, "number") | {number: claim["id"] for number, claim in stored.items()}
+    return rows.insert_keyed(Claim, new, "number") | {number: old["id"] for number, old in stored.items()}
 
 
 def _changed(old: Values, head: ClaimHead, today: date) -> Values | None:
