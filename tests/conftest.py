@@ -24,22 +24,16 @@ hypothesis_settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """Each of the two passes of `./test` leaves out what only the other can do, or would do the same."""
     for item in items:
         if "browser" in item.fixturenames:
-            item.add_marker("own_installation")
-    config.hook.pytest_deselected(items=[item for item in items if not _belongs_to_this_pass(item)])
-    items[:] = filter(_belongs_to_this_pass, items)
+            item.add_marker("slow")
+            item.add_marker("second_pass")
+    if connection.vendor != "postgresql":
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("postgresql")])
+        items[:] = [item for item in items if not item.get_closest_marker("postgresql")]
     # As in the product: at its default pace the collector would take a large part of the time.
     gc.freeze()
     gc.set_threshold(50_000)
-
-
-def _belongs_to_this_pass(item):
-    if item.get_closest_marker("postgresql"):
-        return connection.vendor == "postgresql"
-    uses_database = item.get_closest_marker("django_db") or "django_db_setup" in item.fixturenames
-    return connection.vendor == "sqlite" or bool(uses_database and not item.get_closest_marker("own_installation"))
 
 
 @pytest.fixture(scope="session")

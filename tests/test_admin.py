@@ -15,6 +15,8 @@ from calculations.services import answers
 from tariffs.models import BookVersion
 from tests.support import approve, poppler, submitted
 
+pytestmark = pytest.mark.both_databases
+
 
 def url(model, page, *args):
     return reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_{page}", args=args)

@@ -17,7 +17,7 @@ from tests.homes import PASSWORD, RUN, environment, run
 from tests.register import EXPECTED_RESULTS, REGISTER, SAMPLES, without_reasons
 from tests.support import ANNUITY, BASE_RATE, is_wholly_signed
 
-pytestmark = pytest.mark.own_installation
+pytestmark = [pytest.mark.slow, pytest.mark.second_pass]
 
 
 @pytest.fixture(scope="module")

@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 
 from calculations.db import queues
 from calculations.db.transactions import on_rollback, undoable
-from calculations.models import Action, Calculation, NumberSeries, Organisation, Sheet, Status
+from calculations.models import Action, Calculation, Certificate, NumberSeries, Organisation, Sheet, Status
 from calculations.services import answers, basis, standing, vetting
 from calculations.services.common import Conflict, deciding, log_step
 from calculations.services.drafts import fill
@@ -129,7 +129,8 @@ def _sign_while_queuing(calculation: Calculation) -> Signed | None:
         return None
     expected = copy(calculation)
     expected.number = _number(name, place.value)
-    signed = sign(expected)
+    # The very first signature makes the key. Made here, those ahead would wait for it while this waits for them.
+    signed = sign(expected) if Certificate.objects.filter(is_active=True).exists() else None
     place.wait()
     return signed
 

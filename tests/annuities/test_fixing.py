@@ -17,6 +17,8 @@ from calculations.services.common import Conflict
 from tests.annuities import book
 from tests.annuities.book import PAYMENTS, fix, ledger, pay
 
+pytestmark = pytest.mark.both_databases
+
 
 def test_only_what_is_due_is_fixed_and_a_second_run_changes_nothing(annuity):
     assert ledger(annuity) == [(number, "fixed", PAYMENTS[number - 1]) for number in (1, 2, 3)]

@@ -17,6 +17,8 @@ from calculations.services.common import Conflict
 from tests.annuities import book
 from tests.annuities.book import PAYMENTS, fix, ledger, pay, unsettled
 
+pytestmark = pytest.mark.both_databases
+
 needs_row_locks = pytest.mark.skipif(connection.vendor == "sqlite", reason="threads cannot share SQLite in memory")
 
 

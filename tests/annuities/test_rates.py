@@ -21,7 +21,7 @@ from calculations.services.common import Conflict
 from tests.annuities.book import pay, unsettled
 from tests.support import load_table
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 SHIPPED_THROUGH, TODAY = date(2025, 8, 31), date(2026, 3, 1)
 # Made up, as are all rates here after the shipped series' end.
 NEW = {date(2025, 10, 1): Decimal("10.1"), date(2026, 1, 15): Decimal("9.35")}

@@ -8,7 +8,7 @@ import pytest
 from calculations.db import columns
 from discounts.models import Result
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 
 NAMES = ("run_id", "employer_id", "reg_number", "okved", "outcome", "registered_on", "cases", "benefits")
 ROWS = [

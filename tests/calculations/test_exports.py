@@ -51,7 +51,7 @@ def lines_of(path):
     return list(openpyxl.load_workbook(path, data_only=True)["Calculation"].iter_rows(min_row=5, values_only=True))
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 def test_libreoffice_arrives_at_our_result_for_each_kind(db, tmp_path):
     demo.load()
     underwriter = User.objects.get(username="underwriter")

@@ -28,6 +28,8 @@ from calculations.text.language import say
 from policyholders.models import Policyholder
 from tests.support import approve, race, submitted
 
+pytestmark = pytest.mark.both_databases
+
 PERMIT = Document(
     code="permit",
     name="Permit",

@@ -19,7 +19,7 @@ from calculations.services.common import Conflict, deciding
 from tests.servers import wait_for
 from tests.support import approve, race
 
-pytestmark = [pytest.mark.postgresql, pytest.mark.usefixtures("committed", "organisation")]
+pytestmark = [pytest.mark.postgresql, pytest.mark.usefixtures("committed", "organisation"), pytest.mark.both_databases]
 WITH_A_CONTROL = pytest.mark.parametrize("intact", [True, False], ids=["as it is", "the control"])
 
 

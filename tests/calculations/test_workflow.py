@@ -14,7 +14,7 @@ from calculations.services.common import Conflict
 from calculations.sheets.signing import SigningKey
 from tests.support import ANNUITY, BASE_RATE, approve, submitted
 
-pytestmark = pytest.mark.usefixtures("organisation")
+pytestmark = [pytest.mark.usefixtures("organisation"), pytest.mark.both_databases]
 
 INDEXED = ANNUITY | {"share": "0.6"}
 

@@ -21,7 +21,7 @@ from discounts.services import decisions, review, run_approval
 from tests.register import AS_OF, case, employer, finished_run, results_of, unsafe_employer
 from tests.support import approve, is_wholly_signed, load_table, pages_of
 
-pytestmark = pytest.mark.usefixtures("organisation")
+pytestmark = [pytest.mark.usefixtures("organisation"), pytest.mark.both_databases]
 
 
 def approved(approver, run):

@@ -1,8 +1,11 @@
 """The way from what the register lacks to its form, and back."""
 
+import pytest
 from django.urls import reverse
 
 from tests.register import case, employer, finished_run
+
+pytestmark = pytest.mark.both_databases
 
 
 def test_the_list_of_runs_says_which_tables_are_still_to_load(client, actuary, monkeypatch):

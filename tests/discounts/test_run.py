@@ -20,7 +20,7 @@ from discounts.selectors.results import result_pieces
 from discounts.services import industry
 from tests.register import AS_OF, EXPECTED_RESULTS, case, employer, finished_run, load_samples, results_of
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 
 
 def facts_of(party, as_of=AS_OF):

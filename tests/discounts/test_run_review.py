@@ -23,7 +23,7 @@ from tests.discounts.test_decisions import application_of, approved
 from tests.register import AS_OF, SAMPLES, case, employer, finished_run, unsafe_employer
 from tests.support import approve, load_table
 
-pytestmark = pytest.mark.usefixtures("organisation")
+pytestmark = [pytest.mark.usefixtures("organisation"), pytest.mark.both_databases]
 
 
 def test_a_returned_run_waits_to_be_submitted_again(client, actuary, approver):

@@ -4,6 +4,8 @@ from pytest_django.asserts import assertContains, assertNotContains
 from policyholders.models import Policyholder
 from tests.support import submitted
 
+pytestmark = pytest.mark.both_databases
+
 NEW = "/policyholders/new/"
 # 1·2 + 1·4 = 6, and 6 mod 11 is the check digit.
 COMPANY = {"kind": "company", "name": "АО «Зелёный луг»", "inn": "1100000006"}

@@ -70,7 +70,7 @@ def test_a_version_prices_by_its_methods_and_its_justification_shows_them(client
     assert list(audit.findings()) == []
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 def test_libreoffice_arrives_at_the_books_rates_and_a_quotes(approver, mixed, tmp_path):
     sheet = issuing.compose(versions.justification_inputs(versions.approve_version(approver, mixed)))
     made = {"book": sheet, "quote": drafts.create(approver, all_three(), {})}

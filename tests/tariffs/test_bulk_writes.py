@@ -31,7 +31,7 @@ from tariffs.selectors.confirmations import Judge
 from tariffs.services import claim_register
 from tests.tariffs.support import claim, contract, load
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 
 CONTRACTS = "contract_number;product;inn;name;start;end;currency;risk;sum_insured;ordinal;factors"
 START = "construction;5460837781;ООО «Ёлка»;01.01.2024;31.12.2024;RUB"

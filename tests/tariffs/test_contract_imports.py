@@ -14,6 +14,8 @@ from tariffs.services import confirmations, contract_register, schedules
 from tests.support import approve
 from tests.tariffs.support import another, endorsement, line, load, termination
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.fixture
 def imported(tmp_path, company):

@@ -20,6 +20,8 @@ from tariffs.services import contracts
 from tests.support import approve, submitted
 from tests.tariffs.support import claim, contract, quote, typed
 
+pytestmark = pytest.mark.both_databases
+
 
 def test_an_approved_quote_becomes_one_contract_and_then_stays(underwriter, approver, organisation, company, shipped):
     lines = [{"risk": "works", "sum_insured": "1000005"}, {"risk": "works", "sum_insured": "5"}]

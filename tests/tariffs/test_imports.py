@@ -14,7 +14,7 @@ from tariffs.services import contracts
 from tests.support import approve, load_table, submitted
 from tests.tariffs.support import claim, contract, load, quote
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 
 HEAD = (
     "Номер договора;Продукт;ИНН;Страхователь;Начало;Окончание;Валюта;Риск;Страховая сумма;Премия;Коэффициенты договора"

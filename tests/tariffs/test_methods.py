@@ -249,7 +249,7 @@ def test_a_file_becomes_the_tables_text(client, actuary):
     assert client.post(reverse("tariff-study-table", args=["quote"])).status_code == 404
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 def test_libreoffice_arrives_at_each_methods_result(actuary, tmp_path):
     requests = [
         *{request["kind"]: request for request in REQUESTS}.values(),

@@ -21,6 +21,8 @@ from tariffs.services import premiums
 from tests.support import approve
 from tests.tariffs.support import another, contract, endorsement, fresh, line, load, pay, termination
 
+pytestmark = pytest.mark.both_databases
+
 JANUARY, JULY = date(2024, 1, 1), date(2024, 7, 1)
 
 

@@ -133,7 +133,7 @@ def test_a_copy_keeps_every_term(client, underwriter):
         assertContains(page, f'value="{value}"')
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 def test_the_workbook_counts_units_and_finds_a_deductibles_band(tmp_path, underwriter):
     made = drafts.create(underwriter, works(IN_MONEY, count=3), {})
     paths = [

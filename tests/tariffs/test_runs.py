@@ -20,6 +20,8 @@ from tariffs.services import contracts
 from tests.support import approve, submitted
 from tests.tariffs.support import chosen, claim, contract, quote
 
+pytestmark = pytest.mark.both_databases
+
 MIDYEAR = date(2024, 7, 1)
 
 

@@ -30,7 +30,7 @@ from tariffs.models import Book, Factor, Risk
 from tests.register import SAMPLES
 from tests.trust.routes import ALL, PUBLIC, annuities, books, claims, contracts, discounts, imports, shared, studies
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.second_pass]
 SUBJECTS = (shared, imports, discounts, books, contracts, claims, studies, annuities)
 #: Words that the Russian interface rightly has in Latin letters: formats, standards, and names of things to type.
 LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "http", "pfx", "min", "paid", "exposure", "product"}

@@ -17,7 +17,7 @@ from tests.register import SAMPLES
 from tests.servers import free_port, started, wait_for
 from tests.trust.test_operations import command
 
-pytestmark = pytest.mark.own_installation
+pytestmark = pytest.mark.slow
 NO_WORKER = "No background worker is answering"
 
 

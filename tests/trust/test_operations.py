@@ -57,6 +57,8 @@ def content_of(backup):
             if name.startswith("tables/")
             else archive.read(name)
             for name in archive.namelist()
+            # A restore raises this count, so that no stored figures pass for current.
+            if name != "tables/tariffs_portfoliorevision.jsonl"
         }
 
 
@@ -69,7 +71,7 @@ def assert_work_goes_on(home, **variables):
     assert without_reasons(command(home, "export_data", "results", "--year", "2027", **variables)) == EXPECTED_RESULTS
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_data_folder_opens_whole_and_its_waiting_work_is_approved(release, tmp_path):
     assert_whole(unpacked(release, tmp_path))
@@ -121,7 +123,7 @@ def test_a_backup_goes_from_sqlite_to_postgresql_and_back_unchanged(tmp_path):
     assert content_of(first) == content_of(second) == content_of(third)
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 def test_a_backup_of_an_earlier_schema_is_migrated_and_a_damaged_one_changes_nothing(tmp_path):
     old = unpacked(RELEASES[0], tmp_path / "old")
     # manage.py, unlike ./run, does not migrate first.
@@ -133,14 +135,14 @@ def test_a_backup_of_an_earlier_schema_is_migrated_and_a_damaged_one_changes_not
     assert assert_whole(tmp_path / "new")["rows"]["calculations.Entry"] > 0
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 def test_production_settings_pass_djangos_deployment_checks(new_home):
     assert "no issues" in command(
         new_home, "check", "--deploy", "--fail-level", "WARNING", TARIFNIK_URL="https://tarifnik.example"
     )
 
 
-@pytest.mark.postgresql  # Only to even out the two passes.
+@pytest.mark.slow
 def test_the_wheel_serves_outside_the_checkout(tmp_path):
     shutil.copytree(ROOT, source := tmp_path / "source", ignore=shutil.ignore_patterns(".*", "*.mo", "__pycache__"))
     subprocess.run(

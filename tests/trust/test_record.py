@@ -24,6 +24,8 @@ from tests.reference import VALID_REQUESTS
 from tests.support import ANNUITY, BASE_RATE, race, submitted
 from tests.test_admin import change
 
+pytestmark = pytest.mark.both_databases
+
 
 def findings():
     return [say(finding) for finding in audit.findings()]

@@ -26,7 +26,7 @@ from policyholders.models import Activity, Policyholder
 from tariffs.imports.experience import read_experience
 from tests.support import load_table
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 HEADINGS = "year;okved;a;b;c\n"
 MIXED = HEADINGS + "2027;41.20;0,07;1,42;71\n\n2027;4120;x;1;1\n2027;42.13;0,051;-1;\n"
 

@@ -144,7 +144,7 @@ def test_wide_sheets_and_stray_cells_load():
     assert load_file("contracts", "contracts_stray_Z1048576.xlsx")["added"] == 2
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 def test_a_stray_cell_and_a_table_over_the_limit_fit_caps_on_memory_and_processor_time(tmp_path):
     (long := tmp_path / "long.csv").write_text("code;name\n" + "01;a\n" * 6_000_001)
     program = f"""

@@ -5,7 +5,7 @@ import pytest
 from tariffs.models import Claim, ClaimPayment
 from tests.calculations.imports.support import CLAIM_HEAD, HEAD, contract, load_file, said, stored_lines
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 
 
 def paid():

@@ -22,7 +22,7 @@ from tests.calculations.imports.support import (
     workbook,
 )
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 SUMS = f"{HEAD};Страховая сумма;Премия"
 STATE = "workplaces_total;workplaces_assessed;workplaces_harmful;exams_due;exams_passed"
 

@@ -16,6 +16,8 @@ from tests.tariffs.support import claim as paid_claim
 from tests.tariffs.support import load
 from tests.tariffs.test_imports import faults
 
+pytestmark = pytest.mark.both_databases
+
 HEADING = "claim_number;contract_number;occurred_on;status;payment_number;paid_on;amount"
 
 

@@ -23,6 +23,8 @@ from tests.tariffs.claims.support import covered, endorse, notify, pay, refused
 from tests.tariffs.claims.walk import comparable, generate, naive
 from tests.tariffs.support import chosen, quote
 
+pytestmark = pytest.mark.both_databases
+
 
 def exported(client, route, **query):
     content = b"".join(client.get(reverse(route), query | {"export": "csv"}, headers={"accept-language": "en"}))

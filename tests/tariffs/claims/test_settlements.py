@@ -22,7 +22,7 @@ from tests.tariffs.claims.support import costs, covered, endorse, notify, pay, r
 from tests.tariffs.support import another
 
 
-@pytest.mark.own_installation
+@pytest.mark.slow
 def test_a_total_loss_pays_less_its_deductible_on_a_signed_act(drawn, underwriter, approver, line):
     act = settle(underwriter, approver, notify(underwriter, line, unit="<b>Цех</b>"), 1_200_000)
     assert act.result == {"payout": "1176000.00", "total": "1176000.00", "limit_left": "24000.00"}

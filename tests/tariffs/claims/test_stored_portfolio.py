@@ -32,6 +32,8 @@ from tests.tariffs.claims.support import covered, endorse
 from tests.tariffs.claims.walk import Line, comparable, days, generate, naive
 from tests.tariffs.support import load, pay, quote
 
+pytestmark = pytest.mark.both_databases
+
 FIRST, LAST = date(2024, 1, 1), date(2024, 12, 31)
 SCOPE = Scope("RUB", FIRST, LAST, date(2024, 10, 20))
 QUERY = "?currency=RUB&first=2024-01-01&last=2024-12-31&as_at=2024-10-20"
