@@ -12,7 +12,7 @@ from django.contrib.auth.models import User
 from django.test import Client
 
 from benchmarks import register
-from benchmarks.tools import finish, p95_ms, person, settle
+from benchmarks.tools import finish, note, p95_ms, person, settle
 from discounts.jobs import runs
 from policyholders.models import Policyholder
 from tests.servers import free_port, started
@@ -64,10 +64,13 @@ class Visitor:
             response = self.session.request(
                 "POST" if data else "GET", self.address + path, data=data, allow_redirects=False
             )
-        except requests.ConnectionError:
+        except requests.ConnectionError as error:
             self.errors += 1
+            note(f"{path}: {error}")
             return time.perf_counter() - began, ""
-        self.errors += response.status_code != expected
+        if response.status_code != expected:
+            self.errors += 1
+            note(f"{path}: status {response.status_code}")
         self.session.cookies.pop("messages", None)
         return time.perf_counter() - began, response.headers.get("Location", "")
 

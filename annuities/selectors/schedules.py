@@ -75,7 +75,7 @@ def balance(agreement: Agreement) -> settlements.Balance:
     return _ledgers(standing_entries().filter(agreement=agreement))[agreement.pk].balance(differences(agreement))
 
 
-def right_remainder(agreement: Agreement) -> Decimal | None:
+def _right_remainder(agreement: Agreement) -> Decimal | None:
     """At the rates as they stand. None if the series no longer reaches back to the first period."""
     if not agreement.paid:
         return agreement.money(agreement.sum)
@@ -86,7 +86,7 @@ def right_remainder(agreement: Agreement) -> Decimal | None:
 
 
 def remainder_obstacle(payment: Payment) -> Text | None:
-    if payment.number == corrections.REMAINDER_NUMBER and right_remainder(payment.agreement) != payment.amount:
+    if payment.number == corrections.REMAINDER_NUMBER and _right_remainder(payment.agreement) != payment.amount:
         return Text(
             "a corrected rate has changed the remainder: an approver must withdraw its sheet, and it is then "
             "requested again"

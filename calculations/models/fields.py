@@ -14,6 +14,7 @@ from calculations.rules.request import ANY, NOT_NEGATIVE, Bounds
 from calculations.text.form_fields import NumberField, parsed
 
 FEW = 1000
+MOST_WORDS = 10
 
 if TYPE_CHECKING:
     DecimalColumn = models.DecimalField
@@ -97,7 +98,7 @@ class SearchField(models.TextField):
 def matching(query: str, *fields: str) -> models.Q:
     """Rows in which every word of the query is part of one of the search fields."""
     condition = models.Q()
-    for word in fold(query).split()[:10]:
+    for word in fold(query).split()[:MOST_WORDS]:
         word = word.strip('«»"“”')[:100]
         condition &= models.Q(*((f"{field}__contains", word) for field in fields), _connector=models.Q.OR)
     return condition

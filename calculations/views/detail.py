@@ -68,11 +68,17 @@ def act(request: HttpRequest, pk: int, action: str) -> HttpResponse:
         calculation.refresh_from_db()
         return _page(request, calculation, request.POST.get("comment", ""))
     except Refusal as refusal:
-        reasons = "; ".join(dict.fromkeys(say(fault.message) for fault in refusal.faults))
-        messages.error(request, _("Not ready to submit: %(reasons)s.") % {"reasons": reasons})
+        messages.error(request, _not_ready(calculation, refusal))
         if calculation.is_typed:
             return redirect(reverse("calculation-edit", args=[pk]) + "?check")
     return redirect(calculation)
+
+
+def _not_ready(calculation: Calculation, refusal: Refusal) -> str:
+    """The calculator that opens next marks the faults of its own fields, so they are not listed here too."""
+    faults = [fault for fault in refusal.faults if not calculation.is_typed or fault.field in drafts.DETAILS]
+    reasons = "; ".join(dict.fromkeys(say(fault.message) for fault in faults))
+    return _("Not ready to submit: %(reasons)s.") % {"reasons": reasons or _("correct what is marked")}
 
 
 def _perform(request: HttpRequest, calculation: Calculation, action: str, revision: int, comment: str) -> str:

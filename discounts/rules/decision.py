@@ -121,7 +121,7 @@ def loss_indicators(
     return a, b, c
 
 
-def prevention_indicators(figures: Figures, edition: Edition) -> tuple[Column, Column]:
+def _prevention_indicators(figures: Figures, edition: Edition) -> tuple[Column, Column]:
     """q1 and q2 in tenths."""
     safe_workplaces = figures.workplaces_assessed - figures.workplaces_harmful
     nobody_due = 10 if edition.full_q2_when_nobody_due else 0
@@ -153,7 +153,7 @@ def apply_order(figures: Figures, industry: Industry, edition: Edition, per_pers
         figures.nonfatal_accidents,
         per_person,
     )
-    q1, q2 = prevention_indicators(figures, edition)
+    q1, q2 = _prevention_indicators(figures, edition)
 
     # §4: a surcharge is due if all three are above the industry's or, in some editions, after a group death.
     all_above = (a > industry.a) & (b > industry.b) & (c > industry.c)

@@ -32,7 +32,7 @@ KINDS = (endorsement.KIND, termination.KIND)
 Authorities = Sequence[Mapping[str, Authority]]
 
 
-def losses_on(contract: Contract) -> list[LossRecord]:
+def _losses_on(contract: Contract) -> list[LossRecord]:
     claims = Claim.objects.filter(line__contract=contract).order_by("id")
     return [
         LossRecord(number=number, risk=risk, ordinal=ordinal, day=day.isoformat())
@@ -55,7 +55,7 @@ def situation_of(contract: Contract) -> Situation:
         "first": first_cover_of(contract),
         "changes": [change.record for change in changes_of(contract) if change.record],
         "terminated_on": contract.terminated_on.isoformat() if contract.terminated_on else None,
-        "losses": losses_on(contract),
+        "losses": _losses_on(contract),
         "payouts": plain(payouts_on(contract)),
         "paid": plain(account_of(contract).paid) if contract.receipts.exists() else None,
         "concluded_on": contract.concluded_on.isoformat() if contract.concluded_on else None,

@@ -73,7 +73,7 @@ def _total(entries: Iterable[ClaimPayment]) -> Decimal:
     return sum((each.amount for each in entries), NOTHING)
 
 
-def decisions_in_force() -> QuerySet[Settlement]:
+def _decisions_in_force() -> QuerySet[Settlement]:
     return Settlement.objects.filter(calculation__standing__isnull=False)
 
 
@@ -83,7 +83,7 @@ def accounts_of(claims: QuerySet[Claim]) -> list[Account]:
     for entry in ClaimEntry.objects.filter(STANDS, claim__in=claims.values("pk")):
         if entry.claim_id in accounts:
             accounts[entry.claim_id].entries.append(entry)
-    for decision in decisions_in_force().filter(claim__in=claims.values("pk")).select_related("calculation"):
+    for decision in _decisions_in_force().filter(claim__in=claims.values("pk")).select_related("calculation"):
         if decision.claim_id in accounts:
             accounts[decision.claim_id].decisions.append(decision)
     return list(accounts.values())

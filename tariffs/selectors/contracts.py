@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 
+from calculations.db import bulk
 from calculations.models import Calculation, Status
-from calculations.models.fields import HundredthsField, matching
+from calculations.models.fields import MOST_WORDS, HundredthsField, few_matching, matching
 from calculations.rules.text import Shown, Text
 from calculations.services import basis
+from policyholders.models import Policyholder
 from tariffs.models import Annulment, ClaimPayment, Contract
 from tariffs.selectors.offers import offer_obstacles
 from tariffs.selectors.quotes import QUOTE
@@ -82,8 +84,16 @@ def totals_of(contracts: QuerySet[Contract]) -> list[Totals] | None:
     ]
 
 
-def found_contracts(query: str) -> Q:
-    return matching(query, "search_text", "policyholder__search_text")
+def found_contracts(query: str, kind: type[Contract] | type[Annulment] = Contract) -> Q:
+    """Each word is in the contract or in its client. A rare word is looked up in the two apart, which spares a join."""
+    condition = Q()
+    for word in query.split()[:MOST_WORDS]:
+        own, clients = (few_matching(model.objects.all(), word) for model in (kind, Policyholder))
+        if own is None or clients is None:
+            condition &= matching(word, "search_text", "policyholder__search_text")
+        else:
+            condition &= Q(pk__in=bulk.among(own)) | Q(policyholder__in=bulk.among(clients))
+    return condition
 
 
 def bound_obstacle(quote: Calculation) -> Text | None:

@@ -88,11 +88,6 @@ def first_cover_of(contract: Contract) -> FirstCoverRecord:
     return kept.record if kept else as_first_cover(contract)
 
 
-def with_covers(contracts: QuerySet[Contract]) -> QuerySet[Contract]:
-    """So that `covers_of`, `cover_on` and `request_on` ask the database nothing more."""
-    return contracts.select_related("book").prefetch_related("lines__slices")
-
-
 def covers_of(contract: Contract) -> list[tuple[Term, Cover]]:
     """In order, from its first day of cover to its last."""
     lines = list(contract.lines.all())
@@ -112,7 +107,7 @@ def cover_on(contract: Contract, day: date) -> Cover | None:
     return next((cover for term, cover in covers_of(contract) if term.start <= day <= term.end), None)
 
 
-def request_on(contract: Contract, day: date, term: Term) -> QuoteRequest | None:
+def _request_on(contract: Contract, day: date, term: Term) -> QuoteRequest | None:
     """The quote request for that day's cover over this term."""
     cover = cover_on(contract, day)
     return cover.request(contract.book.code, term, contract.currency) if cover else None

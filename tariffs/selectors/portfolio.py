@@ -176,7 +176,7 @@ def names_of(by: Breakdown, keys: Iterable[Any]) -> dict[Key, Shown]:
     keys = list(keys)
     match by:
         case Breakdown.MONTH:
-            return {key: month_name(key) for key in keys}
+            return {key: _month_name(key) for key in keys}
         case Breakdown.BOOK:
             return {book.pk: book.name for book in Book.objects.filter(pk__in=keys)}
         case Breakdown.RISK:
@@ -188,7 +188,7 @@ def names_of(by: Breakdown, keys: Iterable[Any]) -> dict[Key, Shown]:
     return {pk: name for batch in named for pk, name in batch}
 
 
-def month_name(day: date) -> str:
+def _month_name(day: date) -> str:
     return f"{day.month:02}.{day.year}"
 
 

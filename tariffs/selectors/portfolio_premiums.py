@@ -66,10 +66,10 @@ def earnings(
     others = _changed(lines).filter(earning_between(first, last, "contract__"))
     keys = dict(others.values_list("pk", field or "pk"))
     for history in line_histories(others) if keys else ():
-        yield keys.get(history.line_id) if field else None, [earned_by(history, period) for period in periods]
+        yield keys.get(history.line_id) if field else None, [_earned_by(history, period) for period in periods]
 
 
-def earned_by(history: LineHistory, period: Scope) -> Figures:
+def _earned_by(history: LineHistory, period: Scope) -> Figures:
     first, last = period.first, period.until
     if first > last:
         return Figures(period.currency)
@@ -188,7 +188,7 @@ def figures_of_line(line: ContractLine, scope: Scope, rates: BaseRates) -> Figur
     else:
         whole = Stretch(contract.start, contract.end, line.sum_insured, line.count, Fraction(line.premium))
         history = LineHistory(contract.pk, line.pk, line.risk, contract.currency, line.premium, None, [whole])
-    figures = earned_by(history, scope)
+    figures = _earned_by(history, scope)
     if scope.first <= contract.start <= scope.until:
         figures.written = line.premium
         if kept:

@@ -205,11 +205,11 @@ def reopen_claim(user: User, claim: Claim, reason: str) -> None:
 
 def check_lines(ids: Collection[int]) -> None:
     """Call after a write, with the contracts locked: a refusal undoes it."""
-    if faults := list(line_faults(ids)):
+    if faults := list(_line_faults(ids)):
         raise Refusal(faults)
 
 
-def line_faults(ids: Collection[int]) -> Iterator[Fault]:
+def _line_faults(ids: Collection[int]) -> Iterator[Fault]:
     by_line = defaultdict(list)
     for account in accounts_on(Claim.objects.filter(line__in=among(ids))):
         by_line[account.claim.line_id].append(account)

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from calculations.models.fields import FEW, matching
+from calculations.models.fields import matching
 from calculations.web.tables import (
     NO_WRAP,
     DayColumn,
@@ -102,10 +102,7 @@ class AnnulmentFilter(django_filters.FilterSet):
     policyholder = WholeNumberFilter(widget=forms.HiddenInput)
 
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
-        """A few matches are found once, and not again for the count, the page and the totals."""
-        found = rows.filter(found_contracts(query))
-        ids = list(found.order_by().values_list("pk", flat=True)[: FEW + 1])
-        return rows.filter(pk__in=ids) if len(ids) <= FEW else found
+        return rows.filter(found_contracts(query, rows.model))
 
 
 class ContractFilter(AnnulmentFilter):

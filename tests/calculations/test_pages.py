@@ -10,6 +10,7 @@ from pytest_django.asserts import assertContains, assertNotContains
 from calculations.models import Calculation, Status
 from calculations.services import drafts
 from tests.support import ANNUITY, BASE_RATE, approve, submitted
+from tests.tariffs.support import quote
 
 KINDS = ["quote", "tariff", "discount", "annuity"]
 QUOTE_FORM = {
@@ -186,3 +187,14 @@ def test_the_public_page_confirms_a_sheet_without_disclosing_it(client, underwri
         assertNotContains(page, private)
     correction = approve(approver, submitted(underwriter, company, corrects=work))
     assertContains(client.get(url), f"Superseded by {correction.number}")
+
+
+def test_a_refused_submission_leaves_a_fields_fault_to_the_form(client, underwriter):
+    draft = drafts.create(underwriter, quote("1000000", {"code": "object", "value": "2"}), {})
+    client.force_login(underwriter)
+    address = reverse("calculation-act", args=[draft.pk, "submit"])
+    page = client.post(address, {"revision": draft.revision}, follow=True)
+    assert [str(each) for each in page.context["messages"]] == [
+        "Not ready to submit: choose the policyholder before submitting."
+    ]
+    assert [name.rpartition("-")[2] for name in page.context["feedback"]["errors"]] == ["reason"]

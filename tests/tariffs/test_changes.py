@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, transaction
 from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
@@ -71,8 +71,6 @@ def test_of_two_changes_priced_on_one_history_the_second_must_be_saved_again(und
 
 @pytest.mark.postgresql
 def test_two_approvals_at_once_change_a_contract_once(committed, underwriter, approver, bound):
-    if connection.vendor != "postgresql":
-        pytest.skip("SQLite has one writer at a time")
     waiting = [
         endorsement(underwriter, bound, "2024-12-22", line("732000")),
         termination(underwriter, bound, "2024-02-01"),

@@ -10,10 +10,12 @@ from django.urls import reverse
 from django.utils import timezone
 from pytest_django.asserts import assertContains
 
+from calculations.models import fields
 from calculations.rules.request import Refusal
 from calculations.services import approval
 from calculations.services.common import Conflict
 from calculations.text.language import say
+from policyholders.models import Policyholder
 from tariffs.models import Claim, ClaimPayment, Contract
 from tariffs.selectors.claims import losses_of
 from tariffs.services import contracts
@@ -151,3 +153,20 @@ def test_two_payouts_at_once_cannot_pass_the_sum_insured(committed, underwriter,
 
     with ThreadPoolExecutor(2) as pool:
         assert sorted(pool.map(pay, ["L-1", "L-2"])) == ["paid", "refused"]
+
+
+@pytest.mark.parametrize("few", [0, 1000], ids=["common words", "rare words"])
+def test_each_word_of_a_search_is_in_the_contract_or_in_its_client(client, auditor, shipped, company, monkeypatch, few):
+    monkeypatch.setattr(fields, "FEW", few)
+    other = Policyholder.objects.create(name="АО «Василёк»")
+    for party, number in ((company, "СМР-1"), (company, "К-2"), (other, "СМР-3")):
+        contract(shipped, party, number)
+    client.force_login(auditor)
+
+    def found(query):
+        return sorted(row.number for row in client.get(reverse("tariff-contracts"), {"q": query}).context["table"].data)
+
+    assert found("ромашка") == ["К-2", "СМР-1"]
+    assert found("смр") == ["СМР-1", "СМР-3"]
+    assert found("СМР «Ромашка»") == ["СМР-1"]
+    assert found("василек к-2") == []

@@ -72,7 +72,7 @@ def search_contracts(query: str) -> Found:
 
 
 def search_annulments(query: str) -> Found:
-    rows = listed_annulments().filter(found_contracts(query))
+    rows = listed_annulments().filter(found_contracts(query, Annulment))
     return first_rows(_("Annulled contracts"), rows, AnnulmentTable, list_url("tariff-annulments", q=query))
 
 
