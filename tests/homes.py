@@ -64,5 +64,6 @@ def migrated_database():
 
 def migrated(folder):
     """A data folder as it is after the first start, with no demo."""
+    folder.mkdir(exist_ok=True)
     shutil.copy(migrated_database(), folder / SQLITE_FILE)
     return folder

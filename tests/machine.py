@@ -24,6 +24,7 @@ from calculations.services.common import Conflict
 from calculations.sheets.rendering import sheet_html
 from calculations.text.language import say
 
+MOST_SEEDS = 12
 STAFF = {
     "anna": ["underwriter"],
     "boris": ["underwriter", "actuary"],
@@ -108,8 +109,12 @@ class OfficeMachine(RuleBasedStateMachine):
         assert [say(finding) for finding in audit.findings()] == []
 
 
-def search(machine, *, examples, steps):
-    """Call from a test that has the `db` fixture. A failure is printed as found: shrinking it would take minutes."""
+def search(machine, *, examples, steps, reached=None, wanted=()):
+    """Call from a test that has the `db` fixture. A failure is printed as found: shrinking it would take minutes.
+
+    Hypothesis also draws on the constants of whatever code is loaded, so any change may alter where a seed leads.
+    The search therefore goes on with the next seeds until the machine has counted every `wanted` event in `reached`.
+    """
     if longer := os.environ.get("TARIFNIK_LONG_SEARCH"):
         examples, steps = int(longer), 60
     limits = settings(
@@ -120,5 +125,10 @@ def search(machine, *, examples, steps):
         suppress_health_check=list(HealthCheck),
         report_multiple_bugs=False,
     )
-    seeded = seed(int(os.environ.get("TARIFNIK_SEARCH_SEED", "39")))(lambda: machine())
-    run_state_machine_as_test(seeded, settings=limits)
+    first = int(os.environ.get("TARIFNIK_SEARCH_SEED", "39"))
+    for number in range(first, first + MOST_SEEDS):
+        run_state_machine_as_test(seed(number)(lambda: machine()), settings=limits)
+        print(number, reached)
+        if all(reached[event] for event in wanted):
+            return
+    raise AssertionError(f"Never reached: {[event for event in wanted if not reached[event]]}")

@@ -385,8 +385,5 @@ class Annuities(OfficeMachine):
 
 @pytest.mark.slow
 def test_no_sequence_of_actions_signs_or_pays_anything_wrong(db):
-    reached.clear()
-    search(Annuities, examples=8, steps=40)
-    print(dict(reached))
     wanted = ("payments", "write-offs", "settlements", "reversals", "remainders", "remainders paid", "barred")
-    assert [name for name in wanted if not reached[name]] == []
+    search(Annuities, examples=5, steps=40, reached=reached, wanted=wanted)

@@ -275,8 +275,5 @@ class Payees(OfficeMachine):
 
 @pytest.mark.slow
 def test_no_sequence_of_actions_pays_twice_or_the_wrong_person(db):
-    reached.clear()
-    search(Payees, examples=3, steps=10)
-    print(dict(reached))
     wanted = ("paid registers", "withdrawn registers", "troubles", "stops", "returns", "refusals")
-    assert [name for name in wanted if not reached[name]] == []
+    search(Payees, examples=3, steps=10, reached=reached, wanted=wanted)

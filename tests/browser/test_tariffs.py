@@ -46,6 +46,7 @@ def test_a_product_from_its_first_draft_to_the_impact_of_its_second(sign_in):
 
     start = date(2024, 1, 1)
     underwriter.goto("/calculations/new/quote/")
+    press(underwriter, "Other books")
     press(underwriter, "Cargo", "link")
     underwriter.wait_for_url("**product=cargo*")
     choose_policyholder(underwriter, "лесопилка", "Лесопилка")

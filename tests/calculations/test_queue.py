@@ -16,10 +16,11 @@ from calculations.plugins.registry import registry
 from calculations.rules.worksheet import Headline, Outcome, Worksheet
 from calculations.services import drafts, issuing
 from calculations.services.common import Conflict, deciding
+from calculations.sheets import signing
 from tests.servers import wait_for
 from tests.support import approve, race
 
-pytestmark = [pytest.mark.postgresql, pytest.mark.usefixtures("committed", "organisation"), pytest.mark.both_databases]
+pytestmark = [pytest.mark.postgresql, pytest.mark.usefixtures("committed", "organisation")]
 WITH_A_CONTROL = pytest.mark.parametrize("intact", [True, False], ids=["as it is", "the control"])
 
 
@@ -55,6 +56,7 @@ def office(monkeypatch, settings, tmp_path):
     )
     monkeypatch.setitem(registry.documents, "memo", memo)
     monkeypatch.setattr(issuing, "sign", office.sign)
+    signing.installation_key()  # Until there is a key, nothing is made ahead.
     return office
 
 

@@ -423,8 +423,5 @@ class Discounts(OfficeMachine):
 
 @pytest.mark.slow
 def test_no_sequence_of_actions_leaves_a_wrong_sheet_in_force(db):
-    reached.clear()
-    search(Discounts, examples=9, steps=20)
-    print(dict(reached))
-    assert min(reached["runs"], reached["runs refused"], reached["surcharge"] + reached["discount"]) > 0
-    assert min(reached["sent"], reached["case_exclusion"], reached["court_ruling"]) > 0
+    wanted = ("runs", "runs refused", "surcharge", "sent", "case_exclusion", "court_ruling")
+    search(Discounts, examples=5, steps=20, reached=reached, wanted=wanted)

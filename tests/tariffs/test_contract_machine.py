@@ -301,9 +301,5 @@ class ContractMachine(OfficeMachine):
 
 @pytest.mark.slow
 def test_no_sequence_leaves_a_contract_untrue(db):
-    ContractMachine.reached.clear()
-    search(ContractMachine, examples=4, steps=14)
-    reached = ContractMachine.reached
-    print(dict(sorted(reached.items())))
-    for step in ("approve endorsement", "approve termination", "withdraw", "receive", "refund"):
-        assert reached[step], step
+    wanted = ("approve endorsement", "approve termination", "withdraw", "receive", "refund")
+    search(ContractMachine, examples=4, steps=14, reached=ContractMachine.reached, wanted=wanted)

@@ -419,9 +419,5 @@ class TariffMachine(OfficeMachine):
 
 @pytest.mark.slow
 def test_no_sequence_signs_or_binds_what_is_untrue(db):
-    TariffMachine.reached.clear()
-    search(TariffMachine, examples=8, steps=18)
-    reached = TariffMachine.reached
-    print(dict(sorted(reached.items())))
-    for step in ("approve a correction", "approve a renewal", "approve a version", "approve refused", "bind", "pay"):
-        assert reached[step], step
+    wanted = ("approve a correction", "approve a renewal", "approve a version", "approve refused", "bind", "pay")
+    search(TariffMachine, examples=6, steps=18, reached=TariffMachine.reached, wanted=wanted)

@@ -25,12 +25,13 @@ from calculations.models import Calculation, Entry, Job, Upload
 from calculations.operations import demo
 from calculations.plugins.registry import registry
 from calculations.services import people, vetting
+from calculations.sheets import rendering
 from discounts.jobs import derivation
 from tariffs.models import Book, Factor, Risk
 from tests.register import SAMPLES
 from tests.trust.routes import ALL, PUBLIC, annuities, books, claims, contracts, discounts, imports, shared, studies
 
-pytestmark = [pytest.mark.slow, pytest.mark.second_pass]
+pytestmark = pytest.mark.slow
 SUBJECTS = (shared, imports, discounts, books, contracts, claims, studies, annuities)
 #: Words that the Russian interface rightly has in Latin letters: formats, standards, and names of things to type.
 LATIN = {"english", "excel", "tarifnik", "ctrl", "enter", "csv", "http", "pfx", "min", "paid", "exposure", "product"}
@@ -67,6 +68,12 @@ def users(django_db_setup, django_db_blocker):
             work_through(derivation.derive(cast["underwriter"], today.year + 1, today).job)
         yield cast
         transaction.set_rollback(True)
+
+
+@pytest.fixture(autouse=True)
+def _undrawn(monkeypatch):
+    """These tests open every draft's PDF many times, and read none."""
+    monkeypatch.setattr(rendering, "draw", lambda html, attachments=(): b"%PDF")
 
 
 def arguments():

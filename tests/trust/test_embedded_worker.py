@@ -55,6 +55,7 @@ def background(server, name):
     return None
 
 
+@pytest.mark.second_pass
 def test_the_server_outlives_bad_messages_and_killed_processes_and_says_when_no_worker_answers(new_home):
     def text_of(path):
         return http.get(address + path).text

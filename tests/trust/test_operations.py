@@ -13,7 +13,7 @@ import psycopg
 import pytest
 import requests
 
-from tests.homes import environment
+from tests.homes import environment, migrated
 from tests.register import EXPECTED_RESULTS, without_reasons
 from tests.servers import ROOT, free_port, pgbouncer, postgresql, wait_for
 
@@ -72,6 +72,7 @@ def assert_work_goes_on(home, **variables):
 
 
 @pytest.mark.slow
+@pytest.mark.second_pass
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_data_folder_opens_whole_and_its_waiting_work_is_approved(release, tmp_path):
     assert_whole(unpacked(release, tmp_path))
@@ -99,7 +100,7 @@ def test_a_released_backup_with_work_in_progress_goes_on_behind_pgbouncer(tmp_pa
         said = command(home, "backup", sealed, "--passphrase-file", phrase, **office)
         assert f"Database: PostgreSQL {url.partition('@')[2]}. Sheets: 13." in said
     assert b"tables/" not in sealed.read_bytes()
-    command(tmp_path / "copy", "restore", sealed, TARIFNIK_BACKUP_PASSPHRASE="длинная фраза")
+    command(migrated(tmp_path / "copy"), "restore", sealed, TARIFNIK_BACKUP_PASSPHRASE="длинная фраза")
     assert len(list((tmp_path / "copy" / "files" / "sheets").rglob("*.pdf"))) == 13
 
 
@@ -118,7 +119,7 @@ def test_a_backup_goes_from_sqlite_to_postgresql_and_back_unchanged(tmp_path):
         command(tmp_path / "server", "create_token", "auditor", DATABASE_URL=url)
         with psycopg.connect(url) as database, pytest.raises(psycopg.IntegrityError, match="final"):
             database.execute("TRUNCATE calculations_entry CASCADE")
-    command(tmp_path / "back", "restore", second)
+    command(migrated(tmp_path / "back"), "restore", second)
     command(tmp_path / "back", "backup", third)
     assert content_of(first) == content_of(second) == content_of(third)
 
@@ -130,7 +131,7 @@ def test_a_backup_of_an_earlier_schema_is_migrated_and_a_damaged_one_changes_not
     command(old, ROOT / "manage.py", "backup", backup := tmp_path / "old.zip", program=sys.executable)
     content = backup.read_bytes()
     (damaged := tmp_path / "damaged.zip").write_bytes(content[:5000] + bytes(10) + content[5010:])
-    assert "damaged" in command(tmp_path / "new", "restore", damaged, fails=True)
+    assert "damaged" in command(migrated(tmp_path / "new"), "restore", damaged, fails=True)
     command(tmp_path / "new", "restore", backup)
     assert assert_whole(tmp_path / "new")["rows"]["calculations.Entry"] > 0
 
@@ -143,6 +144,7 @@ def test_production_settings_pass_djangos_deployment_checks(new_home):
 
 
 @pytest.mark.slow
+@pytest.mark.second_pass
 def test_the_wheel_serves_outside_the_checkout(tmp_path):
     shutil.copytree(ROOT, source := tmp_path / "source", ignore=shutil.ignore_patterns(".*", "*.mo", "__pycache__"))
     subprocess.run(

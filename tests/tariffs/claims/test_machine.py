@@ -237,8 +237,5 @@ class ClaimMachine(OfficeMachine):
 
 @pytest.mark.slow
 def test_no_sequence_signs_or_pays_what_is_not_due(db):
-    ClaimMachine.reached.clear()
-    search(ClaimMachine, examples=4, steps=16)
-    print(dict(sorted(ClaimMachine.reached.items())))
-    for step in ("approve", "pay", "pay refused", "reverse", "settle further"):
-        assert ClaimMachine.reached[step], step
+    wanted = ("approve", "pay", "pay refused", "reverse", "settle further")
+    search(ClaimMachine, examples=4, steps=16, reached=ClaimMachine.reached, wanted=wanted)
