@@ -55,7 +55,6 @@ def background(server, name):
     return None
 
 
-@pytest.mark.second_pass
 def test_the_server_outlives_bad_messages_and_killed_processes_and_says_when_no_worker_answers(new_home):
     def text_of(path):
         return http.get(address + path).text
@@ -83,8 +82,9 @@ def test_the_server_outlives_bad_messages_and_killed_processes_and_says_when_no_
         (queue / name).write_text(content)
     (new_home / "tarifnik.env").write_text(f"TARIFNIK_LEASE_SECONDS=2\nTARIFNIK_BACKUP_FOLDER={new_home}/backups\n")
     serve = ["serve", "--no-demo", "--processes=1", f"--port={port}"]
+    on_sqlite = environment(new_home) | {"DATABASE_URL": ""}  # Or it would inherit the tests' own PostgreSQL.
     with (
-        started(*serve, environment=environment(new_home), stdout=subprocess.PIPE, text=True) as server,
+        started(*serve, environment=on_sqlite, stdout=subprocess.PIPE, text=True) as server,
         server.stdout,
         requests.Session() as http,
     ):

@@ -144,7 +144,6 @@ def test_production_settings_pass_djangos_deployment_checks(new_home):
 
 
 @pytest.mark.slow
-@pytest.mark.second_pass
 def test_the_wheel_serves_outside_the_checkout(tmp_path):
     shutil.copytree(ROOT, source := tmp_path / "source", ignore=shutil.ignore_patterns(".*", "*.mo", "__pycache__"))
     subprocess.run(
