@@ -5,7 +5,7 @@ from datetime import timedelta
 from urllib.parse import urlencode
 
 from django.contrib.auth.models import User
-from django.db.models import F
+from django.db.models import Count, F
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
@@ -36,6 +36,7 @@ from policyholders.models import Policyholder
 
 # Deposit rates are published late, and are needed three months later too.
 GRACE = {Basis.REFINANCING: timedelta(days=31), Basis.DEPOSIT: timedelta(days=123)}
+_TO_NOTICE = ("guardian", "stopped", "birth")
 _RATE_KEEPERS = (Role.UNDERWRITER, Role.ACTUARY)
 
 
@@ -92,11 +93,16 @@ def payment_notices(user: User) -> list[Notice]:
     return notices
 
 
+def _has_payouts_to_mind(user: User) -> bool:
+    """Spares an office without annuities the desk's slowest queries."""
+    return user.has_perm(permissions.PAY) and Agreement.objects.exists()
+
+
 def payee_notices(user: User) -> list[Notice]:
-    if not user.has_perm(permissions.PAY):
+    if not _has_payouts_to_mind(user):
         return []
     conditions = concerns()
-    counts = {name: being_paid().filter(conditions[name]).count() for name in ("guardian", "stopped", "birth")}
+    counts = being_paid().aggregate(**{name: Count("pk", filter=conditions[name]) for name in _TO_NOTICE})
     texts = {
         "guardian": Plural(
             "{count} annuity of a minor is not paid, for want of a guardian.",
@@ -128,7 +134,7 @@ def payee_notices(user: User) -> list[Notice]:
 
 
 def groups(user: User) -> list[Pile]:
-    if not user.has_perm(permissions.PAY):
+    if not _has_payouts_to_mind(user):
         return []
     coming_of_age = being_paid().filter(concerns()["age"]).order_by(F("born_on"), "id")
     registers, wards = f"{reverse('annuity-bank-registers')}?state=open", f"{reverse('annuity-payees')}?concern=age"

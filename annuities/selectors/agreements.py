@@ -5,7 +5,7 @@ from django.db.models.functions import Coalesce
 
 from annuities.models import Agreement, Payment
 from annuities.rules.corrections import REMAINDER_NUMBER
-from calculations.models.fields import matching
+from calculations.models.searching import found_with
 
 BULKY = ("inputs", "reference", "result", "worksheets", "summaries")
 
@@ -26,9 +26,8 @@ def listed_agreements() -> QuerySet[Agreement]:
 
 def about(query: str, path: str = "") -> Q:
     """Agreements found by their policy or any party; `path` leads to them from another table."""
-    fields = ("search_text", "beneficiary__search_text", "insured__search_text", "policyholder__search_text")
-    payees = ("mandate__payee__search_text", "mandate__guardian__search_text")
-    return matching(query, *(path + field for field in (*fields, *payees)))
+    parties = ("beneficiary", "insured", "policyholder", "mandate__payee", "mandate__guardian")
+    return found_with(Agreement, parties, query, path)
 
 
 def involving(party: int) -> Q:

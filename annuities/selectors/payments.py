@@ -7,6 +7,7 @@ from django.db.models import Count, QuerySet, Sum
 from django.utils import timezone
 
 from annuities.models import Entry, Payment, State
+from calculations.models.base import STANDS
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.exact import round_half_up
 
@@ -47,5 +48,4 @@ def totals(rows: QuerySet[Any], currency: str) -> list[Total]:
 
 
 def standing_entries() -> QuerySet[Entry]:
-    """Neither reversed nor a reversal."""
-    return Entry.objects.filter(reverses=None, reversal=None)
+    return Entry.objects.filter(STANDS)

@@ -20,3 +20,8 @@ class Named(models.Model):
     @property
     def name(self) -> Name:
         return Name(self.name_ru, self.name_en)
+
+
+#: An entry of money that is neither a reversal nor reversed. Asked for `reverses=None`, SQLite would take that
+#: column's unique index for a way to one row, and so read every entry once for each contract or agreement.
+STANDS = ~models.Q(reverses__isnull=False) & models.Q(reversal=None)

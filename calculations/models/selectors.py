@@ -7,7 +7,7 @@ from django.db.models.functions import Cast
 from django.utils import timezone
 
 from calculations.models import EDITABLE, Action, Calculation, Entry, Event, Status, Upload, lines, roles
-from calculations.models.fields import matching
+from calculations.models.searching import found_with
 from calculations.models.unfinished import KEPT_FOR, UnfinishedWork
 from calculations.plugins.registry import registry
 
@@ -23,7 +23,7 @@ def listed_for(user: lines.Anyone) -> QuerySet[Calculation]:
 
 
 def search(rows: QuerySet[Calculation], query: str) -> QuerySet[Calculation]:
-    return rows.filter(matching(query, "search_text", "policyholder__search_text"))
+    return rows.filter(found_with(Calculation, ["policyholder"], query))
 
 
 def is_superseded() -> Exists:
@@ -62,7 +62,9 @@ def awaiting_approval_by(user: User) -> QuerySet[Calculation]:
 
 
 def outdated_among(ids: Iterable[int]) -> set[int]:
-    unsigned = Calculation.objects.filter(pk__in=list(ids), status__in=[*EDITABLE, Status.SUBMITTED])
+    if not (ids := list(ids)):
+        return set()
+    unsigned = Calculation.objects.filter(pk__in=ids, status__in=[*EDITABLE, Status.SUBMITTED])
     return {
         pk
         for code, definition in registry.definitions().items()

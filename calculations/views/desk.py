@@ -3,6 +3,7 @@
 from typing import Any
 from urllib.parse import urlencode
 
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -11,20 +12,20 @@ from django.utils.translation import gettext as _
 from django_tables2 import Table
 
 from calculations.models import Status, lines, roles, selectors
+from calculations.models.searching import one_search
 from calculations.plugins.parts import Found
 from calculations.views.calculation_list import CalculationTable
 from calculations.web.context import user_of
 from calculations.web.desk.gathering import desk_of
 from calculations.web.first_steps import first_steps, is_setting_up
-from calculations.web.lists import count_ahead
+from calculations.web.lists import first_of
 from calculations.web.pages import needs
 
 ROWS_SHOWN = 10
 
 
 def first_rows(title: str, rows: QuerySet[Any], table_class: type[Table], all_url: str) -> Found:
-    shown = list(rows[:ROWS_SHOWN])
-    count = len(shown) if len(shown) < ROWS_SHOWN else count_ahead(rows)
+    shown, count = first_of(rows, ROWS_SHOWN)
     return Found(title, table_class(shown, orderable=False), count, all_url)
 
 
@@ -36,14 +37,17 @@ def desk(request: HttpRequest) -> HttpResponse:
     return render(request, "calculations/desk.html", context)
 
 
+@one_search()
+def _found(user: User, query: str) -> list[Found]:
+    calculations = selectors.search(selectors.listed_for(user).exclude(status=Status.DISCARDED), query)
+    sources = (source for plugin in lines.plugins_of(user) for source in plugin.searches)
+    url = f"{reverse('calculations')}?{urlencode({'q': query})}"
+    return [*(source(query) for source in sources), first_rows(_("Calculations"), calculations, CalculationTable, url)]
+
+
 @needs(roles.VIEW)
 def search(request: HttpRequest) -> HttpResponse:
     query = request.GET.get("q", "").strip()
-    groups = []
-    if query:
-        found = selectors.search(selectors.listed_for(request.user).exclude(status=Status.DISCARDED), query)
-        sources = (source for plugin in lines.plugins_of(request.user) for source in plugin.searches)
-        url = f"{reverse('calculations')}?{urlencode({'q': query})}"
-        groups = [*(source(query) for source in sources), first_rows(_("Calculations"), found, CalculationTable, url)]
+    groups = _found(user_of(request), query) if query else []
     context = {"query": query, "groups": [group for group in groups if group.count]}
     return render(request, "calculations/search.html", context)

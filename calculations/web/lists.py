@@ -50,6 +50,15 @@ def count_ahead(rows: QuerySet[Any]) -> int:
     return rows.order_by().values("pk")[: COUNTED_AHEAD + 1].count()
 
 
+def first_of(rows: QuerySet[Any], most: int) -> tuple[list[Any], int]:
+    """So many rows, and `count_ahead` of all.
+
+    Their ids are found first: a list's joins and totals take longer to write as SQL than to learn that it is empty.
+    """
+    ids = list(rows.values_list("pk", flat=True)[:most])
+    return list(rows.filter(pk__in=ids)) if ids else [], len(ids) if len(ids) < most else count_ahead(rows)
+
+
 def count_text(count: int) -> str:
     return f"{say(COUNTED_AHEAD)}+" if count > COUNTED_AHEAD else say(count)
 

@@ -3,7 +3,8 @@ import django_tables2 as tables
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from calculations.models.fields import few_matching, matching
+from calculations.models.fields import matching
+from calculations.models.searching import few_in
 from calculations.web.tables import NUMERIC, ListTable, search_filter
 from policyholders.models import Policyholder
 
@@ -13,13 +14,13 @@ def search(query: str) -> QuerySet[Policyholder]:
     rows = Policyholder.objects.order_by("name", "id")
     if not query.strip():
         return rows
-    ids = few_matching(rows, query)
+    ids = few_in(Policyholder, query)
     return rows.filter(matching(query, "search_text")).order_by("id") if ids is None else rows.filter(pk__in=ids)
 
 
 def of_parties(query: str, path: str) -> Q:
     """Rows whose party, at this path, matches."""
-    ids = few_matching(Policyholder.objects.all(), query)
+    ids = few_in(Policyholder, query)
     return matching(query, f"{path}__search_text") if ids is None else Q(**{f"{path}__in": ids})
 
 

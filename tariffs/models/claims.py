@@ -8,12 +8,12 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from calculations.models.base import STANDS
 from calculations.models.fields import HundredthsField, SearchField
 from calculations.models.roles import display_name
 from calculations.rules.request import POSITIVE
 from tariffs.models.books import currency_choices
 from tariffs.models.contracts import ContractLine
-from tariffs.models.premiums import STANDS
 
 
 def protect_unless_deleted(collector: Any, field: Any, claims: Iterable["Claim"], using: str) -> None:

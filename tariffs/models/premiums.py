@@ -13,10 +13,6 @@ from tariffs.models.contracts import Contract
 from tariffs.models.cover import OUTLIVING
 from tariffs.rules.cover.instalments import Instalment
 
-#: An entry of money that is neither a reversal nor reversed. Asked for `reverses=None`, SQLite would take that
-#: column's unique index for a way to one row, and so read every entry once for each contract.
-STANDS = ~models.Q(reverses__isnull=False) & models.Q(reversal=None)
-
 
 class Plan(models.Model):
     """An instalment plan as it was agreed. A contract's latest one holds."""

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from django.db.models import QuerySet, prefetch_related_objects
 
+from calculations.models.base import STANDS
 from calculations.models.fields import fold
 from tariffs.models.claims import Claim, ClaimEntry, ClaimPayment, Settlement
-from tariffs.models.premiums import STANDS
 from tariffs.rules.claims import Charge
 from tariffs.selectors.contracts import NOTHING
 

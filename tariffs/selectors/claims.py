@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
-from calculations.models.fields import matching
+from calculations.models.searching import found_with
 from tariffs.models import Contract
 from tariffs.models.claims import Claim, ClaimEntry
 from tariffs.rules.books.book import Risk
@@ -29,7 +29,7 @@ def listed_claims(day: date = date.max) -> QuerySet[Claim]:
 
 
 def found_claims(query: str) -> Q:
-    return matching(query, "search_text", "line__contract__search_text", "line__contract__policyholder__search_text")
+    return found_with(Claim, ["line__contract", "line__contract__policyholder"], query)
 
 
 def listed_entries() -> QuerySet[Any]:

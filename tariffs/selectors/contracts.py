@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 
-from calculations.db import bulk
 from calculations.models import Calculation, Status
-from calculations.models.fields import MOST_WORDS, HundredthsField, few_matching, matching
+from calculations.models.fields import HundredthsField
+from calculations.models.searching import found_with
 from calculations.rules.text import Shown, Text
 from calculations.services import basis
-from policyholders.models import Policyholder
 from tariffs.models import Annulment, ClaimPayment, Contract
 from tariffs.selectors.offers import offer_obstacles
 from tariffs.selectors.quotes import QUOTE
@@ -74,9 +73,9 @@ class Totals(NamedTuple):
 
 def totals_of(contracts: QuerySet[Contract]) -> list[Totals] | None:
     """By currency. None if there are too many to add up while a page loads."""
-    rows = list(contracts.order_by().values_list("currency", "sum_insured", "premium")[: MOST_TOTALLED + 1])
-    if len(rows) > MOST_TOTALLED:
+    if contracts.order_by().values("pk")[MOST_TOTALLED:].exists():
         return None
+    rows = contracts.order_by().values_list("currency", "sum_insured", "premium")
     groups = ((currency, list(own)) for currency, own in groupby(sorted(rows, key=itemgetter(0)), itemgetter(0)))
     return [
         Totals(currency, len(own), sum((row[1] for row in own), NOTHING), sum((row[2] for row in own), NOTHING))
@@ -84,16 +83,8 @@ def totals_of(contracts: QuerySet[Contract]) -> list[Totals] | None:
     ]
 
 
-def found_contracts(query: str, kind: type[Contract] | type[Annulment] = Contract) -> Q:
-    """Each word is in the contract or in its client. A rare word is looked up in the two apart, which spares a join."""
-    condition = Q()
-    for word in query.split()[:MOST_WORDS]:
-        own, clients = (few_matching(model.objects.all(), word) for model in (kind, Policyholder))
-        if own is None or clients is None:
-            condition &= matching(word, "search_text", "policyholder__search_text")
-        else:
-            condition &= Q(pk__in=bulk.among(own)) | Q(policyholder__in=bulk.among(clients))
-    return condition
+def found_contracts(query: str, kind: type[Contract] | type[Annulment] = Contract, prefix: str = "") -> Q:
+    return found_with(kind, ["policyholder"], query, prefix)
 
 
 def bound_obstacle(quote: Calculation) -> Text | None:

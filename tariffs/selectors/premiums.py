@@ -8,8 +8,8 @@ from decimal import Decimal
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from calculations.models.base import STANDS
 from tariffs.models import Change, Contract, Receipt
-from tariffs.models.premiums import STANDS
 from tariffs.rules.cover.instalments import Due, Instalment, amended, dues
 from tariffs.selectors.contracts import NOTHING
 from tariffs.selectors.cover import changes_of

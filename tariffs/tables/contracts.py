@@ -11,7 +11,6 @@ from django.utils import timezone
 from django.utils.html import format_html_join
 from django.utils.translation import gettext_lazy as _
 
-from calculations.models.fields import matching
 from calculations.web.tables import (
     NO_WRAP,
     DayColumn,
@@ -128,6 +127,4 @@ class ReceiptFilter(django_filters.FilterSet):
     until = DayFilter("paid_on", "lte", label=_("Payments until"))
 
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
-        return rows.filter(
-            matching(query, "contract__search_text", "contract__policyholder__search_text") | Q(number=query)
-        )
+        return rows.filter(found_contracts(query, prefix="contract__") | Q(number=query))

@@ -8,7 +8,6 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from calculations.models.fields import matching
 from calculations.web.tables import (
     NO_WRAP,
     FigureColumn,
@@ -17,6 +16,7 @@ from calculations.web.tables import (
     search_filter,
 )
 from tariffs.models import currency_choices
+from tariffs.selectors.contracts import found_contracts
 
 
 class RepricedTable(ListTable):
@@ -48,7 +48,7 @@ class RepricedFilter(django_filters.FilterSet):
     job = WholeNumberFilter("job_id", widget=forms.HiddenInput)
 
     def search(self, rows: QuerySet[Any], name: str, query: str) -> QuerySet[Any]:
-        return rows.filter(matching(query, "contract__search_text", "contract__policyholder__search_text"))
+        return rows.filter(found_contracts(query, prefix="contract__"))
 
     def narrow(self, rows: QuerySet[Any], name: str, choice: str) -> QuerySet[Any]:
         return rows.filter(self.CONDITIONS[choice])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, islice
 
 from django.contrib.auth.models import User
@@ -48,7 +49,7 @@ def desk_of(user: User) -> Desk:
     plugins, held = lines.plugins_of(user), set(user.groups.values_list("name", flat=True))
     own, colleagues, starters = Share(), Share(), list[Kind]()
     for plugin in plugins:
-        duties = _Duties(held, roles.staffed_in(plugin.label))
+        duties = _Duties(held, plugin.label)
         for pile in chain.from_iterable(source(user) for source in plugin.desk_groups):
             if pile.count:
                 (own if duties.include(pile.roles) else colleagues).piles.append(pile)
@@ -76,11 +77,15 @@ def desk_of(user: User) -> Desk:
 @dataclass(frozen=True)
 class _Duties:
     held: set[str]
-    staffed: set[str]
+    line: str
+
+    @cached_property
+    def _staffed(self) -> set[str]:
+        return roles.staffed_in(self.line)
 
     def include(self, whose: Sequence[str]) -> bool:
         """Work of a role that nobody in the line holds falls to everyone who may do it."""
-        return not self.held.isdisjoint(whose) or self.staffed.isdisjoint(whose)
+        return not whose or not self.held.isdisjoint(whose) or self._staffed.isdisjoint(whose)
 
 
 def _alert(notice: Notice) -> Task:

@@ -1,6 +1,5 @@
 """The calculations on a person's desk, of whatever line."""
 
-from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -13,7 +12,8 @@ from django.utils.translation import gettext as _
 from calculations.models import Calculation, Status, UnfinishedWork, roles, selectors
 from calculations.plugins.parts import Pile, Task, Urgency
 from calculations.rules.text import Plural, Shown, Text
-from calculations.web.desk.queue import ROWS, pile
+from calculations.web.desk.queue import ROWS, TaskTable, pile
+from calculations.web.lists import first_of
 
 
 def calculations_url(**filters: Any) -> str:
@@ -49,8 +49,9 @@ def piles(user: User) -> list[Pile]:
 
 
 def _pile(title: str, rows: QuerySet[Calculation], urgency: Urgency, action: Text, all_url: str) -> Pile:
-    outdated = selectors.outdated_among(rows.values_list("pk", flat=True)[:ROWS])
-    return pile(title, rows, partial(_task, urgency, action, outdated), all_url)
+    first, count = first_of(rows, ROWS)
+    outdated = selectors.outdated_among(each.pk for each in first)
+    return Pile(title, TaskTable([_task(urgency, action, outdated, each) for each in first]), count, all_url)
 
 
 def _task(urgency: Urgency, action: Text, outdated: set[int], calculation: Calculation) -> Task:

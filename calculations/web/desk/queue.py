@@ -14,7 +14,7 @@ from calculations.models.roles import Role
 from calculations.plugins.parts import Pile, Task, Urgency
 from calculations.rules.text import Plural, Text
 from calculations.text.language import say
-from calculations.web.lists import count_ahead
+from calculations.web.lists import first_of
 from calculations.web.tables import ListTable, badge
 
 #: As many as fit a screen of 1366×768 under the figures.
@@ -32,8 +32,8 @@ def pile(
     title: str, rows: QuerySet[Any], describe: Callable[[Any], Task], all_url: str, roles: Sequence[str] = ()
 ) -> Pile:
     """`rows` come with the most urgent first."""
-    tasks = [describe(row) for row in rows[:ROWS]]
-    return Pile(title, TaskTable(tasks), len(tasks) if len(tasks) < ROWS else count_ahead(rows), all_url, roles)
+    first, count = first_of(rows, ROWS)
+    return Pile(title, TaskTable([describe(row) for row in first]), count, all_url, roles)
 
 
 def _rank(task: Task) -> tuple[Urgency, date]:

@@ -57,9 +57,11 @@ def of_party(request: HttpRequest, party: Any) -> list[Panel]:
 
 def expiry_notices(user: User) -> list[Notice]:
     today = timezone.localdate()
+    if not (user.has_perm(roles.PREPARE) and Contract.objects.filter(end__range=(today, today + NOTICE)).exists()):
+        return []
     # Terms that the book refused would only be refused again, so they raise no notice.
     waiting = unrenewed(today, today + NOTICE).filter(Q(renewal=None) | Q(renewal__quote__isnull=False))
-    if not (user.has_perm(roles.PREPARE) and waiting.exists()):
+    if not waiting.exists():
         return []
     text = Text("Some contracts end by {day} and have no renewal quote.", day=today + NOTICE)
     url = reverse("tariff-renewal-new")

@@ -1,9 +1,10 @@
 """A quote's stage and offers on its page, an offer's quotes on its own, and offers about to expire."""
 
 from collections.abc import Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -38,11 +39,17 @@ def of_offer(request: HttpRequest, offer: Calculation) -> list[Panel]:
     return [Panel("tariffs/offers/variants.html", {"variants": variants}, aside=True)]
 
 
+def _count_sent(offered: QuerySet[Offered], **conditions: date) -> int:
+    """The quotes of these offers that await an answer. Stages are slow to ask for, so the offers come first."""
+    if not offered.exists():
+        return 0
+    return count_ahead(with_stages().filter(pk__in=offered.values("quote"), stage=Stage.SENT, **conditions))  # type: ignore[misc]
+
+
 def expiring_offers(user: User) -> list[Notice]:
     today = timezone.localdate()
     ending = Offered.objects.filter(offer__author=user, valid_until__range=(today, today + SOON))
-    waiting = with_stages().filter(pk__in=ending.values("quote"), stage=Stage.SENT, valid_until__lte=today + SOON)  # type: ignore[misc]
-    if not waiting.exists():
+    if not _count_sent(ending, valid_until__lte=today + SOON):
         return []
     text = Text("Some of your offers expire by {day}, and have no answer yet.", day=today + SOON)
     url = list_url("tariff-quotes", stage=Stage.SENT.value, sort="valid_until")
@@ -50,7 +57,6 @@ def expiring_offers(user: User) -> list[Notice]:
 
 
 def figures(user: User) -> Iterator[Figure]:
-    valid = Offered.objects.filter(valid_until__gte=timezone.localdate())
-    sent = with_stages().filter(pk__in=valid.values("quote"), stage=Stage.SENT)  # type: ignore[misc]
+    sent = _count_sent(Offered.objects.filter(valid_until__gte=timezone.localdate()))
     url = list_url("tariff-quotes", stage=Stage.SENT.value, sort="valid_until")
-    yield Figure(Text("Quotes with clients"), count_text(count_ahead(sent)), url, Text("offered, with no answer yet"))
+    yield Figure(Text("Quotes with clients"), count_text(sent), url, Text("offered, with no answer yet"))
