@@ -15,6 +15,7 @@ from calculations.plugins.parts import Link, Panel
 from calculations.rules.charts import Chart
 from calculations.text import charts, gender, language
 from calculations.text.shapes import ShownChart
+from calculations.web.cells import cell_renderer
 from calculations.web.lists import count_text
 
 register = template.Library()
@@ -61,12 +62,10 @@ def any_with(rows: Iterable[Mapping[str, object]], key: str) -> bool:
 @register.filter
 def body(table: Table) -> str:
     """A table's rows. Working out each column's attributes once, and not for every cell, halves a list's time."""
-    columns = [(column.name, column.attrs["td"].as_html()) for column in table.columns]
+    columns = [(cell_renderer(table, column), column.attrs["td"].as_html()) for column in table.columns]
     lines = []
     for row in table.paginated_rows:
-        cells = "".join(
-            f"<td {attrs}>{conditional_escape(localize(row.get_cell(name)))}</td>" for name, attrs in columns
-        )
+        cells = "".join(f"<td {attrs}>{conditional_escape(localize(cell(row.record)))}</td>" for cell, attrs in columns)
         lines.append(f"<tr {row.attrs.as_html()}>{cells}</tr>")
     return mark_safe("\n".join(lines))
 

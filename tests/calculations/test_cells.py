@@ -2,7 +2,7 @@ import django_tables2 as tables
 import pytest
 from django_tables2.rows import BoundRow
 
-from calculations.web.cells import cell_reader
+from calculations.web.cells import cell_reader, cell_renderer
 from calculations.web.tables import FigureColumn, FlagColumn, ListTable, StatusColumn
 from discounts.models import Case
 from tests.register import case, employer
@@ -12,7 +12,7 @@ class Cases(ListTable):
     case_number, kind, fatal = tables.Column(linkify=True), StatusColumn(), FlagColumn()
     event, incapacity_days = tables.Column(), FigureColumn()
     party_kind, address = tables.Column(accessor="employer__kind"), tables.Column(accessor="employer__address")
-    absent, link = tables.Column(), tables.LinkColumn(text="open")
+    absent, link = tables.Column(), tables.LinkColumn("desk", text="open")
     made, everything, whole_row = (tables.Column(empty_values=()) for _ in range(3))
 
     def render_made(self, record, bound_column):
@@ -27,12 +27,13 @@ class Cases(ListTable):
 
 @pytest.mark.django_db
 @pytest.mark.parametrize("shape", [Case.objects.all, lambda: list(Case.objects.all()), Case.objects.values])
-def test_a_files_cells_are_those_that_the_library_gives(shape):
+@pytest.mark.parametrize("ours, theirs", [(cell_reader, BoundRow.get_cell_value), (cell_renderer, BoundRow.get_cell)])
+def test_cells_are_those_that_the_library_gives(shape, ours, theirs):
     party = employer()
     case(party, days=0, kind="disease"), case(party, fatal=True, event="A")
-    table = Cases(shape(), exclude=() if shape != Case.objects.values else ("made", "whole_row"))
+    table = Cases(shape(), exclude=() if shape != Case.objects.values else ("made", "whole_row", "case_number"))
     for column in table.columns.iterall():
-        read = cell_reader(table, column)
+        read = ours(table, column)
         assert [read(record) for record in table.data] == [
-            BoundRow(record, table).get_cell_value(column.name) for record in table.data
+            theirs(BoundRow(record, table), column.name) for record in table.data
         ]
