@@ -28,6 +28,7 @@ BENCHMARKS = {
     "portfolio-sqlite": ("contract_pages", "at_two_sizes", 500_000),
     "annuities": ("portfolio", "annuities", 50_000),
     "users": ("users", "measure", 100_000),
+    "users-calm": ("users", "at_a_calm_pace", 100_000),
     "decisions": ("decisions", "measure", 20_000),
     "archive": ("archive", "measure", 100_000),
 }

@@ -20,7 +20,12 @@ def _approve(visitor: Visitor, page: str) -> float:
     return visitor.call(f"{page}approve/", {"revision": 2}, 302)[0]
 
 
-def measure(size: int, repeats: int) -> dict[str, Any]:
+def at_a_calm_pace(size: int, repeats: int) -> dict[str, Any]:
+    """A third of the load, which leaves two cores some time to spare."""
+    return measure(size, repeats, longest_pause=6)
+
+
+def measure(size: int, repeats: int, longest_pause: float = 2) -> dict[str, Any]:
     """Each user pauses for up to two seconds between requests, which is far brisker than a person."""
     register.grow(size)
     timings: dict[str, list[float]] = defaultdict(list)
@@ -29,7 +34,7 @@ def measure(size: int, repeats: int) -> dict[str, Any]:
 
     def work(visitor: Visitor, approves: bool, chance: random.Random) -> None:
         while time.monotonic() < deadline:
-            time.sleep(chance.uniform(0, 2))
+            time.sleep(chance.uniform(0, longest_pause))
             if approves and waiting:
                 timings["approve"].append(_approve(visitor, waiting.pop()))
             elif approves or (draw := chance.random()) < 0.35:

@@ -61,7 +61,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--host", default=HOST, help="the address to listen on")
-        parser.add_argument("--processes", type=int, default=2)
+        parser.add_argument("--processes", type=int, default=4)
         parser.add_argument("--no-demo", action="store_true", help="start a real, empty installation")
         parser.add_argument("--no-worker", action="store_true", help="leave background jobs to separate workers")
 
@@ -97,6 +97,8 @@ class Command(BaseCommand):
             bind=f"{options['host']}:{port}",
             workers=options["processes"],
             threads=8,
+            # A kept connection would stay with its process, however busy that is. A new one goes to an idle process.
+            keepalive=0,
             preload_app=True,
             graceful_timeout=5,
             loglevel="warning",
