@@ -70,8 +70,6 @@ def main() -> None:
     if not arguments or arguments[0].startswith(("--port", "--no-demo", "--no-worker", "--host")):
         arguments.insert(0, "serve")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
-    # Jobs make millions of short-lived tuples, and the collector's default pace would take a fifth of their time.
-    gc.set_threshold(50_000)
     try:
         _start("help" if {"-h", "--help"} & set(arguments) and arguments[0] == "backup" else arguments[0])
     except ImproperlyConfigured as error:

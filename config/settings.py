@@ -1,5 +1,6 @@
 """The same for every installation; what differs comes from the environment or its file (docs/settings.md)."""
 
+import gc
 import json
 import os
 import secrets
@@ -255,6 +256,9 @@ MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 # pyHanko imports DSA, which we never use; the warning would greet every user at the first start.
 warnings.filterwarnings("ignore", message="DSA is deprecated")
 warnings.filterwarnings("ignore", message="You're running the worker with superuser privileges")
+
+# Jobs and imports make millions of short-lived tuples, and the collector's own pace would take a fifth of their time.
+gc.set_threshold(50_000)
 
 LOGGING = {
     "version": 1,

@@ -31,9 +31,8 @@ def pytest_collection_modifyitems(config, items):
     if connection.vendor != "postgresql":
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("postgresql")])
         items[:] = [item for item in items if not item.get_closest_marker("postgresql")]
-    # As in the product: at its default pace the collector would take a large part of the time.
+    # As in the product: the collector would otherwise search all that is loaded, again and again.
     gc.freeze()
-    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

@@ -17,7 +17,6 @@ Rows = Iterable[Sequence[Any]]
 UNORDERED_PLANS = ("bitmapscan", "hashagg", "hashjoin", "nestloop")
 #: The most that every build of SQLite takes in one statement.
 SQLITE_PARAMETERS = 999
-_USUAL_THRESHOLDS = gc.get_threshold()
 
 
 def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
@@ -38,10 +37,12 @@ def among(values: Collection[int] | Collection[str]) -> Any:
     """For `__in`: thousands of ids or texts as one parameter. Django would spend longer on them than the database."""
     if not values:
         return ()
+    listed = json.dumps(list(values), ensure_ascii=False)
     if connection.vendor != "postgresql":
-        return RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(values))])
+        return RawSQL("SELECT value FROM json_each(%s)", [listed])
+    # PostgreSQL cannot count a JSON list, and so looks each value up. Given an array, it read whole tables instead.
     kind = "text" if isinstance(next(iter(values)), str) else "bigint"
-    return RawSQL(f"SELECT unnest(%s::{kind}[])", [list(values)])
+    return RawSQL(f"SELECT json_array_elements_text(%s::json)::{kind}", [listed])
 
 
 def _names(columns: Iterable[str]) -> str:
@@ -94,16 +95,6 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         gc.enable()
-
-
-@contextmanager
-def collector_eased() -> Iterator[None]:
-    """The same for long work that does leave some cycles, as every query and exception does."""
-    gc.set_threshold(50_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
 @transaction.atomic

@@ -43,14 +43,14 @@ def select(
 
 def _packed(name: str, db_type: str) -> str:
     if db_type == "varchar":
-        return f"array_agg({name}::text)"
+        return f"string_agg(textsend({name}::text), '\\x00')"  # No text holds a zero byte.
     number = f"{name} - DATE '{_EPOCH}'" if db_type == "date" else name
     return f"string_agg(int8send(COALESCE(({number})::bigint, '{_NULL}')), '')"
 
 
 def _unpacked(packed: Any, db_type: str) -> Column:
     if db_type == "varchar":
-        return np.array(packed or [], object)
+        return np.array([] if packed is None else packed.decode().split("\0"), object)
     return _masked(np.frombuffer(packed or b"", ">i8").astype(np.int64), db_type)
 
 

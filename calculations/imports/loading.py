@@ -12,7 +12,6 @@ from typing import Any
 from django.contrib.auth.models import User
 from xlsxwriter.utility import xl_col_to_name
 
-from calculations.db.bulk import collector_eased
 from calculations.imports import matching
 from calculations.imports.columns import Code, Currency, Doubtful, Number, Repaired, shown, words
 from calculations.imports.denomination import Denomination
@@ -90,7 +89,6 @@ class Load:
         own = [column.name for column in self.importer.columns if isinstance(column, Currency)]
         return [(name, Currency.meanings(self._given[name])) for name in own if name in self._given]
 
-    @collector_eased()
     def check(self, path: Path, show: Callable[[int], None] = lambda percent: None) -> None:
         try:
             self.table = open_table(path, self.importer, self.options)
@@ -113,7 +111,6 @@ class Load:
     def is_loadable(self) -> bool:
         return self.is_sound and not self.awaits_agreement
 
-    @collector_eased()
     def write(self) -> None:
         if self.counts["added"] or self.counts["changed"]:
             self.importer.write(self._spool.records(self._bad))
@@ -250,7 +247,7 @@ class Load:
         for reading in readings:
             name, position = reading.column.name, positions.get(reading.column.name, len(by_position))
             cells = by_position[position] if position < len(by_position) else [self._given.get(name, "")] * len(rows)
-            values = by_column[name] = list(map(reading.__getitem__, cells))
+            values = by_column[name] = reading.of(cells)
             if {CellFault, Repaired, Doubtful}.isdisjoint(map(type, values)):
                 continue
             for index, value in enumerate(values):

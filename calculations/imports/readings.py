@@ -12,6 +12,7 @@ from calculations.rules.parsing import Ambiguous, Unreadable
 from calculations.rules.text import Text
 
 MOST_REMEMBERED = 30_000
+_NEARLY_ALL = 0.95
 _OTHER_MARK = {".": ",", ",": "."}
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})+", re.ASCII)
 _FRACTION = re.compile(r"(?![1-9]\d{0,2}[.,]\d{3}$)\d[\d\s.,]*?([.,])\d+")
@@ -29,6 +30,12 @@ class Readings(dict[Any, Any]):
         self.column, self._decimal_mark = column, decimal_mark
         #: Whether a cell has carried a unit of its own, such as «1 500 руб.».
         self.has_labels = False
+
+    def of(self, cells: Sequence[Any]) -> list[Any]:
+        before, values = len(self), list(map(self.__getitem__, cells))
+        if len(self) - before > _NEARLY_ALL * len(cells):
+            self.clear()  # A column of numbers or sums, which do not come again.
+        return values
 
     def __missing__(self, cell: Any) -> Any:
         try:

@@ -151,7 +151,7 @@ class ContractImporter(Importer):
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
-        self._first_rows = FirstRows()
+        self._first_rows, self._parties = FirstRows(), Parties(())
         #: The row of each line, by its contract's number, its risk and its ordinal.
         self._lines: dict[tuple[str, str, int], int] = {}
         self._refused = set[int]()
@@ -225,7 +225,8 @@ class ContractImporter(Importer):
         self._shared_terms.clear()
         found = Contract.objects.filter(number__in=among({values["contract_number"] for values in batch.values()}))
         contracts = {each.now.head["number"]: each for each in with_claims(known_contracts(found))}
-        parties = Parties(batch.values(), [each.now.head["policyholder_id"] for each in contracts.values()])
+        parties = self._parties
+        parties.look_up(batch.values(), [each.now.head["policyholder_id"] for each in contracts.values()])
         for row, values in list(batch.items()):
             contract = contracts.get(values["contract_number"])
             holder = parties.by_id[contract.now.head["policyholder_id"]] if contract else None
@@ -402,6 +403,7 @@ class ContractImporter(Importer):
     def write(self, changes: Iterator[Any]) -> None:
         self._first_rows.clear()
         self._lines.clear()
+        self._parties = Parties(())
         store_contracts(_with_new_parties(changes), self.user)
 
 

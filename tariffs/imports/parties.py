@@ -12,17 +12,24 @@ from tariffs.services.bulk_rows import Values
 
 #: Most exact first.
 IDENTIFIERS = ("reg_number", "inn", "name")
+_MOST_REMEMBERED = 30_000
 
 
 class Parties:
     def __init__(self, rows: Collection[Values], holders: Collection[int] = ()) -> None:
-        """`holders` are wanted by id, whether or not a row names them."""
-        self._known: dict[tuple[str, str], list[Policyholder]] = defaultdict(list)
+        self._known: dict[tuple[str, str], list[Policyholder]] = {}
         self.by_id: dict[int, Policyholder] = {}
-        wanted, parties = defaultdict(set), Policyholder.objects.only(*IDENTIFIERS, "address")
+        self.look_up(rows, holders)
+
+    def look_up(self, rows: Collection[Values], holders: Collection[int] = ()) -> None:
+        """Prepares to find these rows' parties. `holders` are wanted by id, whether or not a row names them."""
+        if max(len(self._known), len(self.by_id)) > _MOST_REMEMBERED:
+            self._known, self.by_id = {}, {}
+        wanted, parties = defaultdict(list), Policyholder.objects.only(*IDENTIFIERS, "address")
         for row in rows:
-            if field := _identifier(row):
-                wanted[field].add(row[field])
+            if (field := _identifier(row)) and (field, row[field]) not in self._known:
+                wanted[field].append(row[field])
+                self._known[field, row[field]] = []
         for field, values in wanted.items():
             for party in parties.filter(**{f"{field}__in": among(values)}):
                 self._known[field, getattr(party, field)].append(party)
@@ -33,7 +40,7 @@ class Parties:
         """Unsaved, if the row gives a name and a tax number that nobody has."""
         if (field := _identifier(row)) is None:
             raise Unreadable(Text("name the policyholder by INN, by number in the Social Fund or by name"))
-        found = self._known[field, row[field]]
+        found = self._known.get((field, row[field]), [])
         if len(found) > 1 and row["name"]:
             found = [party for party in found if words(party.name) == words(row["name"])] or found
         if len(found) > 1:

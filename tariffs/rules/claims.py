@@ -81,6 +81,8 @@ def excess_faults(sum_insured: Decimal, paid: Decimal) -> Iterator[Fault]:
 def limit_faults(charges: Sequence[Charge]) -> Iterator[Fault]:
     """Of one line: each claim, each unit, and all units together. Only the widest breach is named."""
     taken = [each for each in charges if each.amount]
+    if len(taken) == 1 and taken[0].amount <= taken[0].sum_insured:
+        return  # Most lines of a register: the narrowest limit holds, and so do the wider ones.
     units: dict[str, list[Charge]] = {}
     for each in taken:
         units.setdefault(each.unit, []).append(each)
