@@ -100,7 +100,7 @@ def insert(model: type[models.Model], names: Sequence[str], columns: Sequence[Co
 def _encoded(column: Column, db_type: str) -> tuple[Column, Column]:
     """The length of each value, which is −1 for NULL, and the values in PostgreSQL's binary form, padded alike."""
     if db_type == "varchar":
-        texts = np.array(list(map(str.encode, column.tolist())))
+        texts = _in_utf8(column.astype(str))
         return np.strings.str_len(texts), texts
     missing, numbers = np.ma.getmaskarray(column), np.ma.getdata(column)
     if db_type == "date":
@@ -109,6 +109,14 @@ def _encoded(column: Column, db_type: str) -> tuple[Column, Column]:
     if ((values != numbers) & ~missing).any():
         raise OverflowError(f"A value is out of range for {db_type}")
     return np.where(missing, -1, values.itemsize), values
+
+
+def _in_utf8(texts: Column) -> Column:
+    """Codes and numbers are in ASCII, whose letters are their own bytes, and need not be encoded one by one."""
+    letters = texts.view(np.uint32)
+    if letters.max() > 127:
+        return np.strings.encode(texts)
+    return letters.astype(np.uint8).view(f"S{len(letters) // len(texts)}")
 
 
 def _laid_out(fields: list[tuple[Column, Column]]) -> memoryview:

@@ -28,7 +28,7 @@ from discounts.selectors import gathering
 from discounts.selectors.gathering import Scope
 from policyholders.models import Policyholder
 
-CHUNK_EMPLOYERS = 50_000  # Each chunk has its totals to store, of every industry.
+CHUNK_EMPLOYERS = 62_500  # Each chunk has its totals to store, of every industry.
 
 _TALLIED = itemgetter(*map(RESULT_COLUMNS.index, ("okved", "outcome", "effect")))
 
