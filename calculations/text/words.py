@@ -15,7 +15,9 @@ _MOST_SPOKEN_PLACES = 12
 
 
 def in_words(value: Decimal, unit: str) -> str:
-    words = _percent(value) if unit == PERCENT else _money(value, unit)
+    words = _percent(value.copy_abs()) if unit == PERCENT else _money(value.copy_abs(), unit)
+    if words and value < 0:
+        words = f"{'минус' if is_russian() else 'minus'} {words}"
     return words[:1].upper() + words[1:]
 
 

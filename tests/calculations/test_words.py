@@ -1,5 +1,7 @@
 """Russian that agrees with itself, and says each thing once."""
 
+from decimal import Decimal
+
 import pytest
 from django.urls import reverse
 from django.utils import translation
@@ -8,6 +10,7 @@ from django.utils.html import escape
 from calculations.rules.text import Text
 from calculations.text.gender import agreeing
 from calculations.text.language import say
+from calculations.text.words import in_words
 from tests.support import approve, submitted
 
 
@@ -50,3 +53,16 @@ def test_a_refused_approval_gives_its_reason_once(client, organisation, underwri
     page = client.post(reverse("calculation-act", args=[work.pk, "approve"]), {"revision": work.revision})
     (reason,) = page.context["objections"]
     assert (page.text.count(escape(reason)), "Nothing was done" in page.text) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "words"),
+    [
+        ("-21.00", "RUB", "Минус двадцать один рубль 00 копеек"),
+        ("-0.50", "RUB", "Минус ноль рублей 50 копеек"),
+        ("-3", "%", "Минус три процента"),
+    ],
+)
+def test_a_negative_result_keeps_its_sign_and_its_endings_in_words(value, unit, words):
+    with translation.override("ru"):
+        assert in_words(Decimal(value), unit) == words
