@@ -88,6 +88,4 @@ def _value(field: Any, stored: Any) -> Any:
 
 
 def _spelled(value: Any) -> str:
-    if isinstance(value, bool):
-        return _("yes") if value else _("no")
     return NOTHING if value in (None, "") else say(value)

@@ -47,4 +47,5 @@ class Joined:
 
 
 # A `str` is shown as it is: users' own words, codes, and years, which take no thousands separator.
+# A `bool` is shown as yes or no.
 Shown = str | int | Decimal | Fraction | date | Text | Name | Joined

@@ -58,8 +58,6 @@ def _described(fact: Fact) -> Shown:
 
 def _shown(value: object) -> Shown | None:
     """None for a structure, of which it is enough to know that it differs."""
-    if isinstance(value, bool):
-        return Text("yes") if value else Text("no")
     if value is None or value == "":
         return "—"
     return value if isinstance(value, str | int | Decimal | date | Name) else None

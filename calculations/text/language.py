@@ -36,6 +36,8 @@ def say(shown: Shown) -> str:
             return (shown.ru or shown.en) if is_russian() else (shown.en or shown.ru)
         case Joined():
             return shown.separator.join(map(say, shown.parts))
+        case bool():
+            return gettext("yes") if shown else gettext("no")
         case date():
             return f"{shown.day:02}.{shown.month:02}.{shown.year}"
         case int() | Decimal() | Fraction():

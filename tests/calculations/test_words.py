@@ -66,3 +66,8 @@ def test_a_refused_approval_gives_its_reason_once(client, organisation, underwri
 def test_a_negative_result_keeps_its_sign_and_its_endings_in_words(value, unit, words):
     with translation.override("ru"):
         assert in_words(Decimal(value), unit) == words
+
+
+def test_a_flag_is_said_as_yes_or_no_and_a_number_is_not():
+    with translation.override("ru"):
+        assert [say(each) for each in (True, False, 1, 0)] == ["да", "нет", "1", "0"]
