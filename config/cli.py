@@ -20,6 +20,8 @@ from config.home import SQLITE_FILE, named_home
 from config.translations import compile_stale_catalogues
 
 COMMANDS_BEFORE_MIGRATION = {"help", "--help", "-h", "migrate", "makemigrations", "makemessages"}
+#: A command line that starts with one of these means `serve`.
+_SERVE_OPTIONS = ("--port", "--host", "--processes", "--no-demo", "--no-worker")
 
 
 def migrate_if_behind() -> None:
@@ -67,7 +69,7 @@ def terminal_language() -> str:
 
 def main() -> None:
     arguments = sys.argv[1:]
-    if not arguments or arguments[0].startswith(("--port", "--no-demo", "--no-worker", "--host")):
+    if not arguments or arguments[0].startswith(_SERVE_OPTIONS):
         arguments.insert(0, "serve")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     try:

@@ -1,7 +1,6 @@
 """The same for every installation; what differs comes from the environment or its file (docs/settings.md)."""
 
 import gc
-import json
 import os
 import secrets
 import warnings
@@ -9,30 +8,11 @@ from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
-import dj_database_url
 from django.contrib.messages import constants as message_levels
-from django.core.exceptions import ImproperlyConfigured
 from django.utils.translation import gettext_lazy
 
-from config import mail, settings_file
+from config import environment, mail, settings_file
 from config.home import BASE_DIR, SQLITE_FILE, find_home, read_or_create
-
-
-def _count(name: str, default: int) -> int:
-    typed = os.environ.get(name, "").strip() or str(default)
-    if not typed.isdecimal() or not int(typed):
-        raise ImproperlyConfigured(f"{name} must be a whole number above zero.")
-    return int(typed)
-
-
-def _database(url: str) -> Any:
-    try:
-        return dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True)
-    except ValueError:
-        raise ImproperlyConfigured(
-            "DATABASE_URL cannot be read. If its password has a sign such as / or #, give that in PGPASSWORD instead."
-        ) from None
-
 
 TARIFNIK_SETTINGS = settings_file.load()
 TARIFNIK_HOME = find_home()
@@ -57,7 +37,7 @@ if SESSION_COOKIE_SECURE:
     SECURE_SSL_REDIRECT, SECURE_REDIRECT_EXEMPT = True, ["^health/$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-SESSION_COOKIE_AGE = _count("TARIFNIK_SESSION_HOURS", 10) * 3600
+SESSION_COOKIE_AGE = environment.count("TARIFNIK_SESSION_HOURS", 10) * 3600
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -73,7 +53,10 @@ TARIFNIK_TIMESTAMP_CA = os.environ.get("TARIFNIK_TIMESTAMP_CA", "")
 
 # While the folder is empty, no backup is made on a schedule.
 TARIFNIK_BACKUP_FOLDER = os.path.expanduser(os.environ.get("TARIFNIK_BACKUP_FOLDER", ""))
-TARIFNIK_BACKUP_HOURS, TARIFNIK_BACKUP_KEEP = _count("TARIFNIK_BACKUP_HOURS", 24), _count("TARIFNIK_BACKUP_KEEP", 14)
+TARIFNIK_BACKUP_HOURS, TARIFNIK_BACKUP_KEEP = (
+    environment.count("TARIFNIK_BACKUP_HOURS", 24),
+    environment.count("TARIFNIK_BACKUP_KEEP", 14),
+)
 TARIFNIK_BACKUP_PASSPHRASE = os.environ.get("TARIFNIK_BACKUP_PASSPHRASE", "")
 
 # While the host is empty, no mail is sent.
@@ -158,9 +141,8 @@ TEMPLATES = [
 ]
 
 DATABASES: dict[str, Any] = {
-    "default": _database(os.environ["DATABASE_URL"])
-    if os.environ.get("DATABASE_URL")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": TARIFNIK_HOME / SQLITE_FILE}
+    "default": environment.database("DATABASE_URL")
+    or {"ENGINE": "django.db.backends.sqlite3", "NAME": TARIFNIK_HOME / SQLITE_FILE}
 }
 if DATABASES["default"]["ENGINE"] == "django.db.backends.postgresql":
     DATABASES["default"]["ENGINE"] = "config.postgresql"
@@ -175,8 +157,8 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 #: A chunk whose worker has been silent for so long is given to another.
-TARIFNIK_LEASE_SECONDS = _count("TARIFNIK_LEASE_SECONDS", 60)
-TARIFNIK_LOG_LEVEL = os.environ.get("TARIFNIK_LOG_LEVEL", "WARNING")
+TARIFNIK_LEASE_SECONDS = environment.count("TARIFNIK_LEASE_SECONDS", 60)
+TARIFNIK_LOG_LEVEL = environment.log_level("TARIFNIK_LOG_LEVEL", "WARNING")
 
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://localhost"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = {"socket_connect_timeout": 2, "socket_timeout": 10}
@@ -192,7 +174,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 # A process that has grown past this, as after a large import, is replaced between tasks.
-CELERY_WORKER_MAX_MEMORY_PER_CHILD = _count("TARIFNIK_WORKER_MB", 300) * 1024
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = environment.count("TARIFNIK_WORKER_MB", 300) * 1024
 CELERY_BEAT_SCHEDULE = {
     name: {"task": f"calculations.tasks.{name}", "schedule": seconds, "options": {"expires": seconds}}
     for name, seconds in {
@@ -229,7 +211,7 @@ LANGUAGES = [("ru", "Русский"), ("en", "English")]
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LOCALE_PATHS = [BASE_DIR / "locale"]
 FORMAT_MODULE_PATH = "config.formats"
-TIME_ZONE = os.environ.get("TARIFNIK_TIME_ZONE", "Europe/Moscow")
+TIME_ZONE = environment.time_zone("TARIFNIK_TIME_ZONE", "Europe/Moscow")
 USE_TZ = True
 
 STATIC_URL = "/static/"
@@ -237,9 +219,9 @@ STATICFILES_DIRS = [BASE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 # Never served by address: views hand out stored files after a permission check.
 MEDIA_ROOT = TARIFNIK_HOME / "files"
-if storage := os.environ.get("TARIFNIK_STORAGE"):
+if storage := environment.storage("TARIFNIK_STORAGE"):
     STORAGES = {
-        "default": json.loads(storage),
+        "default": storage,
         "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
     }
 FILE_UPLOAD_PERMISSIONS = 0o600

@@ -26,7 +26,7 @@ from calculations.models import Backup, Chunk, Job, Organisation
 from calculations.operations import encryption, scheduled_backups
 from calculations.services import drafts
 from calculations.services.common import Conflict
-from config import settings_file
+from config import environment, settings_file
 from config.logs import DiscreetFormatter
 from tests.register import SAMPLES
 from tests.servers import ROOT
@@ -60,6 +60,24 @@ def test_a_bad_settings_file_stops_the_start(system_file):
     os.environ["TARIFNIK_SETTINGS"] = f"{system_file}.absent"
     with pytest.raises(ImproperlyConfigured, match="No such file"):
         settings_file.load()
+
+
+@pytest.mark.parametrize(
+    ("read", "good", "value", "bad"),
+    [
+        (lambda name: environment.count(name, 7), " ", 7, "0"),
+        (lambda name: environment.database(name)["NAME"], "postgresql:///office", "office", "office"),
+        (lambda name: environment.log_level(name, "ERROR"), "info", "INFO", "all"),
+        (lambda name: environment.time_zone(name, "UTC"), "Europe/Minsk", "Europe/Minsk", "Минск"),
+        (environment.storage, '{"BACKEND": "a"}', {"BACKEND": "a"}, "/srv/tarifnik"),
+    ],
+)
+def test_a_setting_is_read_or_refused_by_its_name(monkeypatch, read, good, value, bad):
+    monkeypatch.setenv("SOME_SETTING", good)
+    assert read("SOME_SETTING") == value
+    monkeypatch.setenv("SOME_SETTING", bad)
+    with pytest.raises(ImproperlyConfigured, match="SOME_SETTING"):
+        read("SOME_SETTING")
 
 
 @pytest.mark.postgresql
