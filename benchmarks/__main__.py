@@ -8,7 +8,7 @@ from importlib import import_module
 
 import django
 
-from tests.servers import Redis, postgresql
+from tests.servers import Redis, leave_the_installation, postgresql
 
 #: The module and function of each benchmark, and its size unless one is given.
 BENCHMARKS = {
@@ -44,11 +44,10 @@ def main() -> None:
     parser.add_argument("--json", action="store_true")
     options = parser.parse_args()
     module, function, size = BENCHMARKS[options.name]
+    leave_the_installation()
     with ExitStack() as stack:
         os.environ["TARIFNIK_HOME"] = stack.enter_context(tempfile.TemporaryDirectory(prefix="tarifnik-bench-"))
-        os.environ |= {"DJANGO_SETTINGS_MODULE": "config.settings", "DATABASE_URL": "", "REDIS_URL": ""}
-        for name in ("TARIFNIK_URL", "TARIFNIK_STORAGE", "TARIFNIK_GOST_COMMAND", "TARIFNIK_RATES_URL"):
-            os.environ.pop(name, None)
+        os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
         if not options.name.endswith("sqlite"):
             os.environ["DATABASE_URL"] = stack.enter_context(postgresql(SERVER))
             os.environ["REDIS_URL"] = stack.enter_context(Redis()).url

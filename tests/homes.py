@@ -25,6 +25,7 @@ _MADE_FROM = (
     "tariffs/selectors/stored_portfolio.py",
     "calculations/models/roles.py",
     "calculations/operations/plugin.py",
+    "discounts/models/writes.py",
 )
 
 

@@ -18,6 +18,13 @@ ROOT = Path(__file__).resolve().parents[1]
 FOR_TESTS = ("fsync=off", "autovacuum=off", "statement_timeout=60s")
 
 
+def leave_the_installation(kept=()):
+    """Drops the shell's settings, which may lead to a real database, broker, mail server or folder of backups."""
+    for name in set(os.environ).difference(kept):
+        if name.startswith("TARIFNIK_") or name in ("DATABASE_URL", "REDIS_URL"):
+            del os.environ[name]
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

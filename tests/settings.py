@@ -7,12 +7,12 @@ import tempfile
 from contextlib import ExitStack
 
 from config.translations import compile_stale_catalogues
-from tests.servers import postgresql
+from tests.servers import leave_the_installation, postgresql
 
+leave_the_installation(kept=("TARIFNIK_TEST_DATABASE", "TARIFNIK_LONG_SEARCH", "TARIFNIK_SEARCH_SEED"))
 os.environ["TARIFNIK_HOME"] = tempfile.mkdtemp(prefix="tarifnik-test-")
 atexit.register(shutil.rmtree, os.environ["TARIFNIK_HOME"], ignore_errors=True)
 compile_stale_catalogues()
-os.environ.pop("DATABASE_URL", None)
 if os.environ.pop("TARIFNIK_TEST_DATABASE", "") == "postgresql":
     _servers = ExitStack()
     atexit.register(_servers.close)
