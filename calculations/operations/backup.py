@@ -28,7 +28,8 @@ from calculations.db.transactions import one_moment
 from calculations.files.archive import writing
 from calculations.files.storage import stored_names
 from calculations.models import Backup, Sheet
-from calculations.operations import demo, encryption
+from calculations.operations import encryption
+from calculations.operations.installation import is_empty_installation
 from calculations.services.common import Conflict
 
 FORMAT = 1
@@ -62,7 +63,7 @@ def write(target: Path, passphrase: str = "", *, scheduled: bool = False) -> str
     """
     started, database = timezone.now(), database_name()
     with tempfile.TemporaryDirectory(dir=target.parent, prefix=DRAFT_PREFIX) as folder:
-        if demo.is_empty_installation():
+        if is_empty_installation():
             raise Conflict(
                 _("The database %(database)s holds no user and no record, so no backup was made. Is it the right one?")
                 % {"database": database}
@@ -128,21 +129,12 @@ def restore(source: Path, passphrase: str = "") -> None:
         applied: list[Migration] = [(app, name) for app, name in manifest["migrations"]]
         if manifest["format"] > FORMAT or not set(applied) <= set(executor.loader.graph.nodes):
             raise Conflict(_("This backup is from a later release. Upgrade Tarifnik first."))
-        for name in archive.namelist():
-            if name.startswith("files/"):
-                default_storage.delete(name.removeprefix("files/"))
-                default_storage.save(name.removeprefix("files/"), File(archive.open(name)))
+        _restore_files(archive)
         try:
             if later := set(executor.loader.applied_migrations) - set(applied):
                 _go_back(applied, {app for app, _name in later})
             _load_tables(archive, _tables(executor, applied))
-            for name in archive.namelist():
-                if name.startswith("keys/"):
-                    (key := settings.TARIFNIK_HOME / "keys" / PurePosixPath(name).name).parent.mkdir(
-                        0o700, exist_ok=True
-                    )
-                    key.touch(0o600)
-                    key.write_bytes(archive.read(name))
+            _restore_keys(archive)
         finally:
             call_command("migrate", verbosity=0, interactive=False)
 
@@ -166,6 +158,21 @@ def _checked(source: IO[bytes]) -> zipfile.ZipFile:
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
         pass
     raise Conflict(_("This file is not a Tarifnik backup, or it is damaged. Nothing was changed."))
+
+
+def _restore_files(archive: zipfile.ZipFile) -> None:
+    for member in archive.namelist():
+        if (name := member.removeprefix("files/")) != member:
+            default_storage.delete(name)
+            default_storage.save(name, File(archive.open(member)))
+
+
+def _restore_keys(archive: zipfile.ZipFile) -> None:
+    (folder := settings.TARIFNIK_HOME / "keys").mkdir(0o700, exist_ok=True)
+    for member in archive.namelist():
+        if member.startswith("keys/"):
+            (key := folder / PurePosixPath(member).name).touch(0o600)
+            key.write_bytes(archive.read(member))
 
 
 def _empty() -> None:

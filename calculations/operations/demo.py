@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.apps import apps
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import Group, User
@@ -14,8 +13,9 @@ from django.db import transaction
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from calculations.models import Calculation, ClosedLine, Entry, Organisation, Status, lines
+from calculations.models import Calculation, ClosedLine, Organisation, Status, lines
 from calculations.models.roles import Role
+from calculations.operations.installation import is_empty_installation
 from calculations.plugins.registry import registry
 from calculations.services import approval, drafts
 from calculations.services.common import Conflict
@@ -65,12 +65,6 @@ class Cast:
 
 def is_loaded() -> bool:
     return Organisation.objects.filter(is_demo=True).exists()
-
-
-def is_empty_installation() -> bool:
-    """Commands can fill a register before there is any user, and that too is a real installation."""
-    parties = apps.get_model("policyholders", "Policyholder")
-    return not any(model.objects.exists() for model in (User, Organisation, Entry, parties))
 
 
 def password() -> str:

@@ -4,11 +4,13 @@ import csv
 from pathlib import Path
 from typing import Any
 
+from django.apps import apps
+from django.contrib.auth.models import User
 from django.db import DEFAULT_DB_ALIAS, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from calculations.db import guards
-from calculations.models import roles
+from calculations.models import Entry, Organisation, roles
 from calculations.plugins.plugin import Plugin
 from calculations.plugins.registry import registry
 from calculations.services import standing
@@ -37,6 +39,12 @@ def install(using: str = DEFAULT_DB_ALIAS, **signal: Any) -> None:
         standing.adopt_earlier_sheets()
     with transaction.atomic():
         guards.install()
+
+
+def is_empty_installation() -> bool:
+    """Commands can fill a register before there is any user, and that too is a real installation."""
+    parties = apps.get_model("policyholders", "Policyholder")
+    return not any(model.objects.exists() for model in (User, Organisation, Entry, parties))
 
 
 def shipped_rows(path: Path) -> list[dict[str, str]]:

@@ -15,7 +15,8 @@ from django.utils.translation import gettext_lazy as _
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work
 from calculations.models import Backup, Chunk, Job, JobStatus, roles
-from calculations.operations import backup, demo
+from calculations.operations import backup
+from calculations.operations.installation import is_empty_installation
 from calculations.services.common import Conflict
 
 _OURS = f"tarifnik-{'[0-9]' * 8}-{'[0-9]' * 6}Z.zip"
@@ -63,7 +64,7 @@ def _thin_out(folder: Path) -> None:
 
 def start_if_due() -> None:
     """One that fails is tried again every hour."""
-    if not (folder := settings.TARIFNIK_BACKUP_FOLDER) or demo.is_empty_installation():
+    if not (folder := settings.TARIFNIK_BACKUP_FOLDER) or is_empty_installation():
         return
     now = timezone.now()
     recent = Backup.objects.filter(scheduled=True, at__gt=now - timedelta(hours=settings.TARIFNIK_BACKUP_HOURS))

@@ -5,7 +5,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from calculations.management.running import add_passphrase_option, file_errors, passphrase_in, plain_errors
-from calculations.operations import backup, demo
+from calculations.operations import backup
+from calculations.operations.installation import is_empty_installation
 
 
 class Command(BaseCommand):
@@ -17,7 +18,7 @@ class Command(BaseCommand):
         add_passphrase_option(parser)
 
     def handle(self, *args: Any, file: Path, replace: bool, **options: Any) -> None:
-        if not replace and not demo.is_empty_installation():
+        if not replace and not is_empty_installation():
             raise CommandError(_("This installation has data. Restore into an empty one, or add --replace to lose it."))
         with file_errors(file), plain_errors():
             backup.restore(file, passphrase_in(options.get("passphrase_file")))

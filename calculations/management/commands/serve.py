@@ -17,11 +17,13 @@ from gunicorn.arbiter import Arbiter
 
 from calculations.jobs import presence
 from calculations.operations import demo
+from calculations.operations.installation import is_empty_installation
 from calculations.text.language import say
 from calculations.web import upkeep
 from config import supervisor
 
 HOST = "127.0.0.1"
+# Release 0.2.0 offered these from here.
 PR_SET_PDEATHSIG, end_with_parent = supervisor.PR_SET_PDEATHSIG, supervisor.end_with_parent
 
 
@@ -73,7 +75,7 @@ class Command(BaseCommand):
         served_before = settings.TARIFNIK_HOME / "served"
         if no_demo and demo.is_loaded():
             self.stdout.write(f"{say(upkeep.ABOUT_DEMO)}\n{upkeep.REAL_START}")
-        elif demo.is_loaded() or (not no_demo and not served_before.exists() and demo.is_empty_installation()):
+        elif demo.is_loaded() or (not no_demo and not served_before.exists() and is_empty_installation()):
             call_command("demo", stdout=self.stdout)
         elif not User.objects.exists():
             self.stdout.write(_("There are no users yet. Make the first with: ./run createsuperuser"))
