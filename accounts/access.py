@@ -13,7 +13,7 @@ from calculations.models import Calculation, Entry, Job, Upload, deputies, lines
 _RECORDS: dict[str, type[Model]] = {"calculations": Calculation, "jobs": Job, "imports": Upload, "log": Entry}
 _CODES: dict[str, lines.Part] = {"calculations": "kinds", "imports": "importers"}
 _SECTION = re.compile(r"/(?:admin/|api/v1/)?([^/]*)")
-_LARGEST_ID = 2**63 - 1
+LARGEST_ID = 2**63 - 1
 
 
 class LinesAndDeputies:
@@ -35,7 +35,7 @@ def require_address(user: lines.Anyone, path: str, arguments: Mapping[str, Any])
         return
     lines.require(user, section := found[1])
     if section in _RECORDS and (pk := arguments.get("pk", arguments.get("id"))):
-        lines.require_stored(user, _RECORDS[section], min(int(pk), _LARGEST_ID))
+        lines.require_stored(user, _RECORDS[section], min(int(pk), LARGEST_ID))
     if section in _CODES:
         lines.require_code(user, _CODES[section], arguments.get("code"))
 

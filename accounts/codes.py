@@ -1,11 +1,11 @@
 """One-time codes (TOTP), which an installation may require of its approvers."""
 
-from collections.abc import Callable
 from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
 
 from calculations.models import Organisation, roles
 
@@ -18,13 +18,7 @@ def needs_code(user: Any) -> bool:
     )
 
 
-class CodeRequiredMiddleware:
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
-        self.get_response = get_response
-
-    def __call__(self, request: HttpRequest) -> HttpResponse:
-        return self.get_response(request)
-
+class CodeRequiredMiddleware(MiddlewareMixin):
     def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> HttpResponse | None:
         open_to_all = not getattr(view, "login_required", True)
         if open_to_all or request.path in (reverse("code"), reverse("logout")) or not needs_code(request.user):

@@ -14,7 +14,7 @@ from calculations.models import Calculation, lines, selectors
 from calculations.models import Status as CalculationStatus
 from calculations.plugins.registry import registry
 from calculations.services import answers, drafts
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, wrong_status
 from calculations.web.context import user_of
 from calculations.web.forms import DetailsForm
 
@@ -121,7 +121,7 @@ def create_calculation(request: HttpRequest, body: NewCalculation, key: Idempote
 
     def create() -> Calculation:
         kind = registry.kinds[answers.calculate(body.request).inputs["kind"]]
-        details = valid(DetailsForm(kind, body.dict(exclude={"request"})))
+        details = valid(DetailsForm(kind, body.model_dump(exclude={"request"})))
         return drafts.create(user_of(request), body.request, details)
 
     return Status(201, once(request, key, Calculation, create))
@@ -145,9 +145,7 @@ def sheet(request: HttpRequest, id: Id) -> FileResponse:
     viewer(request)
     calculation = get_object_or_404(Calculation, pk=id)
     if not calculation.number:
-        raise Conflict(
-            _("This cannot be done now: the status is “%(status)s”.") % {"status": calculation.get_status_display()}
-        )
+        raise wrong_status(calculation)
     if not (content := calculation.sheet.intact_bytes()):
         raise Conflict(_("This sheet is missing or altered in storage."))
     return FileResponse(BytesIO(content), as_attachment=True, filename=str(calculation.sheet))

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from ninja import Field, Header, Path, Schema
 from pydantic import ConfigDict
 
+from accounts.access import LARGEST_ID
 from api.models import Receipt
 from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
@@ -22,7 +23,6 @@ from calculations.web.context import user_of
 
 Row = TypeVar("Row", bound=Model)
 
-LARGEST_ID = 2**63 - 1
 Id = Annotated[int, Path(ge=0, le=LARGEST_ID)]
 IdempotencyKey = Annotated[
     str,

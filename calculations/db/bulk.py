@@ -45,15 +45,21 @@ def among(values: Collection[int] | Collection[str]) -> Any:
     return RawSQL(f"SELECT json_array_elements_text(%s::json)::{kind}", [listed])
 
 
-def _names(columns: Iterable[str]) -> str:
+def quoted(columns: Iterable[str]) -> str:
     return ", ".join(map(connection.ops.quote_name, columns))
+
+
+def types_of(model: type[models.Model], columns: Sequence[str]) -> list[str]:
+    """The database's names for them, without lengths: `varchar`, `bigint`."""
+    fields: list[Any] = [model._meta.get_field(name) for name in columns]
+    return [field.db_type(connection).partition("(")[0] for field in fields]
 
 
 def _load(table: str, columns: Sequence[str], rows: Rows, on_conflict: str = "", types: Sequence[str] = ()) -> None:
     with connection.cursor() as cursor, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with cursor.copy(
-                f"COPY {table} ({_names(columns)}) FROM STDIN {'(FORMAT BINARY)' if types else ''}"
+                f"COPY {table} ({quoted(columns)}) FROM STDIN {'(FORMAT BINARY)' if types else ''}"
             ) as copy:
                 if types:
                     copy.set_types(types)
@@ -63,14 +69,13 @@ def _load(table: str, columns: Sequence[str], rows: Rows, on_conflict: str = "",
             # Many rows to a statement: on a table with a trigger, each statement journals every page that it touches.
             marks = f"({', '.join(['%s'] * len(columns))})"
             for count, alike in groupby(batches(rows, SQLITE_PARAMETERS // len(columns)), len):
-                statement = f"INSERT INTO {table} ({_names(columns)}) VALUES {', '.join([marks] * count)} {on_conflict}"
+                statement = f"INSERT INTO {table} ({quoted(columns)}) VALUES {', '.join([marks] * count)} {on_conflict}"
                 cursor.executemany(statement, (list(chain.from_iterable(batch)) for batch in alike))  # type: ignore[arg-type]
 
 
 def insert(model: type[models.Model], columns: Sequence[str], rows: Rows, *, typed: bool = False) -> None:
     """If every value is `typed` as its column is (a date as a date, not as text), a quicker format is used."""
-    fields: list[Any] = [model._meta.get_field(name) for name in columns] if typed else []
-    _load(model._meta.db_table, columns, rows, types=[field.db_type(connection).partition("(")[0] for field in fields])
+    _load(model._meta.db_table, columns, rows, types=types_of(model, columns) if typed else ())
 
 
 def select(statement: str, parameters: Sequence[Any], *, along_keys: bool = False) -> list[tuple[Any, ...]]:
@@ -102,14 +107,14 @@ def upsert(model: type[models.Model], columns: Sequence[str], key: Sequence[str]
     """Insert rows, replacing those whose key exists."""
     table = model._meta.db_table
     changes = ", ".join(f"{name} = excluded.{name}" for name in map(connection.ops.quote_name, columns))
-    on_conflict = f"ON CONFLICT ({_names(key)}) DO UPDATE SET {changes}"
+    on_conflict = f"ON CONFLICT ({quoted(key)}) DO UPDATE SET {changes}"
     if connection.vendor != "postgresql":
         _load(table, columns, rows, on_conflict)
         return
     with connection.cursor() as cursor:
-        cursor.execute(f"CREATE TEMPORARY TABLE incoming AS SELECT {_names(columns)} FROM {table} WITH NO DATA")
+        cursor.execute(f"CREATE TEMPORARY TABLE incoming AS SELECT {quoted(columns)} FROM {table} WITH NO DATA")
         _load("incoming", columns, rows)
-        cursor.execute(f"INSERT INTO {table} ({_names(columns)}) SELECT * FROM incoming {on_conflict}")
+        cursor.execute(f"INSERT INTO {table} ({quoted(columns)}) SELECT * FROM incoming {on_conflict}")
         cursor.execute("DROP TABLE incoming")
 
 

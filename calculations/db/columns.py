@@ -24,18 +24,13 @@ _COPY_HEADER, _COPY_TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
 _ROWS_PER_PIECE = 4000
 
 
-def _types(model: type[models.Model], names: Sequence[str]) -> list[str]:
-    fields: list[Any] = [model._meta.get_field(name) for name in names]
-    return [field.db_type(connection).partition("(")[0] for field in fields]
-
-
 def select(
     model: type[models.Model], names: Sequence[str], statement: str, parameters: Sequence[Any], *, along_keys: bool
 ) -> list[Column]:
     """The statement gives values for these fields of the model. Its rows come in no particular order."""
     if connection.vendor != "postgresql":
         return _of_rows(model, names, bulk.select(statement, parameters))
-    types, aliases = _types(model, names), [f"c{number}" for number in range(len(names))]
+    types, aliases = bulk.types_of(model, names), [f"c{number}" for number in range(len(names))]
     packing = f"SELECT {', '.join(map(_packed, aliases, types))} FROM ({statement}) AS source ({', '.join(aliases)})"
     (row,) = bulk.select(packing, parameters, along_keys=along_keys)
     return list(map(_unpacked, row, types))
@@ -68,7 +63,7 @@ def _of_rows(model: type[models.Model], names: Sequence[str], rows: Sequence[Seq
             values = [_NULL if each is None else each for each in values]
         return _masked(np.array(values, np.int64), db_type)
 
-    return list(map(column, zip(*rows, strict=True) if rows else [()] * len(names), _types(model, names)))
+    return list(map(column, zip(*rows, strict=True) if rows else [()] * len(names), bulk.types_of(model, names)))
 
 
 def differ(ours: Column, theirs: Column) -> Column:
@@ -83,12 +78,11 @@ def insert(model: type[models.Model], names: Sequence[str], columns: Sequence[Co
         return
     if not len(columns[0]):
         return
-    fields = list(map(_encoded, columns, _types(model, names)))
-    quoted = ", ".join(map(connection.ops.quote_name, names))
+    fields = list(map(_encoded, columns, bulk.types_of(model, names)))
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
-        cursor.copy(f"COPY {model._meta.db_table} ({quoted}) FROM STDIN (FORMAT BINARY)") as copy,
+        cursor.copy(f"COPY {model._meta.db_table} ({bulk.quoted(names)}) FROM STDIN (FORMAT BINARY)") as copy,
     ):
         copy.write(_COPY_HEADER)
         for start in range(0, len(columns[0]), _ROWS_PER_PIECE):

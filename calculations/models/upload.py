@@ -21,7 +21,7 @@ class Upload(models.Model):
     name = models.CharField(_("file"), max_length=255)
     file = models.FileField(upload_to="imports/%Y/%m")
     sha256 = models.CharField(max_length=64)
-    #: A person's choices: see `calculations.imports.loading.Options`.
+    #: A person's choices: see `calculations.imports.tables.Options`.
     options = models.JSONField(default=dict)
     status = models.CharField(_("status"), max_length=10, choices=UploadStatus, default=UploadStatus.CHECKING)
     #: Counts, the matched columns and the first findings of each sort; `findings` has them all.

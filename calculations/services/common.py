@@ -25,13 +25,16 @@ def deciding() -> Iterator[None]:
         yield
 
 
+def wrong_status(calculation: Calculation) -> Conflict:
+    status = calculation.get_status_display()
+    return Conflict(_("This cannot be done now: the status is “%(status)s”.") % {"status": status})
+
+
 def lock(calculation: Calculation, revision: int, statuses: Collection[Status]) -> Calculation:
     """Re-read a calculation under a lock, provided that it is still as the user saw it."""
     current = Calculation.objects.select_for_update().get(pk=calculation.pk)
     if current.status not in statuses:
-        raise Conflict(
-            _("This cannot be done now: the status is “%(status)s”.") % {"status": current.get_status_display()}
-        )
+        raise wrong_status(current)
     if current.revision != revision:
         raise Conflict(_("The calculation has changed since you opened this page. Look at it again first."))
     return current
