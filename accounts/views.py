@@ -5,6 +5,7 @@ import django_otp
 import segno
 from django import forms
 from django.conf import settings
+from django.contrib import messages
 from django.contrib.auth import views as auth
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -42,6 +43,7 @@ class PasswordChange(auth.PasswordChangeView):
 
     def form_valid(self, form: Any) -> HttpResponse:
         journal.log(form.user, PASSWORD_CHANGED, form.user)
+        messages.success(self.request, _("Password changed"))
         return super().form_valid(form)
 
 

@@ -31,6 +31,12 @@ def test_sign_in_locks_after_five_failures_until_an_administrator_unlocks_it(
     assert sign_in(PASSWORD) == 302
 
 
+def test_a_change_of_password_is_confirmed(client, underwriter):
+    client.force_login(underwriter)
+    typed = {"old_password": PASSWORD} | dict.fromkeys(("new_password1", "new_password2"), "a long new phrase")
+    assertContains(client.post(reverse("password"), typed, follow=True), "Password changed")
+
+
 def test_a_session_expires(client, underwriter):
     client.force_login(underwriter)
     assert client.session.get_expiry_age() == 10 * 3600
