@@ -48,6 +48,15 @@ def run(home, *arguments, stdin=""):
     )
 
 
+def command(home, *arguments, program=RUN, fails=False, **variables):
+    """Returns its output or, if it `fails` as it should, its errors."""
+    done = subprocess.run(
+        [program, *arguments], env=environment(home) | variables, cwd="/", capture_output=True, text=True
+    )
+    assert bool(done.returncode) == fails, done.stdout + done.stderr
+    return done.stderr if fails else done.stdout
+
+
 def migrated_database():
     """Made once and kept: migrating takes longer than most files of tests."""
     sources = sorted(path for pattern in _MADE_FROM for path in ROOT.glob(pattern))

@@ -148,7 +148,7 @@ def test_a_correction_supersedes_once_approved_and_only_once(underwriter, approv
 
 
 def test_failed_signing_approves_nothing_and_leaves_no_gap(underwriter, approver, company, monkeypatch):
-    def fail(key, pdf):
+    def fail(key, pdf, timestamp_url):
         raise OSError("unreadable key")
 
     work = submitted(underwriter, company)

@@ -110,10 +110,10 @@ def test_no_route_is_unknown():
 
 @pytest.mark.parametrize("role", [*ALL.split(), "stranger"])
 def test_pages_admit_the_roles_that_they_should_and_no_others(db, users, role):
-    known, access, wrong = arguments(), ACCESS, []
+    known, wrong = arguments(), []
     client = client_of(users.get(role))
     for pattern in (pattern for namespace, pattern in routes() if not namespace):
-        readers, _, writers = access[pattern.name].partition("|")
+        readers, _, writers = ACCESS[pattern.name].partition("|")
         for method, who in (("get", readers), ("post", writers or readers)):
             body = {"data": {"revision": 0, "surcharge_percent": 0, "reason": "так"}} if method == "post" else {}
             cookies = deepcopy(client.cookies)  # Signing out is one of the routes.
@@ -139,7 +139,7 @@ def test_a_stranger_is_sent_to_sign_in_from_all_of_admin_and_gets_no_stored_file
 @pytest.mark.parametrize("role", [*ALL.split(), "stranger"])
 def test_the_api_admits_the_roles_that_it_should_and_no_others(db, users, role):
     secret = tokens.create(users[role], "test") if role in users else "none"
-    client, known, access = client_of(None, authorization=f"Bearer {secret}"), arguments(), API_ACCESS
+    client, known = client_of(None, authorization=f"Bearer {secret}"), arguments()
     bodies = {name: body for each in SUBJECTS for name, body in each.BODIES.items()}
     for path, operations in client.get("/api/v1/openapi.json").json()["paths"].items():
         address = path.format(id=known.get(path.split("/")[3], [0])[0])
@@ -149,7 +149,7 @@ def test_the_api_admits_the_roles_that_it_should_and_no_others(db, users, role):
             if name == "start_import":
                 request = {"data": {"kind": "cases", "file": SimpleUploadedFile("a.csv", b"a")}}
             status = status_of(client, method, address, **({} if method == "get" else request))
-            who = access[name].split("|")[0 if method == "get" else -1]
+            who = API_ACCESS[name].split("|")[0 if method == "get" else -1]
             assert (status if status in (401, 403) else None) == (
                 401 if role == "stranger" else None if role in who.split() else 403
             ), name

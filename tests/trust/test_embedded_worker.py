@@ -12,10 +12,9 @@ import pytest
 import requests
 from kombu import Connection
 
-from tests.homes import PASSWORD, environment
+from tests.homes import PASSWORD, command, environment
 from tests.register import SAMPLES
 from tests.servers import free_port, started, wait_for
-from tests.trust.test_operations import command
 
 pytestmark = pytest.mark.slow
 NO_WORKER = "No background worker is answering"

@@ -19,7 +19,7 @@ from calculations.services.common import Conflict
 from calculations.sheets import rendering, signing
 from tests.servers import free_port
 from tests.support import is_wholly_signed, poppler
-from tests.trust.test_signatures import assert_nothing_approved, openssl, responding, verdict_on
+from tests.trust.support import assert_nothing_approved, openssl, responding, verdict_on
 
 HOUR = timedelta(hours=1)
 ENCRYPTION_ONLY = x509.KeyUsage(False, False, True, True, False, False, False, False, False)

@@ -13,7 +13,7 @@ import psycopg
 import pytest
 import requests
 
-from tests.homes import environment, migrated
+from tests.homes import command, environment, migrated
 from tests.register import EXPECTED_RESULTS, without_reasons
 from tests.servers import ROOT, free_port, pgbouncer, postgresql, wait_for
 
@@ -21,14 +21,6 @@ RELEASES = sorted((ROOT / "tests" / "releases").glob("*.tar.xz"))
 #: Made by 0.2.0 from the samples, with four sheets, drafts, submitted work, an import queued and a run half claimed.
 AT_WORK = ROOT / "tests" / "releases" / "0.2.0-at-work.tar.xz"
 AT_WORK_BACKUP = AT_WORK.with_name("0.2.0-at-work.backup.zip")
-
-
-def command(home, *arguments, program=ROOT / "run", fails=False, **variables):
-    done = subprocess.run(
-        [program, *arguments], env=environment(home) | variables, cwd="/", capture_output=True, text=True
-    )
-    assert bool(done.returncode) == fails, done.stdout + done.stderr
-    return done.stderr if fails else done.stdout
 
 
 def report_of(script, home, **variables):

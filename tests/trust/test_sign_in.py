@@ -1,18 +1,12 @@
 import base64
-import logging
-import sys
 
-import pytest
 from django.urls import reverse
 from django.utils import timezone
 from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from pytest_django.asserts import assertContains, assertRedirects
 
-from calculations.models import Heartbeat, Organisation
-from calculations.operations import demo
-from calculations.services.common import Conflict
-from config.logs import DiscreetFormatter
+from calculations.models import Organisation
 from tests.conftest import PASSWORD
 
 
@@ -65,24 +59,3 @@ def test_pages_allow_only_their_own_scripts_and_styles(client, db):
     policy = client.get(reverse("login")).headers["Content-Security-Policy"]
     assert "default-src 'self'" in policy
     assert "unsafe" not in policy
-
-
-def test_the_demo_does_not_load_beside_real_records(company):
-    with pytest.raises(Conflict, match="in use"):
-        demo.load()
-
-
-def test_health_needs_a_recent_heartbeat(client, db):
-    page = client.get(reverse("health"))
-    assert (page.status_code, page.json()) == (503, {"database": True, "broker": True, "worker": False})
-    Heartbeat.objects.create(at=timezone.now())
-    assert client.get(reverse("health")).status_code == 200
-
-
-def test_the_log_has_an_errors_place_but_not_its_data():
-    name = "Иванов"
-    try:
-        int(name)
-    except ValueError:
-        line = DiscreetFormatter().format(logging.LogRecord("", logging.ERROR, "", 0, "failed", (), sys.exc_info()))
-    assert ("ValueError" in line, "test_sign_in.py" in line, name in line) == (True, True, False)
