@@ -18,7 +18,7 @@ from django.db import connection, transaction
 from django.db.models import F
 
 from benchmarks import register
-from benchmarks.pages import Visitor, server
+from benchmarks.browsing import Visitor, server
 from benchmarks.tools import finish, middle, note, p95_ms, person, seconds, settle, workers
 from calculations.db import columns, guards
 from calculations.jobs.running import work_through

@@ -1,10 +1,7 @@
 """`audit` and `backup` of many signed sheets, each beside itself on a tenth of them."""
 
-import json
 import os
 import shutil
-import subprocess
-import sys
 import zipfile
 from copy import copy
 from pathlib import Path
@@ -12,10 +9,9 @@ from typing import Any
 
 from django.conf import settings
 from django.core.files.storage import default_storage
-from django.core.management.color import no_style
 from django.db import connection, transaction
 
-from benchmarks.tools import note, person, settle
+from benchmarks.tools import continue_ids, note, person, settle, timed_command
 from calculations.db.bulk import batches
 from calculations.log import journal
 from calculations.models import Calculation, Entry, Sheet, Standing
@@ -49,9 +45,7 @@ def _grow(originals: list[Calculation], size: int) -> None:
         for turn, original in enumerate(originals):
             _clone(original, ids[turn :: len(originals)])
     journal.seal(Entry.objects.all())
-    with connection.cursor() as cursor:
-        for statement in connection.ops.sequence_reset_sql(no_style(), [Calculation]):
-            cursor.execute(statement)
+    continue_ids(Calculation)
     settle()
 
 
@@ -86,8 +80,7 @@ def _clone(original: Calculation, ids: list[int]) -> None:
 
 def _seconds_and_peak(*command: str) -> tuple[float, int]:
     """`audit` fails this if it finds anything."""
-    program = [sys.executable, "-m", "benchmarks.one_command", *command]
-    took, peak = json.loads(subprocess.run(program, stdout=subprocess.PIPE, check=True).stdout)
+    took, peak = timed_command(*command)
     return round(took, 1), peak
 
 

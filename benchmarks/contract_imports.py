@@ -1,10 +1,7 @@
 """The imports of contracts and of claims, beside as many report rows, while somebody else writes."""
 
 import csv
-import json
 import random
-import subprocess
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
@@ -20,14 +17,13 @@ from stdnum.ru.inn import calc_company_check_digit
 
 from benchmarks import register
 from benchmarks.report_file import write_reports
-from benchmarks.tools import middle, note, person, seconds, settle
+from benchmarks.tools import middle, note, person, seconds, settle, timed_command
 from calculations.db import guards
 from calculations.models import Heartbeat
 from discounts.models import Report
 from policyholders.models import Policyholder
 from tariffs.models import Claim, ClaimPayment, Contract, FormerImport, Limit
 from tariffs.rules.quotes.term import last_day
-from tests.servers import ROOT
 
 CONTRACT_HEADINGS = "contract_number product inn name start end currency risk sum_insured premium factors object"
 CLAIM_HEADINGS = (
@@ -112,11 +108,11 @@ def _longest_wait(ended: Event) -> float:
 def _timed(kind: str, path: Path) -> tuple[float, int, float]:
     """Its seconds, its peak MB and the other writer's longest wait."""
     settle()
-    ended, command = Event(), [sys.executable, "-m", "benchmarks.one_command", "import_data", kind, str(path)]
+    ended = Event()
     with ThreadPoolExecutor(1) as pool:
         writer = pool.submit(_longest_wait, ended)
         try:
-            took, peak = json.loads(subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout)
+            took, peak = timed_command("import_data", kind, str(path))
         finally:
             ended.set()
     return took, peak, writer.result()

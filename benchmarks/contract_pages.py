@@ -7,15 +7,14 @@ from datetime import date, timedelta
 from statistics import median
 from typing import Any
 
-from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.models import F
 from django.utils import timezone
 
 from benchmarks import register
+from benchmarks.browsing import Visitor, server
 from benchmarks.contract_imports import RISKS
-from benchmarks.pages import Visitor, server
-from benchmarks.tools import note, person, settle
+from benchmarks.tools import continue_ids, note, person, settle
 from calculations.db import bulk
 from calculations.models import Job
 from tariffs.jobs.portfolio_figures import add_up_for_today
@@ -63,8 +62,7 @@ def _grow(size: int) -> None:
                 cursor.execute("SET LOCAL session_replication_role = replica")  # These keys need no checking.
             for model, rows in tables.items():
                 bulk.insert(model, COLUMNS[model].split(), rows)
-            for statement in connection.ops.sequence_reset_sql(no_style(), list(COLUMNS)):
-                cursor.execute(statement)
+    continue_ids(*COLUMNS)
     if connection.vendor == "postgresql":
         settle()
 

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from django.core.management.color import no_style
 from django.db import connection, transaction
 
-from benchmarks.tools import note, settle
+from benchmarks.tools import continue_ids, note, settle
 from calculations.db import bulk
 from calculations.models.fields import fold
 from discounts.models import Case, IndustryValue, Payment, Report
@@ -81,9 +80,7 @@ def grow(size: int, *, with_reports: bool = True) -> None:
             if with_reports:
                 bulk.insert(Report, REPORT_COLUMNS, reports_of(ids))
                 _add_cases(ids, chance)
-    with connection.cursor() as cursor:
-        for statement in connection.ops.sequence_reset_sql(no_style(), [Policyholder, Case]):
-            cursor.execute(statement)
+    continue_ids(Policyholder, Case)
     settle()
 
 

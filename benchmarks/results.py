@@ -7,7 +7,7 @@ from tempfile import TemporaryFile
 from typing import IO, Any
 
 from benchmarks import register
-from benchmarks.pages import Visitor, serving
+from benchmarks.browsing import Visitor, serving
 from benchmarks.tools import finish, middle, note, peak_mb, person, settle, workers
 from discounts.jobs import runs
 

@@ -1,6 +1,8 @@
 """What the benchmarks share."""
 
+import json
 import re
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -10,12 +12,14 @@ from statistics import median
 from typing import Any
 
 from django.contrib.auth.models import Group, User
+from django.core.management.color import no_style
 from django.db import connection
+from django.db.models import Model
 
 from calculations.jobs.running import worker_is_alive
 from calculations.jobs.tasks import sweep
 from calculations.models import Heartbeat, Job, Organisation
-from tests.servers import started, wait_for
+from tests.servers import ROOT, started, wait_for
 
 
 def note(text: str) -> None:
@@ -41,6 +45,20 @@ def person(role: str, name: str = "") -> User:
     user, _created = User.objects.get_or_create(username=name or role)
     user.groups.add(Group.objects.get(name=role))
     return user
+
+
+def continue_ids(*models: type[Model]) -> None:
+    """After rows were written with ids of our own."""
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute(statement)
+
+
+def timed_command(*arguments: str) -> tuple[float, int]:
+    """Its seconds and its peak MB, in a process of its own. It must succeed."""
+    program = [sys.executable, "-m", "benchmarks.one_command", *arguments]
+    took, peak = json.loads(subprocess.run(program, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout)
+    return took, peak
 
 
 def settle() -> None:

@@ -7,7 +7,7 @@ from collections import defaultdict
 from typing import Any
 
 from benchmarks import register
-from benchmarks.pages import Visitor, part_of_a_name, server
+from benchmarks.browsing import Visitor, part_of_a_name, server
 from benchmarks.tools import middle, p95_ms, person
 from calculations.models import Calculation, Sheet
 from calculations.operations import audit
