@@ -1,7 +1,7 @@
 """A number that the database itself raises whenever some tables change, so that a stored result knows its age.
 
 The number is the sum of a small table's `count` column. On PostgreSQL a writer takes whichever row of it is free,
-or adds one, and so never waits for another.
+or adds one, and so never waits for another. For that reason it cannot be locked to keep writers out.
 """
 
 from collections.abc import Sequence
