@@ -21,12 +21,13 @@ from calculations.web.context import user_of
 from calculations.web.pages import attempt, form_page, needs, posted
 
 _may_manage = needs(roles.MANAGE_USERS)
+_BY_NAME = ("last_name", "first_name", "username")
 
 
 class _PersonField(forms.ModelChoiceField):
     def __init__(self, label: Any, *holding: roles.Role) -> None:
         holders = User.objects.filter(is_active=True, groups__name__in=holding).distinct()
-        super().__init__(holders.order_by("last_name", "username"), label=label)
+        super().__init__(holders.order_by(*_BY_NAME), label=label)
 
     def label_from_instance(self, obj: Any) -> str:
         return f"{obj.get_full_name()} ({obj.username})" if obj.get_full_name() else obj.username
@@ -44,6 +45,11 @@ class _LinesForm(forms.Form):
 class _SuccessorForm(forms.Form):
     successor = _PersonField(gettext_lazy("To whom"), *roles.PREPARERS)
 
+    def __init__(self, leaver: User, **options: Any) -> None:
+        super().__init__(**options)
+        field: Any = self.fields["successor"]
+        field.queryset = field.queryset.exclude(pk=leaver.pk)
+
 
 class _DeputyForm(forms.Form):
     approver = _PersonField(gettext_lazy("Approver"), roles.Role.APPROVER)
@@ -58,7 +64,7 @@ def overview(request: HttpRequest) -> HttpResponse:
     used = {label: titles[label] for label in people.chosen_lines(None)}
     unfinished = lines.visible(None, Calculation.objects.filter(status__in=EDITABLE))
     drafts = dict(unfinished.values_list("author").annotate(Count("pk")))
-    users = User.objects.prefetch_related("groups", "closed_lines").order_by("-is_active", "last_name", "username")
+    users = User.objects.prefetch_related("groups", "closed_lines").order_by("-is_active", *_BY_NAME)
     coming = Deputy.objects.filter(last_day__gte=timezone.localdate()).select_related("approver", "deputy")
     context = {
         "title": _("People"),
@@ -116,7 +122,7 @@ def hand_over(request: HttpRequest, pk: int) -> HttpResponse:
     return form_page(
         request,
         _("Hand over the drafts of %(person)s") % {"person": roles.display_name(leaver)},
-        _SuccessorForm(**posted(request)),
+        _SuccessorForm(leaver, **posted(request)),
         save,
         back=reverse("people"),
         button=_("Hand over"),

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.decorators import method_decorator
 from django.utils.translation import gettext_lazy as _
 
-#: Django's Russian for these needs the noun in the accusative. Listed here, they get our catalogue's wording.
+#: Django's Russian for these reads badly in this product. Listed here, they get our catalogue's wording.
 REWORDED = (
     _("Add %s"),
     _("Add %(name)s"),
@@ -20,6 +20,11 @@ REWORDED = (
     _("View %s"),
     _("Select %s to change"),
     _("Select %s to view"),
+    _("Home"),
+    _("Authentication and Authorization"),
+    _("None available"),
+    _("Save and add another"),
+    _("Raw passwords are not stored, so there is no way to see the user’s password."),
 )
 
 
@@ -27,6 +32,7 @@ class AdminSite(admin.AdminSite):
     site_header = site_title = _("Tarifnik")
     enable_nav_sidebar = False  # On a laptop it leaves no room for a list's columns.
     index_title = _("Reference data and users")
+    empty_value_display = "—"
 
     def __init__(self, name: str = "admin") -> None:
         super().__init__(name)

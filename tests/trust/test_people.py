@@ -133,6 +133,12 @@ def test_a_leavers_drafts_go_on_and_are_never_approved_by_who_wrote_them(
         people.hand_over(colleague, approver, colleague)
 
 
+def test_a_leaver_is_not_offered_as_their_own_successor(client, administrator, underwriter, colleague):
+    client.force_login(administrator)
+    form = client.get(reverse("person-drafts", args=[underwriter.pk])).context["form"]
+    assert list(form.fields["successor"].queryset) == [colleague]
+
+
 def test_a_deputy_approves_on_the_named_days_within_the_approvers_limits(
     client, administrator, approver, underwriter, colleague, company, organisation
 ):
