@@ -37,7 +37,8 @@ class ImportWork(Work):
     code, name, permission = "import", _("Import"), "calculations.add_upload"
 
     def title(self) -> str:
-        return f"{self.name}: {self.job.parameters['name']}"
+        action = _("Check of a file") if self.job.parameters.get("only_checks") else self.name
+        return f"{action}: {self.job.parameters['name']}"
 
     def url(self) -> str:
         return Upload(pk=int(self.job.key)).get_absolute_url()
@@ -146,7 +147,8 @@ def _start(user: User, upload: Upload, status: UploadStatus, options: Options) -
         upload = Upload.objects.select_for_update().get(pk=upload.pk)
         if upload.status == UploadStatus.LOADED:
             raise Conflict(gettext("This file is already loaded."))
-        job = upload.job = control.start(user, ImportWork, str(upload.pk), {"name": upload.name})
+        parameters = {"name": upload.name, "only_checks": status == UploadStatus.CHECKING}
+        job = upload.job = control.start(user, ImportWork, str(upload.pk), parameters)
         upload.status, upload.options = status, vars(options)
         upload.save()
     if upload.file.size <= BACKGROUND_BYTES:

@@ -40,13 +40,26 @@ def import_link(code: str) -> Link:
     return Link(_("Import a file"), reverse("import-new", args=[code]), registry.importers[code].permission)
 
 
+class _CountColumn(FigureColumn):
+    """Empty for a file that could not be read at all, whose rows nobody has counted."""
+
+    def __init__(self, heading: Any, count: str) -> None:
+        super().__init__(heading, accessor=f"report__{count}", orderable=False)
+
+    def value(self, value: int, record: Upload) -> int | None:  # type: ignore[override]
+        return None if record.report["problem"] else value
+
+    def render(self, value: int, record: Upload) -> str:  # type: ignore[override]
+        return "—" if record.report["problem"] else super().render(value)
+
+
 class UploadTable(ListTable):
     name = tables.Column(linkify=True)
     table_name = tables.Column(gettext_lazy("Table"), order_by="kind")
     status = StatusColumn()
-    added = FigureColumn(gettext_lazy("New"), accessor="report__added", orderable=False)
-    changed = FigureColumn(gettext_lazy("Replaced"), accessor="report__changed", orderable=False)
-    bad = FigureColumn(gettext_lazy("With faults"), accessor="report__bad", orderable=False)
+    added = _CountColumn(gettext_lazy("New"), "added")
+    changed = _CountColumn(gettext_lazy("Replaced"), "changed")
+    bad = _CountColumn(gettext_lazy("With faults"), "bad")
     author = PersonColumn()
     created_at = MomentColumn()
 
@@ -120,7 +133,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 def _page(request: HttpRequest, upload: Upload, form: LayoutForm | None = None) -> HttpResponse:
     importer = _importer(upload.kind)
     ready = upload.status not in (UploadStatus.CHECKING, UploadStatus.LOADING)
-    may_act = ready and upload.status != UploadStatus.LOADED and request.user.has_perm(importer.permission)
+    is_loaded = upload.status == UploadStatus.LOADED
+    may_act = ready and not is_loaded and request.user.has_perm(importer.permission)
     is_matched = upload.report.get("headings") and not upload.report.get("fixed_layout")
     context = {
         "title": str(upload),
@@ -130,6 +144,7 @@ def _page(request: HttpRequest, upload: Upload, form: LayoutForm | None = None) 
         "importer": importer,
         **_preview(importer, upload.report),
         "totals": [total | {"amount": Decimal(total["amount"])} for total in upload.report.get("totals", ())],
+        "is_loaded": is_loaded,
         "may_act": may_act,
         "good": sum(upload.report.get(name, 0) for name in ("added", "changed")),
         "form": form or (LayoutForm(importer.columns, upload.report) if may_act and is_matched else None),
@@ -138,19 +153,15 @@ def _page(request: HttpRequest, upload: Upload, form: LayoutForm | None = None) 
 
 
 def _preview(importer: Importer, report: ImportReport) -> dict[str, object]:
-    """Without the columns that the file lacks and that stay empty."""
+    """Without the columns that the file lacks and that stay empty. A stored row begins with its number."""
     known = {column.name: column for column in importer.columns}
     rows = report.get("preview", [])
-    cells = zip(report.get("preview_columns", known), *(row[1:] for row in rows), strict=False)
-    kept = (
-        {
-            at: known[name]
-            for at, (name, *values) in enumerate(cells, start=1)
-            if name in known and (name in report["positions"] or set(values) - {"—"})
-        }
-        if rows
-        else {}
-    )
+    stored = zip(report.get("preview_columns", known), *(row[1:] for row in rows), strict=False)
+    kept = {
+        at: known[name]
+        for at, (name, *cells) in enumerate(stored, start=1)
+        if cells and name in known and (name in report["positions"] or set(cells) != {"—"})
+    }
     return {
         "preview_columns": kept.values(),
         "preview": [(row[0], [(row[at], isinstance(column, Number)) for at, column in kept.items()]) for row in rows],
@@ -186,7 +197,7 @@ def findings(request: HttpRequest, pk: int) -> HttpResponseBase:
     titles = {
         Sort.FAULT: _("Faults"),
         Sort.NOTE: _("Repairs and notes"),
-        Sort.CHANGE: _("Replaced"),
+        Sort.CHANGE: _("Replaced") if upload.status == UploadStatus.LOADED else _("To be replaced"),
         Sort.QUESTION: _("To agree to"),
     }
 

@@ -49,10 +49,9 @@ class OkvedColumn(Column):
             raise Unreadable(_ambiguous(likely or readings))
         if isinstance(cell, Decimal) and likely == [text] == readings:
             return text
-        damage = Text("a date") if isinstance(cell, date) or _DATE.fullmatch(text) else Text("a number")
-        return Repaired(
-            likely[0], Text("Excel made {damage} of the code; it can only be {code}", damage=damage, code=likely[0])
-        )
+        if isinstance(cell, date) or _DATE.fullmatch(text):
+            return Repaired(likely[0], Text("Excel made a date of the code; it can only be {code}", code=likely[0]))
+        return Repaired(likely[0], Text("Excel made a number of the code; it can only be {code}", code=likely[0]))
 
     def _likely(self, readings: list[str]) -> list[str]:
         return (

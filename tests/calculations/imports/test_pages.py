@@ -7,7 +7,7 @@ from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
 from calculations.imports import uploads
-from calculations.models import Upload
+from calculations.models import Job, Upload
 from discounts.models import Case, Report
 from policyholders.models import Policyholder
 from tests.calculations.imports.support import FILES, HEAD, contract, load_file, stored_lines
@@ -41,6 +41,25 @@ def test_the_preview_has_rows_as_they_will_be_stored_and_the_files_totals(send):
     assert [column.title for column in page.context["preview_columns"]][-2:] == ["Страховая сумма", "Премия"]
     assert [cell for cell, _is_figure in page.context["preview"][0][1][-2:]] == ["1\xa0500\xa0000.00", "1\xa0500.00"]
     assertContains(page, "<dt>Total of “Страховая сумма”</dt><dd>2\xa0000\xa0000.00 RUB</dd>")
+
+
+def test_the_page_tells_what_would_be_done_from_what_was_and_what_was_left_out(client, send):
+    checked = send("okved", "code;name\n01;Поле\nx;Лес\ny;Море")
+    loaded = act(client, "import-confirm", good_rows_only=1)
+    phrases = ("To be added", "Rows added", "2 rows have faults and were not loaded")
+    assert [[each in page.text for each in phrases] for page in (checked, loaded)] == [
+        [True, False, False],
+        [False, True, True],
+    ]
+    assert [str(job) for job in Job.objects.order_by("pk")] == ["Check of a file: table", "Import: table"]
+
+
+def test_a_file_that_was_not_read_has_no_counts(client, send):
+    send("okved", "code;name\n01;Поле")
+    send("okved", "code\n01")
+    assertContains(client.get(reverse("imports")), '<td class="num">—</td>', count=3)
+    _headings, unread, read = b"".join(client.get(reverse("imports"), {"export": "csv"})).decode().splitlines()
+    assert (unread.split(",")[3:6], read.split(",")[3:6]) == (["", "", ""], ["1", "0", "0"])
 
 
 def test_a_corrected_matching_is_offered_again_but_never_used_unseen(client, send, actuary):
