@@ -12,7 +12,6 @@ from calculations.views import (
     keys,
     sheets,
     unfinished,
-    unfinished_list,
     upkeep,
 )
 
@@ -20,7 +19,7 @@ urlpatterns = [
     path("", desk.desk, name="desk"),
     path("search/", desk.search, name="search"),
     path("calculations/", calculation_list.calculation_list, name="calculations"),
-    path("calculations/unfinished/", unfinished_list.unfinished_list, name="unfinished"),
+    path("calculations/unfinished/", unfinished.unfinished_list, name="unfinished"),
     path("calculations/new/<slug:code>/", calculator.new, name="calculation-new"),
     path("calculations/preview/<slug:code>/", calculator.preview, name="calculation-preview"),
     path("calculations/<int:pk>/", detail.detail, name="calculation"),

@@ -137,8 +137,8 @@ def csv_response(name: str, headings: Sequence[Any], rows: Rows) -> StreamingHtt
     return download(chain(["\ufeff"], lines), f"{name}.csv", "text/csv; charset=utf-8")
 
 
-def workbook_response(name: str, fill: Any, *, in_order: bool = True) -> FileResponse:
-    """`fill` is called with a `Workbook`. Only if it writes rows `in_order` does memory stay flat."""
+def workbook_response(name: str, fill: Callable[[Workbook], object], *, in_order: bool = True) -> FileResponse:
+    """Only if `fill` writes rows `in_order` does memory stay flat."""
     target = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     workbook = Workbook(target, in_order=in_order)
     fill(workbook)

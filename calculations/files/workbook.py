@@ -51,14 +51,9 @@ class _Writer:
 
     def write(self, calculation: Calculation) -> None:
         write, sheet = self.workbook.write, self.main
-        party = calculation.named_policyholder
+        party, subject = calculation.named_policyholder, calculation.worksheet["subject"]
         write(sheet, 0, 0, f"{calculation.definition.name}, {calculation}", bold=True)
-        write(
-            sheet,
-            1,
-            0,
-            f"{party.name}. {calculation.worksheet['subject']}" if party else calculation.worksheet["subject"],
-        )
+        write(sheet, 1, 0, f"{party.name}. {subject}" if party else subject)
         notes = [
             _("Yellow cells are inputs. Corridors and other limits are not checked here."),
             *map(say, self.formulas.notes),

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice, tee
 from pathlib import Path
 
-from calculations.imports.grid import MOST_ROWS, Grid, too_many_rows
+from calculations.imports.grid import MOST_ROWS, NOT_A_TABLE, Grid, too_many_rows
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 
@@ -39,7 +39,7 @@ def read_delimited(path: Path, is_heading: Callable[[str], bool]) -> Grid:
     with path.open(encoding=encoding, errors="replace", newline="") as file:
         sample = file.read(SAMPLE_BYTES // 8)
     if "\0" in sample:
-        raise Unreadable(Text("this is not a table: save it as XLSX or CSV"))
+        raise Unreadable(NOT_A_TABLE)
     declared = _SEPARATOR_LINE.match(sample)
     delimiter = declared[1] if declared else max(DELIMITERS, key=partial(_fitness, sample, is_heading))
 

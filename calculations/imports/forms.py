@@ -1,9 +1,11 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 from xlsxwriter.utility import xl_col_to_name
 
+from calculations.imports.columns import Column
 from calculations.imports.findings import ImportReport
 from calculations.imports.importer import heading_of
 from calculations.imports.tables import Options
@@ -22,7 +24,7 @@ class LayoutForm(forms.Form):
     sheet = forms.ChoiceField(label=_("Worksheet of the file"), required=False)
     first_row = WholeNumberField(label=_("First row of data"), min_value=1, max_value=1000)
 
-    def __init__(self, columns: Any, report: ImportReport, data: Any = None) -> None:
+    def __init__(self, columns: Sequence[Column], report: ImportReport, data: Any = None) -> None:
         initial = {f"at-{name}": position for name, position in report["positions"].items()}
         super().__init__(data, initial=initial | {"sheet": report["sheet"], "first_row": report["first_row"]})
         self.columns = columns

@@ -13,6 +13,7 @@ LARGEST_FILE = 500 * MEGABYTE
 LARGEST_UNPACKED = 2000 * MEGABYTE
 MOST_ROWS = 6_000_000
 MOST_COLUMNS = 200
+NOT_A_TABLE = Text("this is not a table: save it as XLSX or CSV")
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,11 @@ from calculations.imports.columns import shown, words
 from calculations.imports.delimited import read_delimited
 from calculations.imports.formats.markup import is_markup_table
 from calculations.imports.frames import is_column_numbers
-from calculations.imports.grid import LARGEST_FILE, MOST_COLUMNS, Grid, Merged, check_size
+from calculations.imports.grid import LARGEST_FILE, MOST_COLUMNS, NOT_A_TABLE, Grid, Merged, check_size
 from calculations.imports.headings import MOST_LEVELS, SEARCHED_ROWS, Layout, find_layout, fit
 from calculations.imports.importer import Importer
 from calculations.imports.units import is_unit
-from calculations.imports.workbooks import ARCHIVE, NOT_A_TABLE, WORKBOOK_STARTS, read_workbook
+from calculations.imports.workbooks import ARCHIVE, WORKBOOK_STARTS, read_workbook
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 

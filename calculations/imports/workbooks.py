@@ -11,10 +11,10 @@ from typing import Any
 from defusedxml import DefusedXmlException
 
 from calculations.imports.formats import markup, ods, xls, xlsb, xlsx
-from calculations.imports.formats.cells import exact as _exact  # noqa: F401
+from calculations.imports.formats.cells import exact as _exact  # noqa: F401 (where release 0.2.0 had it)
 from calculations.imports.formats.package import Package
 from calculations.imports.formats.sheets import DAMAGED, ENTITIES, LOCKED
-from calculations.imports.grid import LARGEST_UNPACKED, Grid, check_size
+from calculations.imports.grid import LARGEST_UNPACKED, NOT_A_TABLE, Grid, check_size
 from calculations.rules.parsing import Unreadable
 from calculations.rules.text import Text
 
@@ -29,7 +29,6 @@ WORKBOOK_STARTS = (
     b"\x09\x08",
 )
 ARCHIVE = Text("this is an archive, not a workbook: unpack it and load the table inside")
-NOT_A_TABLE = Text("this is not a table: save it as XLSX or CSV")
 
 
 def open_archive(path: Path | io.BytesIO) -> zipfile.ZipFile:

@@ -54,10 +54,8 @@ class Journalled(admin.ModelAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form: Any = super().get_form(request, obj, change=change, **kwargs)
-        if obj is None or request.POST.get("seen") in (
-            None,
-            records.version(records.locked(obj) or obj) if request.POST else None,
-        ):
+        seen = request.POST.get("seen")
+        if obj is None or seen is None or seen == records.version(records.locked(obj) or obj):
             return form
 
         class StaleForm(form):

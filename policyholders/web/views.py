@@ -77,12 +77,15 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     return _form_page(request, party, party.name)
 
 
-def _form_page(request: HttpRequest, party: Policyholder, title: str) -> HttpResponse:
-    old_inn = party.inn
-
+def _waiting_upload(request: HttpRequest) -> Upload | None:
+    """The import whose page led here, to be checked again once its employer is saved."""
     waiting = lines.visible(request.user, Upload.objects.exclude(status=UploadStatus.LOADED))
     asked = request.GET.get("upload", "")
-    upload = waiting.filter(pk=asked[:18]).first() if asked.isdecimal() else None
+    return waiting.filter(pk=asked[:18]).first() if asked.isdecimal() else None
+
+
+def _form_page(request: HttpRequest, party: Policyholder, title: str) -> HttpResponse:
+    old_inn, upload = party.inn, _waiting_upload(request)
 
     def onward(saved: Policyholder) -> Policyholder | Upload:
         namesakes = Policyholder.objects.filter(inn=saved.inn).exclude(pk=saved.pk)

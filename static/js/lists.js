@@ -1,5 +1,4 @@
 // Turns marked <select>s into lists that are searched by typing, and completes marked inputs from the server.
-// Marks the tables that fit their panel, whose headings can then stay in view.
 "use strict";
 
 async function fetchMatches(url, query) {
@@ -56,17 +55,6 @@ for (const input of document.querySelectorAll("input[data-complete]")) {
   });
 }
 
-const fitting = new ResizeObserver((changes) => {
-  for (const { target } of changes) target.classList.toggle("fits", target.querySelector("table").offsetWidth <= target.clientWidth);
-});
-for (const container of document.querySelectorAll(".table-container:has(table)")) fitting.observe(container);
-
 enhanceLists(document);
 document.querySelector("[data-autofocus]")?.querySelector("input:not([type=hidden]), select:not(.tomselected), textarea")?.focus();
 document.querySelector("[data-autofocus] .is-invalid")?.focus();
-
-// A heading's box ticks or clears all the boxes of the name that it gives.
-document.addEventListener("change", ({ target }) => {
-  if (!target.dataset?.ticks) return;
-  for (const box of target.form.querySelectorAll(`[name="${target.dataset.ticks}"]`)) box.checked = target.checked;
-});

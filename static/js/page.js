@@ -1,4 +1,4 @@
-// What every page shares: the search key, and guards against lost or doubled work.
+// What every page shares: the search key, tidying of typed figures and dates, and guards against lost or doubled work.
 "use strict";
 
 const ROOM_FOR_A_HINT = 32;
