@@ -5,6 +5,7 @@ import subprocess
 
 from playwright.sync_api import expect
 
+from tests.browser.support import add_factor, choose_policyholder, expect_result, fill, pick, submit
 from tests.homes import PASSWORD
 
 
@@ -13,44 +14,6 @@ def start(page, kind):
     page.locator(".kinds a", has=page.get_by_text(kind, exact=True)).click()
     expect(page.locator("#result")).to_contain_text("The result appears")
     page.wait_for_load_state()
-
-
-def fill(page, **typed):
-    page.wait_for_load_state()
-    for name, value in typed.items():
-        page.fill(f"[name={name.replace('__', '-')}]", value)
-
-
-def pick(page, select, typed, shown):
-    """Chooses from a searchable list by keyboard."""
-    page.wait_for_load_state()
-    wrapper = select.locator("xpath=following-sibling::div[contains(@class, 'ts-wrapper')]")
-    wrapper.locator("input").focus()
-    page.keyboard.type(typed)
-    expect(wrapper.locator(".option.active")).to_contain_text(shown)
-    page.keyboard.press("Enter")
-
-
-def choose_policyholder(page, typed, shown):
-    pick(page, page.locator("#id_policyholder"), typed, shown)
-
-
-def add_factor(page, typed, shown, picker="#add-factors"):
-    pick(page, page.locator(f"select{picker}").last, typed, shown)
-    row = page.locator(".factor", has_text=shown)
-    expect(row).to_be_visible()
-    return row
-
-
-def expect_result(page, shown):
-    expect(page.locator(".headline-value")).to_have_text(shown)
-
-
-def submit(page):
-    page.get_by_role("button", name="Submit for approval").click()
-    expect(page.locator("h1 .status").first).to_have_text("Awaiting approval")
-    expect(page.get_by_role("button", name="Approve and sign")).to_have_count(0)
-    return page.url
 
 
 def approve_and_read(approver, url, folder):

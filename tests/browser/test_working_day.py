@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.browser.conftest import serving, signed_in
+from tests.browser.support import serving, signed_in
 from tests.homes import PASSWORD, environment
 from tests.servers import ROOT
 

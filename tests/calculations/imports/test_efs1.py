@@ -1,10 +1,10 @@
-import io
-import zipfile
 from decimal import Decimal
+from functools import partial
 
 import pytest
 
 from discounts.models import Report
+from tests.calculations.imports.support import zipped
 from tests.register import SAMPLES
 from tests.support import load_table
 
@@ -25,26 +25,13 @@ QUARTER = XML.replace("<Код>12<", "<Код>03<")
 
 
 @pytest.fixture
-def load(db, tmp_path):
+def load(take):
     load_table("policyholders", SAMPLES / "policyholders.csv")
-
-    def written(content):
-        (path := tmp_path / "report").write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_table("reports", path)
-
-    return written
+    return partial(take, "reports")
 
 
 def stored():
     return Report.objects.values_list(*FIGURES).get(year=2025, employer__reg_number="7700000001")
-
-
-def zipped(**files):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, text in files.items():
-            archive.writestr(f"{name}.xml", text)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -54,7 +41,7 @@ def zipped(**files):
         XML.replace("ЭДСФР", "ЭДПФР").replace("2026-01-01", "2024-01-01"),
         XML.replace("utf-8", "windows-1251").encode("cp1251"),
         XML.replace("utf-8", "utf-16").encode("utf-16"),
-        zipped(отчёт=XML),
+        zipped({"отчёт.xml": XML}),
     ],
     ids=range(5),
 )
@@ -71,13 +58,13 @@ def test_a_quarter_has_no_yearly_figures_and_erases_none(load):
 
 
 def test_a_higher_correction_wins_in_any_order(load):
-    load(zipped(a=CORRECTED, b=XML))
+    load(zipped({"a.xml": CORRECTED, "b.xml": XML}))
     assert load(XML)["changed"] == 0
     assert stored()[1] == 211
 
 
 def test_a_bad_file_in_an_archive_is_named_and_stops_the_import(load):
-    (fault,) = load(zipped(good=XML, cut=XML[:500]))["faults"]
+    (fault,) = load(zipped({"good.xml": XML, "cut.xml": XML[:500]}))["faults"]
     assert ("cut.xml" in fault["column"], "malformed" in fault["message"]) == (True, True)
     assert not Report.objects.exists()
 

@@ -24,7 +24,6 @@ from discounts.models import IndustryValue
 from policyholders.imports.parties import okved_column
 from policyholders.models import Activity, Policyholder
 from tariffs.imports.experience import read_experience
-from tests.support import load_table
 
 pytestmark = [pytest.mark.django_db, pytest.mark.both_databases]
 HEADINGS = "year;okved;a;b;c\n"
@@ -32,12 +31,8 @@ MIXED = HEADINGS + "2027;41.20;0,07;1,42;71\n\n2027;4120;x;1;1\n2027;42.13;0,051
 
 
 @pytest.fixture
-def load(tmp_path):
-    def written(content, kind="industry_values", **options):
-        (path := tmp_path / "table").write_bytes(content.encode() if isinstance(content, str) else content)
-        return load_table(kind, path, **options)
-
-    return written
+def load(take):
+    return lambda content, kind="industry_values", **options: take(kind, content, **options)
 
 
 def workbook(*sheets):
@@ -156,8 +151,8 @@ def test_one_damaged_code_in_a_csv_casts_doubt_on_the_short_ones(load):
     assert load(HEADINGS + "2027;01.11;1;1;1\n2027;16.1;1;1;1")["added"] == 2
 
 
-def test_the_command_names_rows_fails_and_can_run_dry(tmp_path, capsys):
-    (path := tmp_path / "values.csv").write_text(MIXED)
+def test_the_command_names_rows_fails_and_can_run_dry(saved, capsys):
+    path = saved(MIXED)
     with pytest.raises(CommandError, match="Nothing was written"):
         call_command("import_data", "industry_values", path)
     assert "Row 4, okved (B), “4120”" in capsys.readouterr().err
@@ -278,6 +273,6 @@ def test_a_published_table_takes_its_year_from_a_person(client, actuary):
     ]
 
 
-def test_a_readable_row_of_totals_is_no_contract(tmp_path):
-    (path := tmp_path / "book.csv").write_text("Договор;Страховая сумма;Выплачено\nА;100;10\nБ;300;0\nИтого;400;10")
+def test_a_readable_row_of_totals_is_no_contract(saved):
+    path = saved("Договор;Страховая сумма;Выплачено\nА;100;10\nБ;300;0\nИтого;400;10")
     assert read_experience(path, {}).experience.contracts == 2
