@@ -65,4 +65,4 @@ def notices(user: User) -> list[Notice]:
     # Until the first sheet, the checklist asks for these.
     if Sheet.objects.exists() and not Organisation.objects.filter(is_demo=True).exists():
         texts += [_backup_warning(), None if has_public_address() else address_advice()]
-    return [Notice(text, reverse("upkeep"), Text("What to do"), roles.MANAGE_USERS) for text in texts if text]
+    return [Notice(text, reverse("upkeep"), Text("Check the server"), roles.MANAGE_USERS) for text in texts if text]

@@ -44,7 +44,7 @@ def test_the_preview_has_rows_as_they_will_be_stored_and_the_files_totals(send):
 
 
 def test_the_page_tells_what_would_be_done_from_what_was_and_what_was_left_out(client, send):
-    checked = send("okved", "code;name\n01;Поле\nx;Лес\ny;Море")
+    checked = send("okved", "code;name\n01;Поле\n777;Лес\n888;Море")
     loaded = act(client, "import-confirm", good_rows_only=1)
     phrases = ("To be added", "Rows added", "2 rows have faults and were not loaded")
     assert [[each in page.text for each in phrases] for page in (checked, loaded)] == [
