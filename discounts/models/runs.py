@@ -27,6 +27,8 @@ class RunStatus(models.TextChoices):
     FAILED = JobStatus.FAILED.value, JobStatus.FAILED.label
     SUBMITTED = "submitted", _("Awaiting approval")
     RETURNED = "returned", _("Returned")
+    #: Not approved, while a later run for its year is.
+    OVERTAKEN = "overtaken", _("Overtaken by a later run")
     DISCARDED = "discarded", _("Discarded")
     APPROVED = "approved", _("Approved")
     WITHDRAWN = "withdrawn", _("Withdrawn")
@@ -69,15 +71,29 @@ class Run(models.Model):
     def rules(self) -> YearRules:
         return YearRules.unpin(self.pinned)
 
+    @staticmethod
+    def approved_after(pk: Any, year: Any) -> "models.QuerySet[Run]":
+        """The year's later runs whose summary is in force. Takes values, or references for a subquery."""
+        return Run.objects.filter(year=year, pk__gt=pk, summary__isnull=False, summary__withdrawal=None)
+
+    @property
+    def is_overtaken(self) -> bool:
+        """A list annotates its rows with `has_later_approved`, which saves a query for each."""
+        listed: bool | None = getattr(self, "has_later_approved", None)
+        return self.approved_after(self.pk, self.year).exists() if listed is None else listed
+
     @property
     def status(self) -> RunStatus:
         if self.summary:
             return RunStatus.WITHDRAWN if self.summary.is_withdrawn else RunStatus.APPROVED
-        return RunStatus(self.set_aside or (RunStatus.SUBMITTED if self.job.is_done else self.job.status))
+        status = RunStatus(self.set_aside or (RunStatus.SUBMITTED if self.job.is_done else self.job.status))
+        waits = status in (RunStatus.SUBMITTED, RunStatus.RETURNED)
+        return RunStatus.OVERTAKEN if waits and self.is_overtaken else status
 
     @property
     def is_open(self) -> bool:
-        return self.status in (RunStatus.SUBMITTED, RunStatus.RETURNED)
+        """An overtaken run is too: it waits again if the later one is withdrawn."""
+        return self.status in (RunStatus.SUBMITTED, RunStatus.RETURNED, RunStatus.OVERTAKEN)
 
 
 def _whole() -> Any:

@@ -122,7 +122,7 @@ def groups(user: User) -> list[Pile]:
 
 
 def run_outcomes(jobs: list[int]) -> dict[int, tuple[str, str]]:
-    runs = Run.objects.filter(job__in=jobs).select_related("job", "summary__withdrawal").defer("pinned", "totals")
+    runs = results.with_status(Run.objects.filter(job__in=jobs)).defer("totals")
     return {run.job_id: status_of(run) for run in runs}
 
 

@@ -52,6 +52,7 @@ def finished_runs() -> QuerySet[Run]:
 def with_status(runs: QuerySet[Run]) -> QuerySet[Run]:
     """For lists: all that `Run.status` reads, and none of the bulky columns."""
     rows = runs.select_related("job__author", "summary__withdrawal")
+    rows = rows.annotate(has_later_approved=Exists(Run.approved_after(OuterRef("pk"), OuterRef("year"))))
     return rows.defer("pinned", "summary__inputs", "summary__worksheets", "summary__reference")
 
 

@@ -44,8 +44,8 @@ def _decision_overtaken(sheet: Calculation) -> Text | None:
 
 def _summary_overtaken(summary: Calculation) -> Text | None:
     run = Run.objects.defer("pinned", "totals").get(pk=summary.inputs["run"])
-    if run_approval.later_approved(run):
-        return Text("A later run for this year is already approved.")
+    if run.is_overtaken:
+        return run_approval.OVERTAKEN
     earlier = Run.objects.filter(year=run.year, pk__lt=run.pk, summary__withdrawal__at__gt=summary.approved_at)
     if summary.inputs["already_decided"] and earlier.exists():
         return Text("An earlier run, whose decisions this one left standing, has been withdrawn.")

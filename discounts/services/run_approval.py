@@ -21,27 +21,25 @@ from discounts.rules import run_summary
 from discounts.rules.decision import Verdict
 from discounts.rules.pinned import SummaryInputs
 from discounts.selectors import comparison, disputes, gathering, wording
-from discounts.selectors.results import finished_runs, register_pieces
+from discounts.selectors.results import register_pieces
 from discounts.services import run_decisions
 from discounts.services.review import lock_open
 
 RETURNED = journal.event("run.returned", _("Run returned"))
 RESUBMITTED = journal.event("run.resubmitted", _("Run submitted again"))
 DISCARDED = journal.event("run.discarded", _("Run discarded"))
+OVERTAKEN = Text("A later run for this year is already approved.")
 _OUT_OF_DATE = Text("The register or the rules have changed since this run, so it is out of date.")
 _NOT_COMPARED = Text("The register has been written to since it was last compared with this run. Compare them first.")
 _NOT_WAITING = {
     RunStatus.RETURNED: Text("The run was returned, and has not been submitted again."),
+    RunStatus.OVERTAKEN: OVERTAKEN,
     RunStatus.DISCARDED: Text("The run is discarded."),
 }
 
 
 def took_part(user: User, run: Run) -> bool:
     return run.job.author_id == user.pk or run.editors.contains(user)
-
-
-def later_approved(run: Run) -> bool:
-    return finished_runs().filter(year=run.year, pk__gt=run.pk, summary__isnull=False).exists()
 
 
 def basis(summary: Calculation) -> Iterator[Fact]:
@@ -63,12 +61,10 @@ def objections(user: User, summary: Calculation) -> Iterator[Text]:
         yield Text("The run has not finished.")
     if run.summary_id:
         yield Text("The run is approved, so nothing in it can change.")
-    if run.status in _NOT_WAITING:
-        yield _NOT_WAITING[run.status]
+    if reason := _NOT_WAITING.get(run.status):
+        yield reason
     if took_part(user, run):
         yield Text("You worked on this run, so a colleague must approve it.")
-    if later_approved(run):
-        yield Text("A later run for this year is already approved.")
     if Decision.objects.filter(year=run.year, in_force=True, stale=True, calculation=None).exists():
         yield Text("An earlier run's decisions are still being signed. This run can supersede them after that.")
 

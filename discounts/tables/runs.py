@@ -31,7 +31,8 @@ from discounts.tables.common import EmployerSearch, address_column, inn_column, 
 
 def status_of(run: Run) -> tuple[str, str]:
     """A badge's tone and words."""
-    return "bad" if run.status == RunStatus.WITHDRAWN else run.status, str(run.status.label)
+    status = run.status
+    return "bad" if status == RunStatus.WITHDRAWN else status, str(status.label)
 
 
 def status_badge(run: Run) -> str:

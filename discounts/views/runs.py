@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -13,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calculations.files import exports
-from calculations.models import Sheet, roles
+from calculations.models import JobStatus, Sheet, roles
 from calculations.plugins.parts import Link
 from calculations.rules.exact import from_units
 from calculations.rules.text import Name
@@ -22,7 +23,7 @@ from calculations.web.lists import exported, list_page, paged
 from calculations.web.pages import attempt, form_page, needs, posted, revision_of
 from discounts.forms.records import IN_THE_FUTURE, CommentForm, YearForm
 from discounts.jobs import comparison, runs
-from discounts.models import Campaign, IndustryValue, Run
+from discounts.models import Campaign, IndustryValue, Run, RunStatus
 from discounts.rules import notice, run_summary
 from discounts.rules.decision import Verdict
 from discounts.rules.reasons import VERDICT_LABELS
@@ -30,12 +31,7 @@ from discounts.selectors import calendar, disputes, drift, gathering, notices, r
 from discounts.selectors.comparison import latest_job
 from discounts.services import run_approval
 from discounts.tables.notices import MAILING_STATES
-from discounts.tables.runs import (
-    RunFilter,
-    RunIndustryTable,
-    RunTable,
-    status_badge,
-)
+from discounts.tables.runs import RunFilter, RunIndustryTable, RunTable, status_badge
 
 may_run = needs(runs.AnnualRun.permission)
 
@@ -87,7 +83,6 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     table = RunIndustryTable([line._asdict() for line in lines])
     if file := exported(request, str(run), table):
         return file
-    reviews = run.is_open and user.has_perm(roles.APPROVE)
     context = {
         "title": str(run),
         "run": run,
@@ -104,32 +99,42 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         "undecided": outcomes[Verdict.REVIEW]["count"],
         "charts": [run_summary.outcome_chart(outcomes), run_summary.industry_chart(lines)],
         "table": paged(request, table),
-        "earlier": listed_runs().filter(pk__lt=pk, job__status="done").defer("totals")[:5],
-        "took_part": run_approval.took_part(user, run),
+        "earlier": listed_runs().filter(pk__lt=pk, job__status=JobStatus.DONE).defer("totals")[:5],
         "status": status_badge(run),
         "in_the_future": run.as_of > timezone.localdate() and IN_THE_FUTURE,
-        "drift": drift.of_run(run) if run.is_open else None,
-        "comparison_job": run.is_open and latest_job(run),
         "annulled": gathering.employers().filter(pk__in=disputes.employers_with_annulled_decision(run.year)),
-        "reviews": reviews,
-        "objections": run_approval.reasons_against(user, run) if reviews else [],
-        "comment_form": CommentForm(),
     }
-    if reviews:
-        standing = wording.pinned(run.year, user.pk)
-        context["wording"] = {
+    return render(request, "discounts/run.html", context | _before_approval(user, run) | _mailing(run))
+
+
+def _before_approval(user: User, run: Run) -> dict[str, object]:
+    if not run.is_open:
+        return {}
+    reviews = user.has_perm(roles.APPROVE)
+    context: dict[str, object] = {"reviews": reviews, "comment_form": CommentForm()}
+    if run.status == RunStatus.OVERTAKEN:
+        return context | {"overtaken_by": Run.approved_after(run.pk, run.year).only("year").last()}
+    context |= {"drift": drift.of_run(run), "comparison_job": latest_job(run)}
+    if not reviews:
+        return context | {"took_part": run_approval.took_part(user, run)}
+    standing = wording.pinned(run.year, user.pk)
+    return context | {
+        "objections": run_approval.reasons_against(user, run),
+        "wording": {
             "ground": Name(**standing["ground"]),
             "contest": Name(**standing["contest"]),
             "post": notice.post_of(standing, user.pk),
             "version": wording.version(standing),
-        }
-    if run.sheets_job and run.sheets_job.is_done:
-        counts = notices.counts(run)
-        context["has_unsent"] = bool(counts[notices.Mailing.UNSENT])
-        context["mailing"] = [
-            (state.value, label, counts[state]) for state, (_tone, label) in MAILING_STATES.items() if counts[state]
-        ]
-    return render(request, "discounts/run.html", context)
+        },
+    }
+
+
+def _mailing(run: Run) -> dict[str, object]:
+    if not (run.sheets_job and run.sheets_job.is_done):
+        return {}
+    counts = notices.counts(run)
+    states = [(state.value, label, counts[state]) for state, (_tone, label) in MAILING_STATES.items() if counts[state]]
+    return {"mailing": states, "has_unsent": bool(counts[notices.Mailing.UNSENT])}
 
 
 @require_POST
@@ -181,7 +186,7 @@ def register_file(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @needs(roles.VIEW)
 def sheets_archive(request: HttpRequest, pk: int) -> HttpResponseBase:
-    run = get_object_or_404(Run, pk=pk, sheets_job__status="done")
+    run = get_object_or_404(Run, pk=pk, sheets_job__status=JobStatus.DONE)
 
     def sheets() -> Iterator[Sheet]:
         yield Sheet.objects.get(calculation=run.summary_id)

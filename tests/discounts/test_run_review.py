@@ -7,7 +7,7 @@ from importlib import import_module
 import pytest
 from django.apps import apps
 from django.urls import reverse
-from pytest_django.asserts import assertContains
+from pytest_django.asserts import assertContains, assertNotContains
 
 from calculations.jobs import running
 from calculations.services import approval
@@ -16,7 +16,7 @@ from discounts.jobs import comparison, derivation, runs
 from discounts.models import Application, Decision, Payment, Run, writes
 from discounts.selectors.comparison import EVERYBODY, compare, latest_job
 from discounts.selectors.gathering import Scope
-from discounts.selectors.results import latest_result_pieces
+from discounts.selectors.results import latest_result_pieces, with_status
 from discounts.services import decisions, industry, review, run_approval
 from policyholders.models import Policyholder
 from tests.discounts.test_decisions import application_of, approved
@@ -52,6 +52,30 @@ def test_a_discarded_run_counts_for_nothing(client, actuary, approver):
         run_approval.approve(approver, run, 1)
     with pytest.raises(Conflict, match="No run"):
         latest_result_pieces(2027)
+
+
+def test_a_run_is_overtaken_while_a_later_one_stands_approved(undrawn, client, actuary, approver):
+    employer()
+    trial, returned, final, next_one = (finished_run(actuary) for _ in range(4))
+    run_approval.send_back(approver, returned, 0, "Проверьте")
+    final = run_approval.approve(approver, final, 0)
+
+    def statuses():
+        listed = [run.status for run in with_status(Run.objects.order_by("id"))]
+        assert listed == [run.status for run in Run.objects.order_by("id")]
+        return listed
+
+    assert statuses() == ["overtaken", "overtaken", "approved", "submitted"]
+    client.force_login(approver)
+    for url in (reverse("jobs"), reverse("runs"), trial.get_absolute_url()):
+        assertContains(page := client.get(url), ">Overtaken by a later run</span>")
+    assertContains(page, f'href="{final.get_absolute_url()}"')
+    assertNotContains(page, "Approve and sign")
+    assertContains(client.get(next_one.get_absolute_url()), "Approve and sign")
+    with pytest.raises(Conflict, match="A later run"):
+        run_approval.approve(approver, trial, 0)
+    approval.withdraw(approver, final.summary, "Ошибка")
+    assert statuses() == ["submitted", "returned", "withdrawn", "submitted"]
 
 
 def test_a_stale_grant_that_is_still_a_discount_is_left_to_a_person(underwriter, approver):
