@@ -43,8 +43,8 @@ def comparison_chart(indicators: Sequence[int], industry: Industry) -> Bars:
     bars = []
     for label, own, theirs in zip(labels, indicators, industry, strict=True):
         larger = max(own, theirs) or 1
-        tone = Tone.GOOD if own < theirs else Tone.BAD if own > theirs else Tone.MAIN
+        tone = Tone.FALL if own < theirs else Tone.RISE if own > theirs else Tone.MAIN
         bars.append(Bar(label, Fraction(own, larger), tone, hundredths(own)))
         bars.append(Bar("", Fraction(theirs, larger), Tone.PALE, hundredths(theirs)))
-    legend = [(Tone.GOOD, Text("lower")), (Tone.BAD, Text("higher")), (Tone.PALE, Text("industry"))]
+    legend = [(Tone.FALL, Text("lower")), (Tone.RISE, Text("higher")), (Tone.PALE, Text("industry"))]
     return Bars(Text("Against the industry"), bars, legend)

@@ -78,4 +78,4 @@ def test_the_pool_needs_a_report_for_every_year_since_registration():
 def test_the_chart_scales_each_pair_by_its_larger_value():
     bars = comparison_chart((5, 200, 8000), Industry(10, 200, 2000)).bars
     assert [bar.value for bar in bars] == [Fraction(1, 2), 1, 1, 1, 1, Fraction(1, 4)]
-    assert [bar.tone for bar in bars[::2]] == [Tone.GOOD, Tone.MAIN, Tone.BAD]
+    assert [bar.tone for bar in bars[::2]] == [Tone.FALL, Tone.MAIN, Tone.RISE]
