@@ -175,6 +175,23 @@ def test_earlier_answers_are_approved_as_they_were_unless_monday_is_now_in_time(
     assert list(audit.findings()) == []
 
 
+@pytest.mark.parametrize("stored_as_released", [True, False])
+def test_an_earlier_releases_decision_keeps_our_notes_from_the_employer(
+    undrawn, underwriter, approver, stored_as_released
+):
+    case(party := employer(), hostile_act=True)
+    waiting = as_released(underwriter, application_of(party))
+    assert "не сверены" in waiting.worksheets["ru"]["internal_notes"][0]
+    if stored_as_released:
+        for worksheet in waiting.worksheets.values():
+            worksheet["caveats"] += worksheet.pop("internal_notes")
+        waiting.save()
+    signed = approve(approver, waiting)
+    assert "свере" not in printed(signed)
+    assert "вызванных обстрелами и терактами: 1" in printed(signed)
+    assert signed.worksheets == waiting.worksheets
+
+
 def test_default_deadlines_move_off_days_off(undrawn, underwriter, approver):
     # 1 November 2026 is a Sunday. In 2024, 1 June was a Saturday, and 1 September and 1 December were Sundays.
     usual = Campaign.usual(2025)
