@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations.text.form_fields import DayField, Lookup, WholeNumberField, typed_formfield
 from calculations.web.request_forms import columns, embedded_helper
 from discounts.models import Application, Case, IndustryValue, Payment, Report
+from discounts.rules.assessment import STATE_FIGURES
 from discounts.rules.register import YEARS
 from discounts.selectors import calendar, gathering
 from policyholders.web.forms import OkvedField
@@ -35,7 +36,7 @@ class RecordForm(forms.ModelForm):
 class ReportForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Report
-        fields = ("employer", "year", "contributions", "headcount", *gathering.STATE_FIGURES)
+        fields = ("employer", "year", "contributions", "headcount", *STATE_FIGURES)
 
     helper = embedded_helper(
         columns("employer", "year", css_class="fields-wide-narrow"),

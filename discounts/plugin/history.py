@@ -7,9 +7,8 @@ from calculations.log.reading import Facts, fields_of, labelled
 from calculations.models import Calculation
 from calculations.models.selectors import about_imports, about_rows
 from calculations.rules.exact import from_units
-from calculations.rules.text import Joined
 from discounts.models import Dispatch, Edition, IndustryDraft, IndustryValue, RiskClass
-from discounts.rules.reasons import VERDICT_LABELS, hundredths
+from discounts.rules.reasons import VERDICT_LABELS, three_values
 from discounts.rules.request import LABELS
 from policyholders.models import Policyholder
 
@@ -17,7 +16,7 @@ IN_HUNDREDTHS = ("benefits", "contributions", "headcount")
 
 
 def industry_values(facts: Facts) -> Facts:
-    return {f"{code}: A; B; C": Joined("; ", tuple(map(hundredths, values))) for code, values in facts.items()}
+    return {f"{code}: A; B; C": three_values(values) for code, values in facts.items()}
 
 
 def recalculated_row(facts: Facts) -> Facts:

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from calculations.rules.charts import Bar, Bars, Tone
-from calculations.rules.text import Formula, Shown, Text
-from discounts.rules.decision import Decision, Figures, Industry, Verdict, decide
+from calculations.rules.text import Shown, Text
+from discounts.rules.decision import Decision, Figures, Industry, decide
 from discounts.rules.editions import Edition
-from discounts.rules.reasons import VERDICT_LABELS, hundredths
+from discounts.rules.reasons import hundredths, sized_label
 
 
 def advice_for(decision: Decision, figures: Figures, industry: Industry, edition: Edition) -> Iterator[Shown]:
@@ -28,12 +28,9 @@ def advice_for(decision: Decision, figures: Figures, industry: Industry, edition
     if (best.verdict, best.percent) == (decision.verdict, decision.percent):
         yield Text("Assessing all workplaces and examining everybody who is due would not change the result.")
     else:
-        label = VERDICT_LABELS[best.verdict]
         yield Text(
             "If the remaining workplaces were assessed as safe and everybody due were examined: {result}.",
-            result=label
-            if best.verdict is Verdict.NONE
-            else Formula("{label} {size}\u00a0%", label=label, size=best.percent or 0),
+            result=sized_label(best.verdict, best.percent),
         )
 
 

@@ -31,6 +31,7 @@ WINDOW_YEARS = 3
 ALL_REPORTED = 0b111
 #: What the report of the current year says of its 1 January.
 STATE_FIGURES = ("workplaces_assessed", "workplaces_total", "workplaces_harmful", "exams_passed", "exams_due")
+NO_CLASS_RATE = Text("The employer has no risk class with a known rate.")
 
 
 def window(year: int) -> range:
@@ -189,6 +190,10 @@ def is_young(facts: Facts, rules: YearRules) -> Column:
     return is_after(facts.registered_on, rules.window_start)
 
 
+def lacks_state(facts: Facts) -> Column:
+    return reduce(or_, (is_missing(getattr(facts, name)) for name in STATE_FIGURES))
+
+
 def unreported_years(facts: Facts, year: int) -> list[int]:
     return [each for bit, each in enumerate(window(year)) if not facts.reported_years >> bit & 1]
 
@@ -198,9 +203,9 @@ def _checks(facts: Facts, rules: YearRules) -> Iterator[tuple[Column, Callable[[
     known, young = Facts._make(map(filled, facts)), is_young(facts, rules)
     (has_rate, _rate), (has_industry, _industry) = rules.class_rate_of(facts), rules.industry_of(facts)
     old_enough, reported = no(young), known.reported_years == ALL_REPORTED
-    lacks_state = reduce(or_, (is_missing(getattr(facts, name)) for name in STATE_FIGURES))
+    incomplete = lacks_state(facts)
 
-    yield no(has_rate), lambda: Text("The employer has no risk class with a known rate.")
+    yield no(has_rate), lambda: NO_CLASS_RATE
     yield (
         young & (known.group_deaths > 0),
         lambda: Text("The employer has under three years of activity, but had a death in a group accident."),
@@ -219,11 +224,11 @@ def _checks(facts: Facts, rules: YearRules) -> Iterator[tuple[Column, Callable[[
     )
     yield old_enough & reported & (known.headcount <= 0), lambda: Text("The headcount N of the three years is zero.")
     yield (
-        old_enough & lacks_state,
+        old_enough & incomplete,
         lambda: Text("The report with workplaces and examinations is missing for {year}.", year=str(rules.year - 1)),
     )
     for part, whole, exceeds in exceeding(known):
-        yield old_enough & no(lacks_state) & exceeds, partial(_contradiction, facts, part, whole)
+        yield old_enough & no(incomplete) & exceeds, partial(_contradiction, facts, part, whole)
     yield old_enough & (known.okved == ""), lambda: Text("The OKVED code is missing.")
     yield (
         old_enough & (known.okved != "") & no(has_industry),

@@ -9,10 +9,20 @@ from typing import Any, cast
 from calculations.rules.exact import from_units, plain
 from calculations.rules.request import Fault, Reader, Refusal
 from calculations.rules.text import Joined, Shown, Text
-from calculations.rules.worksheet import PERCENT, Column, Given, Headline, Outcome, Row, Step, Table, Worksheet
-from discounts.rules.assessment import Facts, YearRules, effect_of, figures_of, is_young, obstacles, window
+from calculations.rules.worksheet import Column, Given, Headline, Outcome, Row, Step, Table, Worksheet
+from discounts.rules.assessment import (
+    NO_CLASS_RATE,
+    Facts,
+    YearRules,
+    effect_of,
+    figures_of,
+    is_young,
+    obstacles,
+    window,
+)
 from discounts.rules.decision import Verdict, decide
 from discounts.rules.explanation import (
+    NOT_FOR_A_PERSON,
     RATE_PLACES,
     UNDECIDED,
     calculate_discount,
@@ -20,6 +30,8 @@ from discounts.rules.explanation import (
     not_checked,
     rate_after,
     rate_step,
+    ruled_reason,
+    ruling_step,
 )
 from discounts.rules.pinned import DecisionInputs, LeftOutCase, RulingInputs
 from discounts.rules.reasons import VERDICT_LABELS, reason_for
@@ -100,13 +112,12 @@ def _without_formula(facts: Facts, rules: YearRules, ruling: Ruling | None, inpu
     ]
     if ruling:
         if not blocked:
-            message = Text("the order's formula gives a result here, so a person's decision cannot replace it")
-            raise Refusal([Fault("surcharge_percent", message)])
+            raise Refusal([Fault("surcharge_percent", NOT_FOR_A_PERSON)])
         if facts.risk_class not in rules.class_rates:
-            raise Refusal([Fault("", Text("The employer has no risk class with a known rate."))])
+            raise Refusal([Fault("", NO_CLASS_RATE)])
         verdict, percent = ruling.verdict, ruling.percent
-        reason = Joined(" ", (reason, Text("Decided by a person: {reason}", reason=ruling.reason)))
-        steps.append(Step("percent", Text("Size decided by a person"), percent, unit=PERCENT, note=ruling.reason))
+        reason = ruled_reason(reason, ruling)
+        steps.append(ruling_step(ruling))
     worksheet = Worksheet(
         subject=Text("Tariff for {year}", year=str(rules.year)),
         rules=rules.edition.citation,

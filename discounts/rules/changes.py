@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from calculations.rules.exact import from_units
-from calculations.rules.text import Joined, Shown, Text
+from calculations.rules.text import Shown, Text
 from discounts.rules.assessment import ALL_REPORTED, Facts, YearRules, assess, employees
 from discounts.rules.decision import Industry
-from discounts.rules.reasons import hundredths
+from discounts.rules.reasons import three_values
 from discounts.rules.request import LABELS, SYMBOLS
 
 FIGURE_LABELS = {
@@ -33,7 +33,7 @@ def shown_figures(facts: Facts, rules: YearRules) -> dict[str, tuple[Text, Shown
 
 
 def _three(industry: Industry | None) -> Shown | None:
-    return Joined("; ", tuple(map(hundredths, industry))) if industry else None
+    return three_values(industry) if industry else None
 
 
 class Change(NamedTuple):

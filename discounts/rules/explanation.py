@@ -12,11 +12,12 @@ from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step
 from discounts.rules.advice import advice_for
 from discounts.rules.decision import Decision, Ground, Verdict, decide, final_rate, mean_ratio, shortfall
 from discounts.rules.editions import Editions
-from discounts.rules.reasons import VERDICT_LABELS, comparisons, hundredths, reason_for
-from discounts.rules.request import LABELS, SYMBOLS, DiscountRequest
+from discounts.rules.reasons import VERDICT_LABELS, comparisons, hundredths, reason_for, three_values
+from discounts.rules.request import LABELS, SYMBOLS, DiscountRequest, Ruling
 
 RATE_PLACES = 3
 UNDECIDED = Fault("ruling.surcharge_percent", Text("decide the surcharge and give the reason"), missing=True)
+NOT_FOR_A_PERSON = Text("the order's formula gives a result here, so a person's decision cannot replace it")
 
 
 def calculate_discount(request: DiscountRequest, editions: Editions, inputs: Mapping[str, object]) -> Outcome:
@@ -27,13 +28,10 @@ def calculate_discount(request: DiscountRequest, editions: Editions, inputs: Map
 
     if request.ruling:
         if verdict is not Verdict.REVIEW:
-            message = Text("the order's formula gives a result here, so a person's decision cannot replace it")
-            raise Refusal([Fault("ruling.surcharge_percent", message)])
+            raise Refusal([Fault("ruling.surcharge_percent", NOT_FOR_A_PERSON)])
         verdict, percent = request.ruling.verdict, request.ruling.percent
-        reason = Joined(" ", (reason, Text("Decided by a person: {reason}", reason=request.ruling.reason)))
-        steps.append(
-            Step("percent", Text("Size decided by a person"), percent, unit=PERCENT, note=request.ruling.reason)
-        )
+        reason = ruled_reason(reason, request.ruling)
+        steps.append(ruling_step(request.ruling))
 
     figures: dict[str, object] = {
         "edition": request.edition.code,
@@ -77,6 +75,14 @@ def headline_for(verdict: Verdict, percent: int, rate: Decimal, reason: Shown) -
     return Headline(VERDICT_LABELS[verdict], Decimal(percent), PERCENT, remark)
 
 
+def ruled_reason(reason: Shown, ruling: Ruling) -> Shown:
+    return Joined(" ", (reason, Text("Decided by a person: {reason}", reason=ruling.reason)))
+
+
+def ruling_step(ruling: Ruling) -> Step:
+    return Step("percent", Text("Size decided by a person"), ruling.percent, unit=PERCENT, note=ruling.reason)
+
+
 def rate_step(base_rate: Decimal, verdict: Verdict, percent: int) -> Step:
     sign = "−" if verdict is Verdict.DISCOUNT else "+"
     return Step(
@@ -118,7 +124,7 @@ def _givens(request: DiscountRequest) -> list[Given]:
         ),
         Given(labels["fatal_last_year"], Text("yes") if request.figures.fatal_last_year else Text("no")),
         Given(labels["group_deaths"], request.figures.group_deaths, symbol="G"),
-        Given(Text("Industry values"), Joined("; ", tuple(map(hundredths, request.industry))), symbol="A; B; C"),
+        Given(Text("Industry values"), three_values(request.industry), symbol="A; B; C"),
         Given(Text("Rate of the risk class"), request.base_rate, PERCENT),
     ]
 

@@ -1,5 +1,6 @@
 """Says in words which condition decided."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 from calculations.rules.exact import Exact, from_units, shortest_decimal
@@ -29,6 +30,16 @@ def hundredths(value: Exact) -> Shown:
     if value == int(value):
         return from_units(int(value), 2)
     return shortest_decimal(Fraction(value, 100), MOST_PLACES)
+
+
+def three_values(values: Iterable[Exact]) -> Joined:
+    """An industry's A, B and C."""
+    return Joined("; ", tuple(map(hundredths, values)))
+
+
+def sized_label(verdict: Verdict, percent: int | None) -> Shown:
+    label = VERDICT_LABELS[verdict]
+    return Formula("{label} {size}\u00a0%", label=label, size=percent) if percent else label
 
 
 def comparisons(decision: Decision, industry: Industry) -> Joined:

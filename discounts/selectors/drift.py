@@ -7,8 +7,7 @@ from calculations.rules.text import Formula, Shown
 from discounts.models import Run
 from discounts.rules.assessment import Facts, YearRules, assess
 from discounts.rules.changes import Change, figure_changes, rule_changes
-from discounts.rules.decision import Verdict
-from discounts.rules.reasons import VERDICT_LABELS
+from discounts.rules.reasons import sized_label
 from discounts.selectors import comparison, gathering
 from policyholders.models import Policyholder
 
@@ -56,12 +55,7 @@ def _result(facts: Facts | None, rules: YearRules) -> Shown | None:
     if facts is None:
         return None
     result = assess(facts, rules)
-    label = VERDICT_LABELS[result.outcome]
+    sized = sized_label(result.outcome, result.percent)
     if result.rate is None:
-        return label
-    sized = (
-        label
-        if result.outcome is Verdict.NONE
-        else Formula("{label} {size}\u00a0%", label=label, size=result.percent or 0)
-    )
+        return sized
     return Formula("{result} ({rate}\u00a0%)", result=sized, rate=from_units(result.rate, 3))

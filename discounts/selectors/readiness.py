@@ -10,7 +10,7 @@ from calculations.plugins.parts import Chore, Link
 from calculations.plugins.registry import registry
 from calculations.rules.text import Text
 from discounts.models import Case, IndustryValue, Payment, Report
-from discounts.rules.assessment import Facts, YearRules, is_young, unreported_years, window
+from discounts.rules.assessment import Facts, YearRules, is_young, lacks_state, unreported_years, window
 from discounts.selectors import gathering
 
 
@@ -46,8 +46,7 @@ def for_employer(facts: Facts, rules: YearRules, back: str) -> list[Link]:
     links, pk = [], facts.employer_id
     if not is_young(facts, rules):
         stored = dict(Report.objects.filter(employer=pk).values_list("year", "pk"))
-        lacks_state = any(getattr(facts, name) is None for name in gathering.STATE_FIGURES)
-        for year in (*unreported_years(facts, rules.year), *[rules.year - 1] * lacks_state):
+        for year in (*unreported_years(facts, rules.year), *[rules.year - 1] * lacks_state(facts)):
             url = (
                 address("report-edit", stored[year])
                 if year in stored

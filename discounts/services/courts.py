@@ -6,12 +6,10 @@ from typing import TypedDict
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calculations.models import Calculation, Status, roles
 from calculations.plugins.procedure import Fact
-from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import approval, drafts
 from calculations.services.common import Conflict
@@ -21,6 +19,7 @@ from discounts.rules.assessment_explanation import KIND
 from discounts.rules.disputes import COURT_RULING, Finding
 from discounts.rules.pinned import CourtInputs
 from discounts.services import decisions
+from discounts.services.dispatch import require_since_signing
 
 
 class Ruled(TypedDict):
@@ -36,11 +35,8 @@ def propose(user: User, sheet: Calculation, ruled: Ruled) -> Calculation:
     roles.require(user, roles.PREPARE)
     if sheet.kind not in (KIND, REFUSAL) or sheet.status != Status.APPROVED:
         raise Conflict(_("A ruling is recorded on a signed decision or refusal."))
-    ruled_on, signed_on, finding = ruled["ruled_on"], timezone.localdate(sheet.approved_at), Finding(ruled["finding"])
-    if ruled_on > timezone.localdate():
-        raise Refusal([Fault("ruled_on", Text("The date is in the future."))])
-    if ruled_on < signed_on:
-        raise Refusal([Fault("ruled_on", Text("It was signed later, on {day}.", day=signed_on))])
+    ruled_on, finding = ruled["ruled_on"], Finding(ruled["finding"])
+    require_since_signing("ruled_on", ruled_on, sheet)
     inputs = CourtInputs(
         kind=COURT_RULING,
         sheet=sheet.pk,

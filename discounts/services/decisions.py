@@ -134,12 +134,18 @@ def answer_inputs(application: Application) -> DecisionInputs:
     return inputs
 
 
+def why_closed(application: Application) -> str:
+    if application.cancellation:
+        return _("This application is already cancelled.")
+    return _("This application already has an answer.")
+
+
 @transaction.atomic
 def answer(user: User, application: Application) -> Calculation:
     records.lock_if_source(Application)
     application = Application.objects.select_for_update().get(pk=application.pk)
     if application.state != "open":
-        raise Conflict(_("This application already has an answer."))
+        raise Conflict(why_closed(application))
     inputs = answer_inputs(application)
     if (kind := answer_kind(inputs)) is None:
         raise Conflict(_("The register does not give a result for this employer. Complete it first."))
@@ -171,11 +177,7 @@ def cancel(user: User, application: Application, reason: str) -> None:
 def application_changed(old: Application | None, new: Application | None) -> None:
     """Whatever the door, refuses inside the change's own transaction."""
     if old and (old.state != "open" or (new is None and old.answer_id)):
-        raise Conflict(
-            _("This application is already cancelled.")
-            if old.cancellation
-            else _("This application already has an answer.")
-        )
+        raise Conflict(why_closed(old))
     if new is None:
         return
     try:

@@ -105,12 +105,16 @@ def _locked_state(sheet: Calculation) -> Mailing:
     return state
 
 
+def require_since_signing(field: str, day: date, signed: Calculation) -> None:
+    """For the day of what befell a signed sheet: its dispatch, or a court's ruling."""
+    if day > timezone.localdate():
+        raise Refusal([Fault(field, Text("The date is in the future."))])
+    if day < (signed_on := timezone.localdate(signed.approved_at)):
+        raise Refusal([Fault(field, Text("It was signed later, on {day}.", day=signed_on))])
+
+
 def _check(sending: Sending, signed: Calculation) -> None:
-    signed_on = timezone.localdate(signed.approved_at)
-    if sending["sent_on"] > timezone.localdate():
-        raise Refusal([Fault("sent_on", Text("The date is in the future."))])
-    if sending["sent_on"] < signed_on:
-        raise Refusal([Fault("sent_on", Text("It was signed later, on {day}.", day=signed_on))])
+    require_since_signing("sent_on", sending["sent_on"], signed)
     if sending["method"] not in Dispatch.Method.values:
         raise Refusal([Fault("method", Text("Choose the way of dispatch."))])
 

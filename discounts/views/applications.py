@@ -58,7 +58,7 @@ def application_form(request: HttpRequest, pk: int | None = None) -> HttpRespons
     new = {"year": calendar.next_year(), "filed_on": timezone.localdate(), **started_for(request)}
     application = get_object_or_404(Application, pk=pk) if pk else Application(**new)
     if application.state != "open":
-        messages.error(request, _("This application already has an answer."))
+        messages.error(request, decisions.why_closed(application))
         return redirect(application)
     back = back_to(application, "applications")
     return edit_record(

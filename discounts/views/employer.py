@@ -27,7 +27,7 @@ from discounts.models import Decision, Dispatch
 from discounts.rules import notice, run_summary
 from discounts.rules.advice import comparison_chart
 from discounts.rules.application import REFUSAL
-from discounts.rules.assessment import Facts, YearRules, assess, window
+from discounts.rules.assessment import STATE_FIGURES, Facts, YearRules, assess, window
 from discounts.rules.assessment_explanation import KIND, explain, inputs_for
 from discounts.rules.changes import FIGURE_LABELS, Change, figure_changes, shown_figures
 from discounts.rules.decision import Verdict
@@ -215,7 +215,7 @@ def figure_rows(request: HttpRequest, pk: int, day: str, name: str) -> HttpRespo
             scope.cases(name).filter(employer=pk).select_related("employer").order_by("occurred_on", "id"),
         )
     else:
-        years = [scope.year - 1] if name in gathering.STATE_FIGURES else window(scope.year)
+        years = [scope.year - 1] if name in STATE_FIGURES else window(scope.year)
         table, rows = ReportTable, employer.reports.filter(year__in=years).order_by("year")
     links = [Link(_("Back to the calculation"), f"{reverse('assessment', args=[pk])}?as_of={day}")]
     filters = NoFilter(request.GET, rows)

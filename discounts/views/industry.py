@@ -17,7 +17,7 @@ from calculations.web.pages import attempt, edit_record, form_page, needs, poste
 from discounts.forms.records import IndustryValueForm, YearForm
 from discounts.jobs import derivation
 from discounts.models import IndustryDraft, IndustryValue
-from discounts.rules.reasons import hundredths
+from discounts.rules.reasons import hundredths, three_values
 from discounts.selectors import calendar, gathering
 from discounts.services import industry
 from discounts.tables.register import DraftTable, IndustryFilter, IndustryTable
@@ -72,7 +72,7 @@ def _draft_rows(draft: IndustryDraft) -> list[dict[str, object]]:
         totals
         | {name: from_units(totals[name], 2) for name in ("benefits", "contributions", "headcount")}
         | dict(zip("abc", map(hundredths, derived.get(code, ())), strict=False))
-        | {"okved": code, "approved": "; ".join(say(hundredths(value)) for value in approved.get(code, ()))}
+        | {"okved": code, "approved": say(three_values(approved.get(code, ())))}
         for code, totals in sorted((draft.job.result or {}).items())
     ]
 
