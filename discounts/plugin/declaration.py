@@ -14,7 +14,7 @@ from discounts.plugin import auditing, desk, history, reference
 from discounts.plugin.kinds import KINDS
 from discounts.selectors import results
 from discounts.services import decisions, dispatch, industry, review, staleness
-from discounts.views import employer
+from discounts.views import panels
 
 _OF_APPROVED_RUN = "EXISTS (SELECT 1 FROM discounts_run WHERE id = OLD.run_id AND summary_id IS NOT NULL)"
 
@@ -79,5 +79,5 @@ PLUGIN = Plugin(
     desk_groups=[desk.groups],
     figures=[desk.figures],
     starters={"discount": Role.UNDERWRITER},
-    party_panels=[employer.party_panels],
+    party_panels=[panels.party_panels],
 )

@@ -12,8 +12,7 @@ from discounts.rules import application, assessment_explanation, disputes, run_s
 from discounts.rules.explanation import calculate_discount
 from discounts.rules.request import read_discount
 from discounts.services import procedures, run_decisions
-from discounts.views import employer
-from discounts.views.disputes import panels as dispute_panels
+from discounts.views import panels
 
 NOTICE, RECORD = "discounts/sheets/decision.html", "discounts/sheets/record.html"
 
@@ -35,7 +34,7 @@ KINDS: list[Kind | Document] = [
         form=DiscountForm,
         formulas=auditing.typed_formulas,
         rule_history=history.of_edition,
-        panels=employer.calculator_panels,
+        panels=panels.calculator_panels,
     ),
     Document(
         code=assessment_explanation.KIND,
@@ -46,7 +45,7 @@ KINDS: list[Kind | Document] = [
         template=NOTICE,
         formulas=auditing.decision_formulas,
         rule_history=history.of_register_rules,
-        panels=employer.calculation_panels,
+        panels=panels.calculation_panels,
     ),
     Document(
         code=application.REFUSAL,
@@ -57,7 +56,7 @@ KINDS: list[Kind | Document] = [
         template=NOTICE,
         formulas=auditing.decision_formulas,
         rule_history=history.of_register_rules,
-        panels=employer.calculation_panels,
+        panels=panels.calculation_panels,
     ),
     Document(
         code=run_summary.KIND,
@@ -68,7 +67,7 @@ KINDS: list[Kind | Document] = [
         template="discounts/sheets/summary.html",
         formulas=None,
         rule_history=history.of_register_rules,
-        panels=employer.calculation_panels,
+        panels=panels.calculation_panels,
     ),
     Document(
         code=disputes.EXCLUSION,
@@ -79,7 +78,7 @@ KINDS: list[Kind | Document] = [
         template=RECORD,
         formulas=None,
         rule_history=None,
-        panels=dispute_panels,
+        panels=panels.dispute_panels,
     ),
     Document(
         code=disputes.COURT_RULING,
@@ -90,6 +89,6 @@ KINDS: list[Kind | Document] = [
         template=RECORD,
         formulas=None,
         rule_history=None,
-        panels=dispute_panels,
+        panels=panels.dispute_panels,
     ),
 ]

@@ -10,7 +10,7 @@ from discounts.models import Decision, Run, stored_editions
 from discounts.rules.changes import decide_alike
 from discounts.rules.editions import Edition
 from discounts.selectors import disputes, gathering
-from discounts.services import courts, decisions, exclusions, run_approval, run_decisions
+from discounts.services import courts, decision_approval, decisions, exclusions, run_approval, run_decisions
 
 _EDITION_CHANGED = Text("The edition of the order has changed since this was submitted. Return it to its author.")
 
@@ -25,7 +25,7 @@ def _figures_changed(sheet: Calculation) -> Text | None:
     now = gathering.reread(facts, rules)
     if not (now and now[0]._replace(reg_number=facts.reg_number) == facts and decide_alike(facts, rules, now[1])):
         return Text("The figures or the rules that it rests on have changed since it was signed.")
-    if decisions.timeliness_changed(sheet):
+    if decision_approval.timeliness_changed(sheet):
         return Text("The last day for applications has moved since it was signed, past the day of this one.")
     listed = {each["sheet"] for each in sheet.inputs.get("excluded", [])}
     if listed and not listed <= {each["sheet"] for each in disputes.left_out_of(facts, rules)}:
@@ -54,18 +54,18 @@ def _summary_overtaken(summary: Calculation) -> Text | None:
 
 CALCULATOR = reference_only(_edition)
 DECISION = Procedure(
-    basis=decisions.basis,
+    basis=decision_approval.basis,
     subject=lambda sheet: f"tariff:{sheet.policyholder_id}:{decisions.pinned_in(sheet)[1].year}",
-    objections=decisions.objections,
-    on_approval=decisions.put_into_force,
-    on_withdrawal=decisions.end_force,
+    objections=decision_approval.objections,
+    on_approval=decision_approval.put_into_force,
+    on_withdrawal=decision_approval.end_force,
     overtaken=_decision_overtaken,
 )
 #: An application reads its state from its answer, so a refusal changes nothing elsewhere.
 REFUSAL = Procedure(
-    basis=decisions.basis,
+    basis=decision_approval.basis,
     subject=lambda sheet: f"refusal:{sheet.inputs['application']['id']}",
-    objections=decisions.notice_objections,
+    objections=decision_approval.notice_objections,
     on_approval=nothing,
     on_withdrawal=nothing,
     overtaken=_figures_changed,

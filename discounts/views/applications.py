@@ -32,7 +32,7 @@ from discounts.tables.decisions import (
     listed_applications,
     listed_decisions,
 )
-from discounts.views.employer import explained
+from discounts.views.explaining import explained
 from discounts.views.register import back_to, started_for
 
 

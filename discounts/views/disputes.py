@@ -5,17 +5,14 @@ from typing import cast
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calculations.models import Calculation, roles
-from calculations.plugins.parts import Link, Panel
+from calculations.models import roles
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import form_page, needs, posted
 from discounts.forms.notices import CourtRulingForm, ExclusionForm
 from discounts.models import Case
-from discounts.rules.disputes import EXCLUSION
 from discounts.selectors import notices
 from discounts.services import courts, exclusions
 from discounts.tables.disputes import ExclusionFilter, ExclusionTable, listed_exclusions
@@ -56,15 +53,3 @@ def record_ruling(request: HttpRequest, pk: int) -> HttpResponse:
         done=_("Submitted for approval."),
         intro=_("Record a ruling once it has taken legal effect. When approved, an annulment ends the sheet's force."),
     )
-
-
-def panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
-    inputs = calculation.inputs
-    if calculation.kind == EXCLUSION:
-        links = [Link(str(case), case.get_absolute_url()) for case in Case.objects.filter(pk=inputs["case"]["id"])]
-    else:
-        links = [Link(inputs["number"], reverse("calculation", args=[inputs["sheet"]]))]
-    if calculation.policyholder and calculation.policyholder.reg_number:
-        again = reverse("assessment", args=[calculation.policyholder_id])
-        links.append(Link(_("Calculate from the register now"), again))
-    return [Panel("discounts/related.html", {"links": links}, aside=True)]

@@ -1,8 +1,7 @@
-"""An employer's part of the policyholder page, and its calculation from the register."""
+"""An employer's calculation from the register, and the rows behind each of its figures."""
 
-from collections.abc import Mapping
 from datetime import date
-from typing import Any, TypedDict, cast
+from typing import Any, cast
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -11,165 +10,23 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calculations.models import Calculation, Status, roles
-from calculations.plugins.parts import Link, Panel
-from calculations.rules.charts import Bars
+from calculations.models import roles
+from calculations.plugins.parts import Link
 from calculations.rules.request import Refusal
-from calculations.rules.text import Shown, Text
 from calculations.text.language import say
-from calculations.text.presentation import present
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import attempt, needs, posted
 from calculations.web.tables import NoFilter
 from discounts.forms.records import DateForm, RulingForm
-from discounts.models import Decision, Dispatch
-from discounts.rules import notice, run_summary
-from discounts.rules.advice import comparison_chart
-from discounts.rules.application import REFUSAL
-from discounts.rules.assessment import STATE_FIGURES, Facts, YearRules, assess, window
-from discounts.rules.assessment_explanation import KIND, explain, inputs_for
-from discounts.rules.changes import FIGURE_LABELS, Change, figure_changes, shown_figures
+from discounts.rules.assessment import STATE_FIGURES, window
+from discounts.rules.changes import FIGURE_LABELS
 from discounts.rules.decision import Verdict
-from discounts.rules.pinned import DecisionInputs, RulingInputs
-from discounts.rules.request import SYMBOLS
-from discounts.selectors import disputes, gathering, notices
+from discounts.rules.pinned import RulingInputs
+from discounts.selectors import gathering
 from discounts.services import decisions
-from discounts.tables.decisions import ApplicationTable, DecisionTable, listed_applications, listed_decisions
-from discounts.tables.notices import MAILING_STATES
 from discounts.tables.register import CaseTable, PaymentTable, ReportTable
-from policyholders.models import Policyholder
-
-ROWS_SHOWN = 8
-
-
-class LinkedFigure(TypedDict):
-    label: Text
-    symbol: str
-    value: Shown | None
-    url: str
-
-
-class Disputed(TypedDict):
-    """The context of `discounts/disputes.html`."""
-
-    blocked: disputes.Blocked | None
-    court_rulings: list[Calculation]
-
-
-class Explained(Disputed):
-    """The context of `discounts/assessed.html`."""
-
-    outcome: str
-    worksheet: Mapping[str, object]
-    advice: list[Shown]
-    comparison: Bars | None
-    figures: list[LinkedFigure]
-
-
-def linked_figures(facts: Facts, rules: YearRules) -> list[LinkedFigure]:
-    def address(name: str) -> str:
-        if name == "industry":
-            return f"{reverse('industry-values')}?year={rules.year}&okved={facts.okved}"
-        if name not in FIGURE_LABELS:
-            return reverse("policyholder", args=[facts.employer_id])
-        return reverse("figure-rows", args=[facts.employer_id, rules.as_of.isoformat(), name])
-
-    figures = shown_figures(facts, rules).items()
-    return [
-        {"label": label, "symbol": SYMBOLS.get(name, ""), "value": value, "url": address(name)}
-        for name, (label, value) in figures
-    ]
-
-
-def chart_of(facts: Facts, rules: YearRules) -> Bars | None:
-    result: Any = assess(facts, rules)
-    return None if result.a is None else comparison_chart((result.a, result.b, result.c), rules.industries[facts.okved])
-
-
-def _disputed(facts: Facts, rules: YearRules) -> Disputed:
-    return {
-        "blocked": disputes.blocked_by_third_parties(facts, rules),
-        "court_rulings": list(disputes.rulings_about(facts.employer_id, rules.year)),
-    }
-
-
-def explained(facts: Facts, rules: YearRules, inputs: DecisionInputs | None = None) -> Explained:
-    outcome = explain(inputs or inputs_for(facts, rules, excluded=disputes.left_out_of(facts, rules)))
-    return {
-        **_disputed(facts, rules),
-        "outcome": outcome.figures["outcome"],
-        "worksheet": present(outcome.worksheet),
-        "advice": outcome.advice,
-        "comparison": chart_of(facts, rules),
-        "figures": linked_figures(facts, rules),
-    }
-
-
-def changes_since(facts: Facts, rules: YearRules) -> list[Change]:
-    """What the register and the rules now give differently."""
-    now = gathering.reread(facts, rules)
-    return figure_changes((facts, rules), now) if now else []
-
-
-def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
-    if not party.reg_number:
-        return []
-    of_party = f"?employer={party.pk}"
-    hidden = {"exclude": ("employer",), "orderable": False}
-    context = {
-        "reports": ReportTable(list(party.reports.order_by("-year")[:ROWS_SHOWN]), **hidden),
-        "cases": CaseTable(list(party.cases.order_by("-occurred_on")[:ROWS_SHOWN]), **hidden),
-        "case_count": party.cases.count(),
-        "decisions": DecisionTable(list(listed_decisions().filter(employer=party)), **hidden),
-        "applications": ApplicationTable(list(listed_applications().filter(employer=party)), **hidden),
-        "links": [
-            Link(_("Calculate"), reverse("assessment", args=[party.pk])),
-            Link(_("Add a report"), reverse("report-new") + of_party, "discounts.add_report"),
-            Link(_("Add a case"), reverse("case-new") + of_party, "discounts.add_case"),
-            Link(_("Record an application"), reverse("application-new") + of_party, "discounts.add_application"),
-        ],
-    }
-    try:
-        context |= explained(*gathering.assessed(party, timezone.localdate()))
-    except Refusal:
-        context["worksheet"] = None
-    return [Panel("discounts/employer.html", context)]
-
-
-def calculator_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
-    year = date.fromisoformat(calculation.inputs["as_of"]).year + 1
-    standing = decisions.in_force(calculation.policyholder_id, year)
-    return [Panel("discounts/standing.html", {"decision": standing}, aside=True)] if standing else []
-
-
-def calculation_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
-    if calculation.kind == run_summary.KIND:
-        return [Panel("discounts/origin.html", {"run": calculation.run}, aside=True)]
-    if calculation.kind not in (KIND, REFUSAL):
-        return []
-    facts, rules = decisions.pinned_in(calculation)
-    decision = Decision.objects.filter(calculation=calculation).first()
-    context = {
-        "run": decision and decision.run,
-        "application": calculation.inputs.get("application"),
-        "stale": bool(decision and decision.stale and decision.in_force),
-        "changes": changes_since(facts, rules),
-        "again": f"{reverse('assessment', args=[facts.employer_id])}?as_of={rules.as_of}",
-        **_disputed(facts, rules),
-    }
-    user, wording = user_of(request), calculation.inputs.get("wording")
-    if wording and calculation.status == Status.SUBMITTED and user.has_perm(roles.APPROVE):
-        context["post"] = notice.post_of(wording, user.pk)
-    return [*_dispatch_panels(calculation), Panel("discounts/origin.html", context, aside=True)]
-
-
-def _dispatch_panels(sheet: Calculation) -> list[Panel]:
-    if (state := notices.state_of(sheet)) is None:
-        return []
-    dispatch = Dispatch.objects.filter(sheet=sheet).first()
-    context = {"mailing": state.value, "badge": MAILING_STATES[state], "dispatch": dispatch}
-    return [Panel("discounts/dispatch.html", context, aside=True)]
+from discounts.views.explaining import explained
 
 
 @needs(roles.VIEW)

@@ -32,7 +32,7 @@ from discounts.tables.runs import (
     ReviewTable,
     undecided,
 )
-from discounts.views.employer import changes_since, explained
+from discounts.views.explaining import changes_since, explained
 from policyholders.models import Policyholder
 
 
