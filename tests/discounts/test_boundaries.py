@@ -7,19 +7,13 @@ from fractions import Fraction
 import pytest
 
 from calculations.rules.charts import Tone
-from calculations.rules.text import Name
 from calculations.text.language import say
 from discounts.rules.advice import comparison_chart
 from discounts.rules.assessment import STATE_FIGURES, Facts, YearRules, assess, effect_of, employees, obstacles
 from discounts.rules.decision import Industry, Verdict
-from discounts.rules.editions import Edition, Editions
+from discounts.rules.editions import Editions
 from discounts.rules.industry import pool, values_of
-
-EDITION = Edition("e", date(2026, 8, 15), Name("", ""), True, 10, True, True, False, 40, False)
-# a = 0.10, b = 2.00, c = 50.00, q1 = q2 = 0.5
-FACTS = Facts(
-    1, "1", "41.20", 8, date(2010, 1, 1), 0b111, 1000, 100_000, 333, 10, 10, 5, 5, 10, 100, 2, 100, 2, 0, 0, 0
-)
+from tests.discounts.support import EDITION, FACTS
 
 
 def rules(a=10, b=200, c=5000):

@@ -15,7 +15,7 @@ from discounts.rules.batch import MOST_FIGURE, MOST_INDICATOR, MOST_POINTS, asse
 from discounts.rules.decision import Industry
 from discounts.rules.editions import Editions
 from discounts.rules.run_summary import tally_columns
-from tests.discounts.test_boundaries import EDITION, FACTS
+from tests.discounts.support import EDITION, FACTS, half_up
 
 LARGEST = 2**63 - 1
 RATES = {1: 200, 8: 905, 32: 100_000}
@@ -25,10 +25,6 @@ EDITIONS = {
     "mean": replace(EDITION, mean_headcount=True, group_death_points=1, cap=99),
     "no points": replace(EDITION, group_death_points=0),
 }
-
-
-def half_up(value, places=0):
-    return Fraction(floor(value * 10**places + Fraction(1, 2)), 10**places)
 
 
 def by_the_specification(e, rules):

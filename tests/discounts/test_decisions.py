@@ -10,7 +10,6 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
-from calculations.jobs.running import work_through
 from calculations.rules.request import Refusal
 from calculations.services import approval, records
 from calculations.services.common import Conflict
@@ -18,22 +17,11 @@ from discounts.models import Application, CalendarDay, Campaign, Decision, Editi
 from discounts.rules.application import answer_due
 from discounts.selectors import calendar
 from discounts.services import decisions, review, run_approval
+from tests.discounts.support import application_of, approved, text_of
 from tests.register import AS_OF, case, employer, finished_run, results_of, unsafe_employer
-from tests.support import approve, is_wholly_signed, load_table, pages_of
+from tests.support import approve, load_table
 
 pytestmark = [pytest.mark.usefixtures("organisation"), pytest.mark.both_databases]
-
-
-def approved(approver, run):
-    run.refresh_from_db()
-    run = run_approval.approve(approver, run, run.revision)
-    assert work_through(run.sheets_job).is_done
-    return run
-
-
-def text_of(calculation):
-    assert is_wholly_signed(calculation.sheet.file.path)
-    return " ".join(pages_of(calculation.sheet.file.path))
 
 
 def test_approval_signs_a_summary_with_the_hash_and_a_sheet_for_each_surcharge(client, actuary, approver):
@@ -192,11 +180,6 @@ def test_the_page_names_what_blocks_a_discount(client, underwriter):
     client.force_login(underwriter)
     page = client.get(reverse("assessment", args=[party.pk]), {"as_of": "15.08.2026"})
     assertContains(page, "blocked by c = 60.00: it must be below 60.00")
-
-
-def application_of(party, filed_on=date(2026, 11, 1), **debts):
-    debts = {"has_arrears": False, "has_interest": False, "has_fines": False} | debts
-    return Application.objects.create(employer=party, year=2027, filed_on=filed_on, **debts)
 
 
 def test_a_discount_needs_an_application_and_can_be_cancelled(underwriter, approver):

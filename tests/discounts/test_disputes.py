@@ -19,9 +19,7 @@ from calculations.text.language import say
 from discounts.models import Application, Decision, writes
 from discounts.selectors import comparison, gathering, notices
 from discounts.services import courts, decisions, dispatch, exclusions, review, run_approval
-from tests.discounts.support import decided, printed
-from tests.discounts.test_decisions import application_of, approved
-from tests.discounts.test_notices import sending
+from tests.discounts.support import application_of, approved, decided, printed, sending
 from tests.register import AS_OF, case, employer, finished_run, unsafe_employer
 from tests.support import approve, race
 

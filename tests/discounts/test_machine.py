@@ -7,7 +7,6 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from html import escape
-from math import floor
 from pathlib import Path
 
 import pytest
@@ -23,6 +22,7 @@ from discounts.models import Application, Case, Decision, Edition, IndustryValue
 from discounts.selectors import notices
 from discounts.services import courts, decisions, dispatch, exclusions, review, run_approval
 from policyholders.models import Policyholder
+from tests.discounts.support import half_up
 from tests.machine import OfficeMachine, search
 from tests.register import AS_OF, case, employer
 from tests.support import load_table
@@ -32,10 +32,6 @@ who = st.integers(0, 2)
 preparers = st.sampled_from(["anna", "anna", "boris", "gleb"])
 approvers = st.sampled_from(["vera", "vera", "gleb"])
 recent = st.sampled_from([0, 0, 0, 1, 2])
-
-
-def half_up(value, places=0):
-    return Fraction(floor(value * 10**places + Fraction(1, 2)), 10**places)
 
 
 def due(world, pk, ruling=None):

@@ -23,14 +23,9 @@ from discounts.models import CalendarDay, Campaign, Dispatch, Edition, Signer, W
 from discounts.selectors import notices
 from discounts.services import decisions, dispatch, run_approval
 from policyholders.models import Policyholder
-from tests.discounts.support import decided, printed
-from tests.discounts.test_decisions import application_of, approved
+from tests.discounts.support import application_of, approved, decided, printed, sending
 from tests.register import AS_OF, case, employer, finished_run, unsafe_employer
 from tests.support import approve, pages_of
-
-
-def sending(days_ago=0):
-    return {"sent_on": timezone.localdate() - timedelta(days_ago), "method": "post", "reference": "80110"}
 
 
 def reword(administrator, text):

@@ -19,7 +19,7 @@ from discounts.selectors.gathering import Scope
 from discounts.selectors.results import latest_result_pieces, with_status
 from discounts.services import decisions, industry, review, run_approval
 from policyholders.models import Policyholder
-from tests.discounts.test_decisions import application_of, approved
+from tests.discounts.support import application_of, approved
 from tests.register import AS_OF, SAMPLES, case, employer, finished_run, unsafe_employer
 from tests.support import approve, load_table
 

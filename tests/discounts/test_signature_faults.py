@@ -18,7 +18,7 @@ from calculations.text.language import say
 from discounts.models import Application, Case, Decision, Edition, IndustryDraft, IndustryValue, Report, RiskClass, Run
 from discounts.services import decisions, review, run_approval
 from policyholders.models import Policyholder
-from tests.discounts.test_decisions import application_of, approved, text_of
+from tests.discounts.support import application_of, approved, text_of
 from tests.register import AS_OF, EXPECTED_RESULTS, SAMPLES, case, employer, finished_run, unsafe_employer
 from tests.support import approve, load_table, submitted
 
