@@ -23,6 +23,7 @@ from calculations.web.request_forms import (
     said,
     symbol_label,
 )
+from discounts.forms.records import INDUSTRY_LABELS
 from discounts.models import RiskClass, stored_editions
 from discounts.rules.assessment import ALL_REPORTED, Facts, YearRules, employees
 from discounts.rules.request import LABELS, SYMBOLS
@@ -78,9 +79,7 @@ class DiscountForm(RequestForm):
         decided = NumberWidget({"placeholder": _("0 for none")})
         return {
             **{name: TypedNumber(symbol_label(LABELS[name], symbol)) for name, symbol in SYMBOLS.items()},
-            "industry-a": TypedNumber(_("Benefits to contributions, A")),
-            "industry-b": TypedNumber(_("Cases per thousand, B")),
-            "industry-c": TypedNumber(_("Days per accident, C")),
+            **{f"industry-{name}": TypedNumber(label) for name, label in INDUSTRY_LABELS.items()},
             "ruling-surcharge_percent": TypedNumber(_("Surcharge, %"), widget=decided),
             "ruling-reason": Typed(_("Reason")),
         }

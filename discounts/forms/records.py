@@ -18,6 +18,11 @@ from policyholders.web.forms import OkvedField
 
 EMPLOYER_LOOKUP = {"employer": Lookup(reverse_lazy("policyholder-lookup"))}
 DEBTS = ("has_arrears", "has_interest", "has_fines")
+INDUSTRY_LABELS = {
+    "a": _("Benefits to contributions, A"),
+    "b": _("Cases per thousand, B"),
+    "c": _("Days per accident, C"),
+}
 IN_THE_FUTURE = _("The date of the calculation is in the future. The register and the rules may be different by then.")
 
 
@@ -84,6 +89,7 @@ class IndustryValueForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = IndustryValue
         fields = ("year", "okved", "a", "b", "c")
+        labels = {"year": _("Year of the tariff"), **INDUSTRY_LABELS}
         field_classes = {"okved": OkvedField}
 
     helper = embedded_helper(columns("year", "okved"), columns("a", "b", "c"))

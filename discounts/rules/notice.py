@@ -28,7 +28,7 @@ def decision_letter(inputs: DecisionInputs, outcome: Outcome) -> list[Shown]:
         risk_class=facts.risk_class or "—",
         class_rate=from_units(rules.class_rates[facts.risk_class or 0], RATE_PLACES),
     )
-    why = _why(outcome, rules)
+    why = _why(outcome, rules, about_discount=figures["outcome"] != Verdict.SURCHARGE)
     if application := inputs.get("application"):
         why.insert(0, Text("Your application of {day} is granted.", day=date.fromisoformat(application["filed_on"])))
     return [
@@ -50,22 +50,23 @@ def refusal_letter(inputs: DecisionInputs, outcome: Outcome, lacking: Sequence[S
     )
     reasons = [Joined(" ", tuple(lacking))] if lacking else []
     if outcome.figures["outcome"] in (Verdict.NONE, Verdict.SURCHARGE):
-        reasons.append(Joined(" ", (Text("Your figures give no right to a discount."), *_why(outcome, rules))))
+        why = _why(outcome, rules, about_discount=True)
+        reasons.append(Joined(" ", (Text("Your figures give no right to a discount."), *why)))
     return [refused, *reasons, *_closing(inputs, rules)]
 
 
-def _why(outcome: Outcome, rules: YearRules) -> list[Shown]:
+def _why(outcome: Outcome, rules: YearRules, *, about_discount: bool) -> list[Shown]:
     if "a" not in outcome.figures:
         return [outcome.figures["reason"]]
     years = window(rules.year)
     compared = Text(
         "Three of your indicators for {first}–{last} were compared with your industry's: benefits per rouble of "
-        "contributions (a), insured cases per thousand employees (b) and days of incapacity per accident (c). "
-        "A discount needs all three to be lower.",
+        "contributions (a), insured cases per thousand employees (b) and days of incapacity per accident (c).",
         first=str(years[0]),
         last=str(years[-1]),
     )
-    return [compared, outcome.figures["reason"]]
+    rule = [Text("A discount needs all three to be lower.")] if about_discount else []
+    return [compared, *rule, outcome.figures["reason"]]
 
 
 def _decided(verdict: Verdict, percent: int, year: str) -> Text:

@@ -119,10 +119,20 @@ def _warnings(inputs: SummaryInputs) -> list[Shown]:
             )
         )
     if count := inputs.get("left_stale", 0):
-        warnings.append(Text("Stale decisions that stay in force until a person replaces them: {count}.", count=count))
+        warnings.append(
+            Plural(
+                "{count} stale decision stays in force until a person replaces it.",
+                "{count} stale decisions stay in force until a person replaces them.",
+                count,
+            )
+        )
     if count := inputs.get("without_effect", 0):
         warnings.append(
-            Text("Surcharges missing from the effect, as the contributions are not reported: {count}.", count=count)
+            Plural(
+                "{count} surcharge is missing from the effect, as the contributions are not reported.",
+                "{count} surcharges are missing from the effect, as the contributions are not reported.",
+                count,
+            )
         )
     return warnings
 

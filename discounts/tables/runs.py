@@ -80,7 +80,7 @@ class RunIndustryTable(ListTable):
     okved = tables.Column(_("OKVED code"))
     employers = FigureColumn(_("Employers"))
     discount, surcharge = FigureColumn(_("Discounts")), FigureColumn(_("Surcharges"))
-    none, review = FigureColumn(_("Neither")), FigureColumn(_("For review"))
+    none, review = FigureColumn(_("No discount or surcharge")), FigureColumn(_("For review"))
     effect = FigureColumn(_("Effect, RUB"))
 
     class Meta(ListTable.Meta):
@@ -150,7 +150,7 @@ class ResultTable(ListTable):
 
 
 class ReviewTable(ResultTable):
-    reason = tables.Column(_("Reason"), empty_values=(), orderable=False)
+    reason = tables.Column(_("Why it needs review"), empty_values=(), orderable=False)
 
     class Meta(ListTable.Meta):
         exclude = ("outcome", "percent", "rate", "a", "b", "c", "q1", "q2", "effect")
@@ -188,9 +188,10 @@ class ReviewFilter(EmployerSearch):
 
 class ResultFilter(ReviewFilter):
     outcome = filters.ChoiceFilter(label=_("Outcome"), choices=outcome_choices, method="counted_as")
-    least = WholeNumberFilter(
-        label=_("Size from, %"), field_name="percent", lookup_expr="gte", min_value=0, max_value=100
-    )
+    least = WholeNumberFilter(label=_("Size from, %"), method="at_least", min_value=0, max_value=100)
+
+    def at_least(self, rows: QuerySet[Result], name: str, size: int) -> QuerySet[Result]:
+        return rows.filter(Q(percent__gte=size) | Q(outcome=Verdict.REVIEW.value, ruled_percent__gte=size))
 
     def counted_as(self, rows: QuerySet[Result], name: str, outcome: str) -> QuerySet[Result]:
         """As the run's totals count them: a row that a person decided goes with what they decided."""

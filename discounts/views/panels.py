@@ -11,7 +11,7 @@ from calculations.models import Calculation, Status, roles
 from calculations.plugins.parts import Link, Panel
 from calculations.rules.request import Refusal
 from calculations.web.context import user_of
-from discounts.models import Case, Decision, Dispatch
+from discounts.models import Application, Case, Decision, Dispatch
 from discounts.rules import notice, run_summary
 from discounts.rules.application import REFUSAL
 from discounts.rules.assessment_explanation import KIND
@@ -46,7 +46,8 @@ def party_panels(request: HttpRequest, party: Policyholder) -> list[Panel]:
         ],
     }
     try:
-        context |= explained(*gathering.assessed(party, timezone.localdate()))
+        facts, rules = gathering.assessed(party, timezone.localdate())
+        context |= {**explained(facts, rules), "year": rules.year}
     except Refusal:
         context["worksheet"] = None
     return [Panel("discounts/employer.html", context)]
@@ -65,9 +66,10 @@ def calculation_panels(request: HttpRequest, calculation: Calculation) -> list[P
         return []
     facts, rules = decisions.pinned_in(calculation)
     decision = Decision.objects.filter(calculation=calculation).first()
+    filing = calculation.inputs.get("application")
     context = {
         "run": decision and decision.run,
-        "application": calculation.inputs.get("application"),
+        "application": filing and Application.objects.filter(pk=filing["id"]).first(),
         "stale": bool(decision and decision.stale and decision.in_force),
         "changes": changes_since(facts, rules),
         "again": f"{reverse('assessment', args=[facts.employer_id])}?as_of={rules.as_of}",
@@ -90,7 +92,8 @@ def _dispatch_panels(sheet: Calculation) -> list[Panel]:
 def dispute_panels(request: HttpRequest, calculation: Calculation) -> list[Panel]:
     inputs = calculation.inputs
     if calculation.kind == EXCLUSION:
-        links = [Link(str(case), case.get_absolute_url()) for case in Case.objects.filter(pk=inputs["case"]["id"])]
+        cases = Case.objects.filter(pk=inputs["case"]["id"])
+        links = [Link(f"{case.get_kind_display()} {case}", case.get_absolute_url()) for case in cases]
     else:
         links = [Link(inputs["number"], reverse("calculation", args=[inputs["sheet"]]))]
     if calculation.policyholder and calculation.policyholder.reg_number:

@@ -95,7 +95,7 @@ def differences(request: HttpRequest, pk: int, other: int) -> HttpResponseBase:
     )
     old = {f"old_{name}": Subquery(before.values(name)) for name in ("outcome", "percent", "rate")}
     rows = _rows(run).filter(~Exists(same)).annotate(**old)
-    title = _("Differences from: %(run)s") % {"run": earlier}
+    title = _("Differences from run %(id)s for %(year)s") % {"id": earlier.pk, "year": earlier.year}
     return _result_list(request, run, title, rows, DifferenceTable, _("Every employer has the same result."))
 
 

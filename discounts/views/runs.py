@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext, npgettext
 from django.views.decorators.http import require_POST
 
 from calculations.files import exports
@@ -18,6 +19,7 @@ from calculations.models import JobStatus, Sheet, roles
 from calculations.plugins.parts import Link
 from calculations.rules.exact import from_units
 from calculations.rules.text import Name
+from calculations.text.language import say
 from calculations.web.context import user_of
 from calculations.web.lists import exported, list_page, paged
 from calculations.web.pages import attempt, form_page, needs, posted, revision_of
@@ -26,7 +28,7 @@ from discounts.jobs import comparison, runs
 from discounts.models import Campaign, IndustryValue, Run, RunStatus
 from discounts.rules import notice, run_summary
 from discounts.rules.decision import Verdict
-from discounts.rules.reasons import VERDICT_LABELS
+from discounts.rules.pinned import Cell
 from discounts.selectors import calendar, disputes, drift, gathering, notices, readiness, results, wording
 from discounts.selectors.comparison import latest_job
 from discounts.services import run_approval
@@ -64,7 +66,12 @@ def run_list(request: HttpRequest) -> HttpResponseBase:
 @may_run
 def start(request: HttpRequest) -> HttpResponse:
     year = calendar.next_year()
-    intro = _("Industry values stored for %(year)s: %(count)s. An employer whose code has none goes to review.")
+    count = IndustryValue.objects.filter(year=year).count()
+    intro = ngettext(
+        "%(count)s OKVED code has industry values for %(year)s. An employer with any other code goes to review.",
+        "%(count)s OKVED codes have industry values for %(year)s. An employer with any other code goes to review.",
+        count,
+    )
     return form_page(
         request,
         _("Annual run"),
@@ -72,7 +79,7 @@ def start(request: HttpRequest) -> HttpResponse:
         lambda cleaned: runs.start(user_of(request), cleaned["year"], cleaned["as_of"]),
         back=reverse("runs"),
         button=_("Start"),
-        intro=intro % {"year": year, "count": IndustryValue.objects.filter(year=year).count()},
+        intro=intro % {"year": year, "count": say(count)},
     )
 
 
@@ -86,15 +93,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     context = {
         "title": str(run),
         "run": run,
-        "tiles": [
-            {
-                "outcome": verdict.value,
-                "label": label,
-                "count": outcomes[verdict]["count"],
-                "effect": from_units(outcomes[verdict]["effect"], 2),
-            }
-            for verdict, label in VERDICT_LABELS.items()
-        ],
+        "tiles": [_tile(verdict, outcomes[verdict]) for verdict in Verdict],
         "effect": sum(line.effect for line in lines),
         "undecided": outcomes[Verdict.REVIEW]["count"],
         "charts": [run_summary.outcome_chart(outcomes), run_summary.industry_chart(lines)],
@@ -105,6 +104,17 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
         "annulled": gathering.employers().filter(pk__in=disputes.employers_with_annulled_decision(run.year)),
     }
     return render(request, "discounts/run.html", context | _before_approval(user, run) | _mailing(run))
+
+
+def _tile(verdict: Verdict, cell: Cell) -> dict[str, object]:
+    count = cell["count"]
+    labels = {
+        Verdict.DISCOUNT: npgettext("under a count", "discount", "discounts", count),
+        Verdict.SURCHARGE: npgettext("under a count", "surcharge", "surcharges", count),
+        Verdict.NONE: npgettext("under a count", "gets neither", "get neither", count),
+        Verdict.REVIEW: npgettext("under a count", "needs a person's decision", "need a person's decision", count),
+    }
+    return {"outcome": verdict.value, "label": labels[verdict], "count": count, "effect": from_units(cell["effect"], 2)}
 
 
 def _before_approval(user: User, run: Run) -> dict[str, object]:

@@ -48,6 +48,7 @@ def test_a_decision_is_a_letter_with_its_calculation_on_one_page(organisation, u
     assert positions == sorted(positions)
     assert "Расчётный лист" not in page
     assert "Уполномоченное" not in page
+    assert "Для скидки" not in page
 
 
 @pytest.mark.parametrize(

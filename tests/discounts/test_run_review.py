@@ -83,7 +83,7 @@ def test_a_stale_grant_that_is_still_a_discount_is_left_to_a_person(underwriter,
     grant = approve(approver, decisions.answer(underwriter, application_of(party)))
     case(party, paid=12_000)
     summary = approved(approver, finished_run(underwriter)).summary
-    assert "until a person replaces them: 1" in str(summary.worksheet["warnings"])
+    assert "1 stale decision stays in force" in str(summary.worksheet["warnings"])
     assert (Application.objects.get().state, bool(grant.overtaken)) == ("granted", True)
 
 

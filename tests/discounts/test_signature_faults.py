@@ -176,6 +176,8 @@ def test_the_summary_counts_rulings(client, actuary, approver):
     for outcome, count in counts.items():
         page = client.get(reverse("run-results", args=[run.pk]), {"outcome": outcome})
         assert len(page.context["table"].rows) == count
+    large = client.get(reverse("run-results", args=[run.pk]), {"least": 5}).context["table"].data
+    assert [row.employer for row in large] == [ruled]
 
 
 def test_a_decision_names_the_employer_as_at_the_runs_approval(actuary, approver):
