@@ -73,7 +73,10 @@ def explain(inputs: DecisionInputs) -> Outcome:
     worksheet = outcome.worksheet
     worksheet.givens[1:1] = _employer(facts)
     worksheet.internal_notes += _unchecked(facts, rules)
-    worksheet.caveats += caveats_for(facts)
+    if facts.left_out:
+        worksheet.caveats.append(
+            Text("Cases and payments left out as due to hostile acts: {count}.", count=facts.left_out)
+        )
     if excluded := inputs.get("excluded"):
         worksheet.tables.append(_left_out(excluded))
     if inputs.get("run"):
@@ -160,12 +163,6 @@ def _readings(facts: Facts) -> list[Shown]:
     if facts.group_deaths:
         readings.append(Text("A group accident is two or more of one employer's accidents that share an event."))
     return readings
-
-
-def caveats_for(facts: Facts) -> list[Shown]:
-    if not facts.left_out:
-        return []
-    return [Text("Cases and payments left out as due to hostile acts: {count}.", count=facts.left_out)]
 
 
 def _unchecked(facts: Facts, rules: YearRules) -> list[Shown]:
