@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from calculations.log import journal
 from calculations.models import Calculation, roles
 from calculations.plugins.procedure import Fact
-from calculations.rules.text import Text
+from calculations.rules.text import Plural, Text
 from calculations.services import issuing, vetting
 from calculations.services.common import Conflict, deciding
 from discounts.jobs.runs import AnnualRun
@@ -49,7 +49,9 @@ def basis(summary: Calculation) -> Iterator[Fact]:
     now = gathering.rules_if_any(run.as_of)
     yield Fact(Text("Edition of the order"), run.rules.edition.citation, now and now.edition.citation, _OUT_OF_DATE)
     if now and (found := comparison.differences(run, now)):
-        label = Text("results or inputs of employers, {count} in all", count=found["count"])
+        label = Plural(
+            "the results or inputs of {count} employer", "the results or inputs of {count} employers", found["count"]
+        )
         yield Fact(label, [], found["employers"], _OUT_OF_DATE)
     elif now:
         yield Fact(Text("Register"), [], None, _NOT_COMPARED)

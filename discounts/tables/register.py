@@ -97,9 +97,9 @@ class DraftTable(ListTable):
     okved = tables.Column(_("OKVED code"))
     pooled = FigureColumn(_("Employers"))
     left_out = FigureColumn(_("Left out for a missing report"))
-    benefits, contributions = FigureColumn("O"), FigureColumn("V")
-    cases, headcount = FigureColumn("K"), FigureColumn("N")
-    incapacity_days, nonfatal_accidents = FigureColumn("T"), FigureColumn("S")
+    benefits, contributions = FigureColumn(_("Benefits, O")), FigureColumn(_("Contributions, V"))
+    cases, headcount = FigureColumn(_("Cases, K")), FigureColumn(_("Headcount, N"))
+    incapacity_days, nonfatal_accidents = FigureColumn(_("Days, T")), FigureColumn(_("Non-fatal, S"))
     a, b, c = FigureColumn("A"), FigureColumn("B"), FigureColumn("C")
     approved = tables.Column(_("Approved now"), orderable=False, attrs=NO_WRAP)
 
