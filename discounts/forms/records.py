@@ -11,12 +11,18 @@ from django.utils.translation import gettext_lazy as _
 from calculations.text.form_fields import DayField, Lookup, WholeNumberField, typed_formfield
 from calculations.web.request_forms import columns, embedded_helper
 from discounts.models import Application, Case, IndustryValue, Payment, Report
+from discounts.rules.assessment import STATE_FIGURES
 from discounts.rules.register import YEARS
 from discounts.selectors import calendar, gathering
 from policyholders.web.forms import OkvedField
 
 EMPLOYER_LOOKUP = {"employer": Lookup(reverse_lazy("policyholder-lookup"))}
 DEBTS = ("has_arrears", "has_interest", "has_fines")
+INDUSTRY_LABELS = {
+    "a": _("Benefits to contributions, A"),
+    "b": _("Cases per thousand, B"),
+    "c": _("Days per accident, C"),
+}
 IN_THE_FUTURE = _("The date of the calculation is in the future. The register and the rules may be different by then.")
 
 
@@ -35,7 +41,7 @@ class RecordForm(forms.ModelForm):
 class ReportForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Report
-        fields = ("employer", "year", "contributions", "headcount", *gathering.STATE_FIGURES)
+        fields = ("employer", "year", "contributions", "headcount", *STATE_FIGURES)
 
     helper = embedded_helper(
         columns("employer", "year", css_class="fields-wide-narrow"),
@@ -83,6 +89,7 @@ class IndustryValueForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = IndustryValue
         fields = ("year", "okved", "a", "b", "c")
+        labels = {"year": _("Year of the tariff"), **INDUSTRY_LABELS}
         field_classes = {"okved": OkvedField}
 
     helper = embedded_helper(columns("year", "okved"), columns("a", "b", "c"))

@@ -23,14 +23,9 @@ from discounts.models import CalendarDay, Campaign, Dispatch, Edition, Signer, W
 from discounts.selectors import notices
 from discounts.services import decisions, dispatch, run_approval
 from policyholders.models import Policyholder
-from tests.discounts.support import decided, printed
-from tests.discounts.test_decisions import application_of, approved
+from tests.discounts.support import application_of, approved, decided, printed, sending
 from tests.register import AS_OF, case, employer, finished_run, unsafe_employer
 from tests.support import approve, pages_of
-
-
-def sending(days_ago=0):
-    return {"sent_on": timezone.localdate() - timedelta(days_ago), "method": "post", "reference": "80110"}
 
 
 def reword(administrator, text):
@@ -53,6 +48,7 @@ def test_a_decision_is_a_letter_with_its_calculation_on_one_page(organisation, u
     assert positions == sorted(positions)
     assert "Расчётный лист" not in page
     assert "Уполномоченное" not in page
+    assert "Для скидки" not in page
 
 
 @pytest.mark.parametrize(
@@ -173,6 +169,23 @@ def test_earlier_answers_are_approved_as_they_were_unless_monday_is_now_in_time(
     with pytest.raises(Conflict, match=r"01\.11\.2026 → 02\.11\.2026"):
         approve(approver, monday)
     assert list(audit.findings()) == []
+
+
+@pytest.mark.parametrize("stored_as_released", [True, False])
+def test_an_earlier_releases_decision_keeps_our_notes_from_the_employer(
+    undrawn, underwriter, approver, stored_as_released
+):
+    case(party := employer(), hostile_act=True)
+    waiting = as_released(underwriter, application_of(party))
+    assert "не сверены" in waiting.worksheets["ru"]["internal_notes"][0]
+    if stored_as_released:
+        for worksheet in waiting.worksheets.values():
+            worksheet["caveats"] += worksheet.pop("internal_notes")
+        waiting.save()
+    signed = approve(approver, waiting)
+    assert "свере" not in printed(signed)
+    assert "вызванных обстрелами и терактами: 1" in printed(signed)
+    assert signed.worksheets == waiting.worksheets
 
 
 def test_default_deadlines_move_off_days_off(undrawn, underwriter, approver):

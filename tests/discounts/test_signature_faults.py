@@ -18,7 +18,7 @@ from calculations.text.language import say
 from discounts.models import Application, Case, Decision, Edition, IndustryDraft, IndustryValue, Report, RiskClass, Run
 from discounts.services import decisions, review, run_approval
 from policyholders.models import Policyholder
-from tests.discounts.test_decisions import application_of, approved, text_of
+from tests.discounts.support import application_of, approved, text_of
 from tests.register import AS_OF, EXPECTED_RESULTS, SAMPLES, case, employer, finished_run, unsafe_employer
 from tests.support import approve, load_table, submitted
 
@@ -176,6 +176,8 @@ def test_the_summary_counts_rulings(client, actuary, approver):
     for outcome, count in counts.items():
         page = client.get(reverse("run-results", args=[run.pk]), {"outcome": outcome})
         assert len(page.context["table"].rows) == count
+    large = client.get(reverse("run-results", args=[run.pk]), {"least": 5}).context["table"].data
+    assert [row.employer for row in large] == [ruled]
 
 
 def test_a_decision_names_the_employer_as_at_the_runs_approval(actuary, approver):
