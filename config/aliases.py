@@ -119,7 +119,7 @@ MOVED: dict[str, list[str]] = {
     "tariffs.rules.book": ["tariffs.rules.books.book"],
     "tariffs.rules.contents": ["tariffs.rules.books.contents"],
     "tariffs.rules.experience": ["tariffs.rules.studies.experience"],
-    "tariffs.rules.formulas": ["tariffs.rules.studies.rate_formulas"],
+    "tariffs.rules.formulas": ["tariffs.rules.quotes.formulas", "tariffs.rules.studies.rate_formulas"],
     "tariffs.rules.impact": ["tariffs.rules.studies.impact"],
     "tariffs.rules.justification": ["tariffs.rules.books.justification"],
     "tariffs.rules.pricing": ["tariffs.rules.quotes.pricing"],

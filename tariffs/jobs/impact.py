@@ -46,6 +46,18 @@ class Repricing:
     off_book: bool
     reasons: list[Shown]
 
+    @property
+    def summary(self) -> Summary:
+        band = REFUSED if self.after is None else str(band_of(self.before, self.after))
+        money = {"before": _hundredths(self.before), "after": _hundredths(self.after) or 0}
+        return {self.currency: {band: {"count": 1, **money, "off_book": int(self.off_book)}}}
+
+    def row(self, job_id: int) -> tuple[object, ...]:
+        """In the order of `COLUMNS`."""
+        distance = Decimal(0) if self.after is None else abs(self.after - self.before)
+        figures = self.before, self.after, change_percent(self.before, self.after), distance
+        return job_id, self.contract_id, *map(_hundredths, figures), *in_both_languages(self.reasons).values()
+
 
 def _hundredths(figure: Decimal | None) -> Any:
     return None if figure is None else int(figure.scaleb(2))
@@ -88,34 +100,15 @@ class ImpactWork(Work):
             yield Repricing(pk, request["currency"], before, after, off_book, reasons)
 
     def store(self, chunk: Chunk, prepared: list[Repricing]) -> Summary:
-        """The summary holds counts and hundredths, by currency and band."""
         # A contract may have been annulled since it was read.
         present = set(
             Contract.objects.filter(pk__in=[each.contract_id for each in prepared]).values_list("pk", flat=True)
         )
+        kept = [each for each in prepared if each.contract_id in present]
         summary: Summary = {}
-        rows = []
-        for each in (each for each in prepared if each.contract_id in present):
-            before, after = _hundredths(each.before), _hundredths(each.after)
-            band = REFUSED if each.after is None else str(band_of(each.before, each.after))
-            figures = {"count": 1, "before": before, "after": after or 0, "off_book": int(each.off_book)}
-            add_into(summary, {each.currency: {band: figures}})
-            percent, distance = (
-                _hundredths(change_percent(each.before, each.after)),
-                0 if after is None else abs(after - before),
-            )
-            rows.append(
-                (
-                    self.job.pk,
-                    each.contract_id,
-                    before,
-                    after,
-                    percent,
-                    distance,
-                    *in_both_languages(each.reasons).values(),
-                )
-            )
-        bulk.insert(ImpactRow, COLUMNS, rows)
+        for each in kept:
+            add_into(summary, each.summary)
+        bulk.insert(ImpactRow, COLUMNS, [each.row(self.job.pk) for each in kept])
         return summary
 
     def finish(self, summaries: Iterator[Summary]) -> Summary:

@@ -4,8 +4,8 @@ from django.utils.translation import gettext_lazy as _
 
 from calculations.models.fields import HundredthsField
 from calculations.models.roles import display_name
+from calculations.rules.currencies import currency_choices
 from calculations.rules.request import Bounds
-from tariffs.models.books import currency_choices
 
 
 class Limit(models.Model):

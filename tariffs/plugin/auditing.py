@@ -1,10 +1,10 @@
-"""What an auditor needs of tariffs: replays, workbooks and the log."""
+"""The spreadsheet formulas of a stored base rate, quote or justification."""
 
 from calculations.models import Calculation
 from calculations.rules.formulas import Formulas
 from calculations.services import answers
 from tariffs.rules.books.contents import book_from
-from tariffs.rules.formulas import quote_formulas
+from tariffs.rules.quotes.formulas import quote_formulas
 from tariffs.rules.studies.base_rate import read_margins, read_statistics_or_ratio
 from tariffs.rules.studies.rate_formulas import book_formulas, tariff_formulas
 from tariffs.selectors.books import Shelf

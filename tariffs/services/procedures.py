@@ -1,4 +1,4 @@
-"""How each of the line's sheets gets its signature."""
+"""How a quote and a book's justification get their signatures."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from django.contrib.auth.models import User
 from django.utils import timezone, translation
 
 from calculations.models import Calculation
-from calculations.plugins.procedure import Fact, Procedure, none, reference_only
+from calculations.plugins.procedure import Fact, Procedure
 from calculations.rules.text import Shown, Text
 from calculations.services.common import Conflict
 from calculations.text.language import say
@@ -71,9 +71,6 @@ QUOTE = Procedure(
     on_withdrawal=contracts.keep_bound_quote,
     overtaken=_quote_overtaken,
 )
-
-#: It rests on nothing but what was typed.
-BASE_RATE = reference_only(none)
 
 
 def _justified(sheet: Calculation) -> BookVersion:

@@ -35,11 +35,9 @@ def combined_factors(quote: Quote) -> list[Fraction]:
 
 def beyond(quote: Quote, limits: Mapping[str, Authority]) -> list[Text]:
     """Why an approver with these limits, by currency, may not approve the quote."""
-    return (
-        over_limits(quote.currency, quote.sum_insured, 100 * (1 - min(combined_factors(quote))), limits)
-        if limits
-        else []
-    )
+    if not limits:
+        return []
+    return over_limits(quote.currency, quote.sum_insured, 100 * (1 - min(combined_factors(quote))), limits)
 
 
 def over_limits(currency: str, sum_insured: Decimal, cut: Fraction, limits: Mapping[str, Authority]) -> list[Text]:
