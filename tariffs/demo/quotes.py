@@ -40,7 +40,7 @@ def load(cast: Cast) -> None:
         {"works": "840000000", "site_equipment": "26500000", "debris_removal": "12000000"},
         factors=[
             {"code": "object", "value": "1.15", "reason": "Монолитный жилой дом в плотной застройке"},
-            {"code": "storeys", "key": "17", "value": "1.16", "reason": "Середина коридора для 17 этажей"},
+            {"code": "storeys", "key": "17", "value": "1.16", "reason": "Середина диапазона для 17 этажей"},
             {"code": "deductible_unconditional", "key": "1"},
             {"code": "clause_004", "period_months": 24},
         ],

@@ -5,9 +5,8 @@ from crispy_forms.layout import Fieldset
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from calculations.rules.exact import round_half_up
-from calculations.rules.text import Joined, Text
-from calculations.text.language import say
+from calculations.rules.text import Text
+from calculations.text.language import say, sentence
 from calculations.web.request_forms import Picked, RequestForm, TypedNumber, columns, said, symbol_label
 from tariffs.rules.studies.base_rate import NORMAL_TABLE, QUANTILE_TABLES, TABLE_NAMES
 from tariffs.rules.studies.base_rate_explanation import LABELS, probability_in_words
@@ -75,9 +74,7 @@ class BaseRateForm(MarginsForm):
         hints, percent = super().hints(), self.typed_number("probability_percent")
         if percent is None or not 0 < percent < 100:
             return hints
-        contracts = round_half_up(100 / Fraction(percent), 1 if percent > 10 else 0)
-        odds = Text("That is about one claim in {contracts} contracts", contracts=contracts)
-        hints[self["probability_percent"].auto_id] = say(Joined(": ", (odds, probability_in_words(percent))))
+        hints[self["probability_percent"].auto_id] = sentence(probability_in_words(percent))
         if (planned := self.typed_number("contracts")) and planned > 0:
             expected = Text(
                 "Claims expected in a year: {expected}", expected=Fraction(planned) * Fraction(percent) / 100

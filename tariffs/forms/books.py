@@ -48,8 +48,8 @@ class SettingsForm(forms.ModelForm):
     helper = embedded_helper(
         columns("starts_on", "currency", "term_rule"),
         columns("quantile_table", "confidence", "quantile", "load_percent"),
-        "pools_loading",
-        columns("cooling_off_days", "allows_reduced_load"),
+        columns("pools_loading", "allows_reduced_load"),
+        "cooling_off_days",
         Fieldset(
             _("For the tariff justification"), columns("source", "data_period"), columns("conditions", "standards")
         ),

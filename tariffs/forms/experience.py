@@ -148,11 +148,9 @@ class FileExperienceForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        shelf = Shelf()
-        current = [version for version in shelf.versions if version == shelf.current(version.book.code)]
         self.risks = {
             f"{version.pk}:{code}": (version, risk)
-            for version in current
+            for version in Shelf().current_versions
             for code, risk in frozen_book(version).risks.items()
         }
         field: Any = self.fields["risk"]

@@ -86,9 +86,8 @@ class _RiskFill(FillForm):
 
     def __init__(self, data: Mapping[str, Any] | None = None) -> None:
         super().__init__(data)
-        shelf = Shelf()
         self._subjects: dict[str, tuple[BookVersion, Risk | None]] = {}
-        for version in (each for each in shelf.versions if each == shelf.current(each.book.code)):
+        for version in Shelf().current_versions:
             self._subjects |= {version.book.code: (version, None)} if self.offers_whole_books else {}
             self._subjects |= {
                 f"{version.pk}:{code}": (version, risk) for code, risk in frozen_book(version).risks.items()

@@ -104,7 +104,7 @@ class TrendForm(TableForm):
 
     def layout(self) -> list[Any]:
         self.initial["confidence"] = str(Decimal(self.initial.get("confidence", "0.9")).normalize())
-        return [Fieldset(_("Safety and load"), columns("confidence", "beta"), "load_percent")]
+        return [Fieldset(_("Safety and load"), columns("confidence", "beta", "load_percent"))]
 
     def request(self) -> dict[str, Any]:
         request = super().request()

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from calculations.models import Calculation
@@ -15,12 +16,14 @@ from tariffs.models.offers import LostQuote
 from tariffs.rules.quotes.request import LONGEST_OBJECT
 
 
+def _described(quote: Calculation) -> str:
+    title = " · ".join(filter(None, [str(quote), quote.summary["display"], quote.note]))
+    return format_html('{} <span class="sub d-block">{}</span>', title, quote.summary["subject"])
+
+
 def _ticks(label: Any, quotes: Sequence[Calculation], required: bool) -> forms.Field:
     by_id = {str(quote.pk): quote for quote in quotes}
-    choices = [
-        (pk, " · ".join(filter(None, [str(quote), quote.summary["display"], quote.note, quote.summary["subject"]])))
-        for pk, quote in by_id.items()
-    ]
+    choices = [(pk, _described(quote)) for pk, quote in by_id.items()]
     return forms.TypedMultipleChoiceField(
         label=label, choices=choices, coerce=by_id.__getitem__, required=required, widget=forms.CheckboxSelectMultiple
     )
@@ -48,7 +51,7 @@ class OfferForm(forms.Form):
 
 
 class LossForm(forms.Form):
-    reason = forms.ChoiceField(label=_("Reason"), choices=[("", ""), *LostQuote.Reason.choices])
+    reason = forms.ChoiceField(label=_("Why lost"), choices=[("", ""), *LostQuote.Reason.choices])
     comment = forms.CharField(label=_("Comment"), max_length=LONGEST_TEXT, required=False)
 
     def __init__(self, others: Sequence[Calculation], **kwargs: Any) -> None:

@@ -333,11 +333,8 @@ class QuoteForm(HasFactors):
 
     @property
     def factor_options(self) -> list[dict[str, str]]:
-        def corridor(factor: Factor) -> Text:
-            return Text("by bands") if factor.is_banded else factor.bands[0].corridor.text()
-
         return [
-            {"value": code, "text": say(factor.name), "detail": say(corridor(factor))}
+            {"value": code, "text": say(factor.name), "detail": say(factor.range_text)}
             for code, factor in self.book.factors.items()
         ]
 

@@ -20,7 +20,7 @@ from calculations.imports.workbooks import read_workbook
 from calculations.log.journal import storable
 from calculations.models import roles
 from calculations.rules.parsing import Unreadable
-from calculations.rules.text import Shown, Text
+from calculations.rules.text import Plural, Shown, Text
 from calculations.services import records
 from tariffs.imports.workbook import LATER_COLUMNS, columns_of, sheet_names, write_book
 from tariffs.models import Book, BookVersion
@@ -86,7 +86,7 @@ class BookImporter(Importer):
             for row, values in list(batch.items())
         }
         if self._faults:
-            raise Unreadable(Text("faults in the workbook: {count}", count=self._faults))
+            raise Unreadable(Plural("the workbook has {count} fault", "the workbook has {count} faults", self._faults))
         for row, head in heads.items():
             contents = cast(
                 Contents, {**head, "number": 0, **{name: list(rows.values()) for name, rows in tables.items()}}

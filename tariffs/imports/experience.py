@@ -16,7 +16,7 @@ from calculations.imports.loading import Load
 from calculations.imports.tables import Options
 from calculations.imports.units import Currencies
 from calculations.rules.request import Fault, Refusal
-from calculations.rules.text import Formula, Joined, Shown, Text
+from calculations.rules.text import Formula, Joined, Plural, Shown, Text
 from tariffs.rules.studies.experience import Experience
 
 _PER_YEAR = {r"\b(мес\w*|months?)\b": 12, r"\b(дн|дней|дни|днях|суток|days)\b": 365}
@@ -133,7 +133,11 @@ class _Tally(Importer):
         if self.currencies and not self.known_currency:
             yield Text("By its headings, the file is in one of: {codes}.", codes=", ".join(sorted(self.currencies)))
         if 0 < self.without_exposure < self.rows:
-            yield Text("Rows with no exposure were taken as one year: {count}.", count=self.without_exposure)
+            yield Plural(
+                "{count} row with no exposure was taken as one year.",
+                "{count} rows with no exposure were taken as one year each.",
+                self.without_exposure,
+            )
         if self.rows > 3 and self.last_sum and 2 * Fraction(self.last_sum) == self.experience.sums_insured:
             yield Text(
                 "The last row's sum insured equals all the others together. If it is a row of totals, remove it."

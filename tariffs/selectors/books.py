@@ -39,6 +39,11 @@ class Shelf:
         """In force today, or else the latest to come."""
         return self.in_force(code, timezone.localdate()) or self.in_force(code, date.max)
 
+    @property
+    def current_versions(self) -> list[models.BookVersion]:
+        """One for each book."""
+        return [each for each in self.versions if each == self.current(each.book.code)]
+
     def numbered(self, code: str, number: int) -> models.BookVersion:
         return next(each for each in self.versions if (each.book.code, each.number) == (code, number))
 

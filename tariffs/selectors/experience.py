@@ -42,7 +42,13 @@ def study_factors_of(version: BookVersion, scope: Scope, to_ultimate: bool) -> t
     losses, notes = losses_and_notes(scope, to_ultimate)
     found = study_factors(read_book(version), covered_lines(scope, losses, with_factors=True), scope.period)
     if found.unplaced:
-        notes.append(Text("Uses of a factor that fit no band of this version: {count}.", count=found.unplaced))
+        notes.append(
+            Plural(
+                "{count} use of a factor fits no band of this version.",
+                "{count} uses of factors fit no band of this version.",
+                found.unplaced,
+            )
+        )
     return found, notes
 
 

@@ -6,6 +6,7 @@ import django_filters
 import django_tables2 as tables
 from django import forms
 from django.db.models import QuerySet
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from calculations.models import Calculation
@@ -38,6 +39,15 @@ def stage_badge(stage: Stage) -> str:
     return badge(TONES.get(stage, "past"), stage.label)
 
 
+def _subject_of(quote: Calculation) -> list[str]:
+    """Its object or note if it has one, then its book and term."""
+    return [*filter(None, [quote.inputs.get("object") or quote.note, quote.summary["subject"]])]
+
+
+def _with_details(text: str, details: str = "") -> str:
+    return format_html('{}<div class="sub">{}</div>', text, details) if details else text
+
+
 class QuoteTable(ListTable):
     number = tables.Column(_("Quote"), linkify=True, empty_values=(), attrs=NO_WRAP)
     policyholder = tables.Column(_("Policyholder"), accessor="policyholder__name")
@@ -46,7 +56,7 @@ class QuoteTable(ListTable):
     currency = tables.Column(_("Currency"), accessor="result__currency", orderable=False)
     stage = tables.Column(_("Stage"))
     valid_until = DayColumn(_("Offer valid until"))
-    lost = tables.Column(_("Why lost"), orderable=False)
+    lost = tables.Column(_("Why lost"), orderable=False, visible=False)
     author = PersonColumn(_("Prepared by"), order_by="author__last_name")
 
     class Meta(ListTable.Meta):
@@ -55,8 +65,11 @@ class QuoteTable(ListTable):
     def render_number(self, record: Calculation) -> str:
         return str(record)
 
+    def value_subject(self, record: Calculation) -> str:
+        return ". ".join(_subject_of(record))
+
     def render_subject(self, record: Calculation) -> str:
-        return ". ".join(filter(None, [record.inputs.get("object") or record.note, record.summary["subject"]]))
+        return _with_details(*_subject_of(record))
 
     def value_premium(self, record: Calculation) -> Decimal:
         return Decimal(record.result["premium"])
@@ -67,8 +80,8 @@ class QuoteTable(ListTable):
     def value_stage(self, value: str) -> str:
         return str(Stage(value).label)
 
-    def render_stage(self, value: str) -> str:
-        return stage_badge(Stage(value))
+    def render_stage(self, value: str, record: Calculation) -> str:
+        return _with_details(stage_badge(Stage(value)), str(record.lost) if value == Stage.LOST else "")
 
     def render_lost(self, value: LostQuote) -> str:
         return str(value)

@@ -23,7 +23,7 @@ from tariffs.models import BookVersion
 from tariffs.rules.books.book import Risk, defects
 from tariffs.rules.books.contents import book_from
 from tariffs.rules.books.justification import gaps, rate_advice, rate_warnings, shown_rates
-from tariffs.rules.studies.base_rate_explanation import probability_in_words
+from tariffs.rules.studies.base_rate_explanation import RATES_LEGEND, STATISTICS_LEGEND, probability_in_words
 from tariffs.rules.studies.promise import Promise, exact_promise
 from tariffs.selectors.books import VIEW_BOOKS, Shelf
 from tariffs.selectors.comparison import differences
@@ -72,6 +72,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             for code, risk in book.risks.items()
         ],
         "factors": [(factor_ids[code], factor) for code, factor in book.factors.items()],
+        "legends": (STATISTICS_LEGEND, RATES_LEGEND),
         "warnings": rate_warnings(book),
         "advice": rate_advice(book),
         "gaps": gaps(contents),

@@ -20,6 +20,7 @@ from calculations.web.pages import attempt, needs, posted
 from tariffs.forms.experience import BookExperienceForm, FileExperienceForm
 from tariffs.imports.experience import read_experience
 from tariffs.models import BookVersion
+from tariffs.rules.studies.base_rate_explanation import STATISTICS_LEGEND
 from tariffs.rules.studies.experience import PLACES
 from tariffs.rules.studies.study import Study, study, study_risk
 from tariffs.selectors.books import VIEW_BOOKS
@@ -52,7 +53,8 @@ def _results(
         return signing.dumps([found.risk.code, storable(vars(found.statistics))], salt=f"{SALT}.{version.pk}")
 
     rows = [(found, token(found)) for found in studies]
-    return {"studies": rows, "notes": notes, "version": version if any(signed for _found, signed in rows) else None}
+    drafted_from = version if any(signed for _found, signed in rows) else None
+    return {"studies": rows, "notes": notes, "version": drafted_from, "legend": STATISTICS_LEGEND}
 
 
 @needs(VIEW_BOOKS)

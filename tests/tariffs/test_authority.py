@@ -110,3 +110,21 @@ def test_two_deductibles_are_compared(client, underwriter, company):
     differing = {row["label"] for _section, rows in page.context["sections"] for row in rows if row["differs"]}
     assert differing == {"Unconditional deductible", "Contract factor", "Contract rate", "Premium"}
     assertNotContains(page, "Open a quote")
+
+
+def test_a_variant_of_the_same_object_is_the_first_to_compare_with(client, underwriter, company):
+    one, same, other, unnamed = (
+        drafts.create(underwriter, quote(object=name), {"policyholder": company})
+        for name in ("Дом", "Дом", "Мост", None)
+    )
+    client.force_login(underwriter)
+    assert client.get(one.get_absolute_url()).context["panels"][1].context["siblings"] == [same, unnamed, other]
+
+
+def test_a_factor_of_the_second_variant_alone_is_compared_before_the_premium(client, underwriter):
+    own = [{"risk": "works", "sum_insured": "1000000", "factors": [{"code": "deductible_unconditional", "key": "1"}]}]
+    ids = [drafts.create(underwriter, request, {}).pk for request in (quote(), quote(lines=own))]
+    client.force_login(underwriter)
+    rows = dict(client.get(reverse("tariff-variants"), {"quote": ids}).context["sections"])["Contract works"]
+    assert [row["label"] for row in rows] == ["Base rate", "Unconditional deductible", "Contract rate", "Premium"]
+    assert rows[1]["cells"] == ["—", "0.95 · 1% of the sum insured (over 0, up to 1)"]

@@ -50,7 +50,7 @@ def test_a_small_table_by_hand(capsys, tmp_path):
         "2000",
     ]
     assert answer["payout_deviation"].startswith("141.421356237309504")  # 100 √2
-    assert "empty sum insured: 2" in answer["warnings"][0]
+    assert "2 contracts with a zero or empty sum insured" in answer["warnings"][0]
     assert "Too few claims" in answer["warnings"][1]
 
 

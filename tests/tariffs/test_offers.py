@@ -89,10 +89,14 @@ def test_variants_stand_side_by_side(underwriter, signed):
     assert rows == [
         ["700.00 RUB", "2 325.00 RUB"],
         [f"01.01.{YEAR} – 31.12.{YEAR}"] * 2,
-        ["1 000 000.00 RUB no deductible", "2 500 000.00 RUB unconditional deductible 50 000.00 RUB"],
+        ["1 000 000.00 RUB, no deductible", "2 500 000.00 RUB, unconditional deductible 50 000.00 RUB"],
         ["applies to all risks", "—"],
         [f"01.01.{YEAR}: 700.00 RUB", f"01.01.{YEAR}: 2 325.00 RUB"],
     ]
+    share = offers.make_offer(
+        underwriter, [signed("1000000", {"code": "deductible_conditional", "key": "1"})], LAST_DAY
+    )
+    assert share.worksheet["tables"][0]["rows"][0]["cells"][1].endswith("(1% of the sum insured)")
     with pytest.raises(DatabaseError), transaction.atomic():
         Offered.objects.update(valid_until=END)
 

@@ -14,6 +14,7 @@ from pytest_django.asserts import assertContains
 from calculations.db import guards
 from calculations.models import Calculation, Status
 from calculations.services import answers, approval, drafts
+from calculations.text.language import say
 from tariffs.models import Factor, Limit
 from tariffs.rules.books.contents import book_from
 from tariffs.rules.books.justification import build_justification
@@ -187,3 +188,9 @@ def test_instalments_add_up_and_fall_within_the_term(end, kopecks, data):
     assert (sum(amounts), days[0]) == (premium, term.start)
     assert list(days) == sorted(set(days))
     assert days[-1] <= end
+
+
+def test_a_note_that_several_risks_share_is_printed_once():
+    lines = [{"risk": risk, "sum_insured": "100"} for risk in ("phishing", "skimming", "phishing")]
+    (note,) = answers.calculate(quote(product="cards", lines=lines)).worksheet.internal_notes
+    assert say(note).startswith("Phishing; Skimming: the methodology's final rates")

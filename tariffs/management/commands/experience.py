@@ -11,6 +11,7 @@ from calculations.rules.text import Shown
 from calculations.text.language import say
 from tariffs.imports.experience import read_experience
 from tariffs.rules.studies.base_rate import read_margins
+from tariffs.rules.studies.base_rate_explanation import rate_figures
 from tariffs.rules.studies.experience import Experience
 from tariffs.rules.studies.study import study
 
@@ -67,5 +68,5 @@ def _rate(experience: Experience, options: dict[str, Any]) -> tuple[dict[str, An
     found = study(experience, margins, contracts, options["with_deviation"])
     if found.derivation is None:
         return None, found.warnings
-    figures = {name: plain(value) for name, value in vars(found.derivation).items()}
+    figures = rate_figures(found.derivation)
     return {**figures, "contracts": contracts, "advice": [say(advice) for advice in found.advice]}, found.warnings

@@ -1,7 +1,9 @@
 """A quote's panels, and the first step that sets who may approve quotes."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
+from django.db.models import Case, When
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,7 +14,8 @@ from calculations.plugins.parts import Chore, Link, Panel
 from calculations.rules.text import Shown, Text
 from tariffs.models import Contract, Limit
 from tariffs.plugin.desk.offers import stage_panels
-from tariffs.rules.books.book import keys_text
+from tariffs.rules.books.book import Band, keys_text
+from tariffs.rules.quotes.request import Choice, Quote
 from tariffs.rules.quotes.review import beyond_all, other_bands, unusual
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.claims import losses_of
@@ -51,20 +54,11 @@ def of_quote(calculation: Calculation) -> list[Panel]:
         "alerts": list(_alerts(calculation, shelf)) if calculation.status in UNSIGNED else [],
         "version": version_of(calculation, shelf),
     }
-    siblings = (
-        listed().filter(kind=QUOTE, policyholder=party, reference__book=quote.book.code) if party else listed().none()
-    )
     variants = {
-        "siblings": siblings.exclude(pk=calculation.pk).exclude(status=Status.DISCARDED)[: MOST_VARIANTS - 1],
+        "siblings": _siblings(calculation, quote),
         "currency": quote.currency,
         "ladders": [
-            (
-                choice.factor,
-                [
-                    (keys_text(band.over, band.up_to), band, band == choice.band, premium)
-                    for band, premium in other_bands(quote, choice)
-                ],
-            )
+            (choice.factor, _ladder(quote, choice))
             for choice in quote.choices
             if choice.factor.is_banded and choice.band.corridor.is_fixed
         ],
@@ -73,6 +67,24 @@ def of_quote(calculation: Calculation) -> list[Panel]:
         *stage_panels(calculation),
         Panel("tariffs/panels/review.html", review, aside=True),
         Panel("tariffs/panels/variants.html", variants),
+    ]
+
+
+def _siblings(calculation: Calculation, quote: Quote) -> list[Calculation]:
+    """The client's other quotes on this book: those for the same object first, then the latest."""
+    if calculation.policyholder_id is None:
+        return []
+    others = listed().filter(kind=QUOTE, policyholder=calculation.policyholder_id, reference__book=quote.book.code)
+    others = others.exclude(pk=calculation.pk).exclude(status=Status.DISCARDED)
+    same_object_first = Case(When(inputs__object=quote.insured_object, then=0), default=1)
+    return list(others.order_by(same_object_first, "-updated_at", "-id")[: MOST_VARIANTS - 1])
+
+
+def _ladder(quote: Quote, choice: Choice) -> list[tuple[Text, Band, bool, Decimal | None]]:
+    """Each band of the factor: its keys, whether it is the quote's own, and the premium in it."""
+    return [
+        (keys_text(band.over, band.up_to), band, band == choice.band, premium)
+        for band, premium in other_bands(quote, choice)
     ]
 
 

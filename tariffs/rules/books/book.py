@@ -1,6 +1,6 @@
 """One version of a tariff book, as the rules see it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from calculations.rules.text import Formula, Name, Text
+from calculations.rules.text import Formula, Joined, Name, Shown, Text
 from tariffs.rules.studies.base_rate import Derivation, Margins, Statistics, derive, variation
 from tariffs.rules.studies.trend import Trend
 
@@ -127,6 +127,13 @@ class Factor:
     def corridor_texts(self) -> list[tuple[Text, Formula]]:
         return [(keys_text(band.over, band.up_to), band.corridor.text()) for band in self.bands]
 
+    @property
+    def range_text(self) -> Text:
+        """Only a draft's factor can be without a corridor."""
+        if not self.bands:
+            return Text("not stated")
+        return Text("by bands") if self.is_banded else self.bands[0].corridor.text()
+
     def band_for(self, key: Decimal | Fraction) -> Band | None:
         return next((band for band in self.bands if band.holds(key)), None)
 
@@ -203,6 +210,15 @@ class Book:
     @property
     def pool(self) -> Pool | None:
         return next((risk.pool for risk in self.risks.values() if risk.pool), None)
+
+
+def notes_on(entries: Iterable[Risk | Factor]) -> list[Shown]:
+    """Each note once, after the names of all that have it."""
+    names: dict[Name, dict[Name, None]] = {}
+    for entry in entries:
+        if entry.note:
+            names.setdefault(entry.note, {})[entry.name] = None
+    return [Formula("{name}: {note}", name=Joined("; ", tuple(own)), note=note) for note, own in names.items()]
 
 
 def defects(book: Book) -> Iterator[Text]:

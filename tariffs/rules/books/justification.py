@@ -6,9 +6,9 @@ from decimal import Decimal
 from typing import NotRequired, TypedDict
 
 from calculations.rules.exact import plain, round_half_up
-from calculations.rules.text import Formula, Joined, Shown, Text
+from calculations.rules.text import Formula, Joined, Name, Plural, Shown, Text
 from calculations.rules.worksheet import Column, Headline, Outcome, Row, Table, Worksheet
-from tariffs.rules.books.book import TERM_RULE_NAMES, Book, Factor, Risk, TermRule
+from tariffs.rules.books.book import TERM_RULE_NAMES, Book, Risk, TermRule, notes_on
 from tariffs.rules.books.contents import book_from
 from tariffs.rules.books.stored import Contents
 from tariffs.rules.quotes.explanation import BORDER_READING, CONTRACT_RATE_READING, PART_MONTH_READING
@@ -22,6 +22,7 @@ from tariffs.rules.studies.base_rate_explanation import (
     LOADING_WITH_DEVIATION,
     METHOD_VERSION,
     POOLED_LOADING,
+    STATISTICS_LEGEND,
     base_rate_warnings,
     few_claims_warnings,
     in_symbols,
@@ -91,9 +92,9 @@ def build_justification(inputs: JustificationInputs) -> Outcome:
         headline=Headline(
             Text("Base rates in force from {day}", day=book.starts_on),
             remark=Text(
-                "In percent of the sum insured, for one year. Risks: {risks}, factors: {factors}.",
-                risks=len(risks),
-                factors=len(book.factors),
+                "In percent of the sum insured, for one year. The book has {risks} and {factors}.",
+                risks=Plural("{count} risk", "{count} risks", len(risks)),
+                factors=Plural("{count} factor", "{count} factors", len(book.factors)),
             ),
         ),
         tables=[
@@ -121,7 +122,7 @@ def build_justification(inputs: JustificationInputs) -> Outcome:
             *([CONDITIONS_OF_USE] if inputs["contents"]["settings"]["conditions"] else ()),
             *([TREND_CONDITIONS] if any(risk.trend for risk in risks) else ()),
         ],
-        internal_notes=list(_notes([*risks, *book.factors.values()])),
+        internal_notes=notes_on([*risks, *book.factors.values()]),
     )
     figures: JustificationFigures = {"base_rates": {risk.code: plain(risk.derivation.base_rate) for risk in risks}}
     return Outcome(
@@ -130,8 +131,11 @@ def build_justification(inputs: JustificationInputs) -> Outcome:
 
 
 def _table(title: Shown, texts: Iterable[Shown], figures: Iterable[Shown], rows: Iterable[Iterable[Shown]]) -> Table:
+    """A column that no row fills, such as the clauses of a book that cites none, is left out."""
     columns = (*(Column(heading, numeric=False) for heading in texts), *map(Column, figures))
-    return Table(title, columns, [Row(tuple(cells)) for cells in rows])
+    cells = [tuple(row) for row in rows]
+    kept = [at for at in range(len(columns)) if any(row[at] != Name("", "") for row in cells)]
+    return Table(title, tuple(columns[at] for at in kept), [Row(tuple(row[at] for at in kept)) for row in cells])
 
 
 def _basis(book: Book, inputs: JustificationInputs) -> Table:
@@ -179,15 +183,7 @@ def _formulas(risks: list[Risk]) -> Table:
     if any(risk.trend for risk in risks):
         rows += [(Text("By trend: {step}", step=label), formula) for label, formula in TREND_FORMULAS.values()]
     rows += closing
-    symbols = {
-        "q": "probability_percent",
-        "Sv": "mean_payout",
-        "Ss": "mean_sum_insured",
-        "Rv": "payout_deviation",
-        "n": "contracts",
-    }
-    legend = tuple(Formula("{symbol} — {label}", symbol=symbol, label=LABELS[name]) for symbol, name in symbols.items())
-    rows += [(Text("Contract rate"), Text("base rate × all factors")), (Text("Symbols"), Joined("; ", legend))]
+    rows += [(Text("Contract rate"), Text("base rate × all factors")), (Text("Symbols"), STATISTICS_LEGEND)]
     return _table(Text("Formulas"), (Text("Step"), Text("Formula")), (), rows)
 
 
@@ -226,15 +222,9 @@ def _method_tables(book: Book) -> Iterator[Table]:
         yield years_table(Text("By trend: {step}", step=risk.name), trend)
 
 
-def _range(factor: Factor) -> Shown:
-    if not factor.bands:  # Only in a draft.
-        return NOT_STATED
-    return Text("by bands") if factor.is_banded else factor.bands[0].corridor.text()
-
-
 def _factor_tables(book: Book) -> Iterator[Table]:
     factors, corridor = list(book.factors.values()), Text("Range")
-    rows = [(factor.name, factor.source, factor.purpose_name, _range(factor)) for factor in factors]
+    rows = [(factor.name, factor.source, factor.purpose_name, factor.range_text) for factor in factors]
     yield _table(Text("Factors"), (Text("Factor"), Text("Clause"), Text("Stands for")), (corridor,), rows)
     for factor in factors:
         if factor.is_banded:
@@ -248,9 +238,3 @@ def _factor_tables(book: Book) -> Iterator[Table]:
     yield _table(Text("Currency factors for one year"), (Text("Currency"),), (corridor,), currencies)
     scale = book.term_scale if book.term_rule is TermRule.SCALE else ()
     yield _table(Text("Term scale"), (Text("Up to, months"),), (Text("Term factor"),), scale)
-
-
-def _notes(entries: list[Risk | Factor]) -> Iterator[Formula]:
-    for note in dict.fromkeys(entry.note for entry in entries if entry.note):
-        names = Joined("; ", tuple(entry.name for entry in entries if entry.note == note))
-        yield Formula("{name}: {note}", name=names, note=note)

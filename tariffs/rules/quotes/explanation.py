@@ -9,7 +9,7 @@ from calculations.rules.exact import plain
 from calculations.rules.request import Fault
 from calculations.rules.text import Formula, Joined, Shown, Text
 from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step, Worksheet, half_up_to
-from tariffs.rules.books.book import TermRule, keys_text
+from tariffs.rules.books.book import TermRule, keys_text, notes_on
 from tariffs.rules.quotes.pricing import RATE_PLACES, Price, PricedLine, all_choices, mid_term_warnings, price, warnings
 from tariffs.rules.quotes.request import Choice, Line, Quote, currency_corridor_text
 from tariffs.rules.quotes.term import scale_step
@@ -74,7 +74,7 @@ def calculate_quote(quote: Quote, inputs: Mapping[str, object]) -> Outcome:
         charts=[chart] if (chart := waterfall(quote, priced)) else [],
         warnings=[*warnings(quote, priced), *mid_term_warnings(quote)],
         readings=list(_readings(quote)),
-        internal_notes=_notes(quote),
+        internal_notes=notes_on([*(line.risk for line in quote.lines), *(each.factor for each in all_choices(quote))]),
     )
     figures: QuoteFigures = {
         "term_months": quote.term.months,
@@ -151,13 +151,14 @@ def _contract_steps(quote: Quote, priced: Price) -> list[Step]:
         source=source,
     )
     rule: Shown
+    numbers: Shown = ""
     if term.is_one_year:
-        rule, numbers = Text("exactly one year"), None
+        rule = Text("exactly one year")
     elif step := scale_step(book, term):
-        rule, numbers = Text("by the scale, months up to {months}", months=step[0]), None
+        rule = Text("by the scale, months up to {months}", months=step[0])
     else:
         rule, numbers = Text("months / 12"), Formula("{months} / 12", months=term.months)
-    factors = [Step("term_factor", Text("Term factor"), priced.term_factor, rule, numbers or "", source=source)]
+    factors = [Step("term_factor", Text("Term factor"), priced.term_factor, rule, numbers, source=source)]
     if quote.currency_factor is not None:
         yearly = book.currencies[quote.currency]
         scaled = Formula(
@@ -208,8 +209,9 @@ def _choice_step(choice: Choice, currency: str) -> Step:
     corridor, factor = choice.band.corridor, choice.factor
     band: Shown = ""
     if choice.key is not None:
-        keys = keys_text(choice.band.over, choice.band.up_to)
-        band = Formula("{name}: {key} ({keys})", name=factor.key_name or Text("key"), key=choice.key, keys=keys)
+        key = Formula("{name}: {key}", name=factor.key_name or Text("key"), key=choice.key)
+        size = Text("{percent}% of the sum insured", percent=choice.key) if factor.is_deductible else key
+        band = Formula("{size} ({keys})", size=size, keys=keys_text(choice.band.over, choice.band.up_to))
     if terms := terms_text(choice, currency):
         band = Joined("; ", (terms, band)) if band else terms
     return Step(
@@ -293,9 +295,3 @@ def _readings(quote: Quote) -> Iterator[Shown]:
         yield Text("One unit's premium is rounded before it is multiplied. Limits and deductibles apply to each unit.")
     if any(choice.key is not None and choice.key == choice.band.up_to for choice in all_choices(quote)):
         yield BORDER_READING
-
-
-def _notes(quote: Quote) -> list[Shown]:
-    used = {line.risk.name: line.risk.note for line in quote.lines}
-    used |= {choice.factor.name: choice.factor.note for choice in all_choices(quote)}
-    return [Formula("{name}: {note}", name=name, note=note) for name, note in used.items() if note]

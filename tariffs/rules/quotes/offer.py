@@ -8,7 +8,7 @@ from decimal import Decimal
 from calculations.rules.text import Formula, Joined, Name, Plural, Shown, Text
 from calculations.rules.worksheet import Column, Headline, Outcome, Row, Table, Worksheet
 from tariffs.rules.books.book import DEDUCTIBLE_TYPES
-from tariffs.rules.quotes.offer_inputs import OfferedClause, OfferedLine, OfferInputs, Variant
+from tariffs.rules.quotes.offer_inputs import OfferedClause, OfferedDeductible, OfferedLine, OfferInputs, Variant
 from tariffs.rules.quotes.terms import limits_texts
 
 #: As many as fit across a page.
@@ -95,17 +95,17 @@ def _in(heading: Text, variant: Variant) -> Column:
     return Column(Joined(", ", (heading, variant["currency"])))
 
 
+def _deductible(deductible: OfferedDeductible, variant: Variant) -> Shown:
+    kind, amount = DEDUCTIBLE_TYPES[deductible["type"]], _amount(deductible["amount"], variant)
+    if deductible["percent"] is None:
+        return Formula("{type} {amount}", type=kind, amount=amount)
+    share = Text("{percent}% of the sum insured", percent=Decimal(deductible["percent"]))
+    return Formula("{type} {amount}\n({share})", type=kind, amount=amount, share=share)
+
+
 def _deductibles(line: OfferedLine, variant: Variant) -> Shown:
-    parts = (
-        Formula(
-            "{type} {amount}" + " ({percent}\u00a0%)" * (each["percent"] is not None),
-            type=DEDUCTIBLE_TYPES[each["type"]],
-            amount=_amount(each["amount"], variant),
-            percent=Decimal(each["percent"] or 0),
-        )
-        for each in line["deductibles"]
-    )
-    return Joined("; ", tuple(parts)) if line["deductibles"] else Text("no deductible")
+    parts = tuple(_deductible(each, variant) for each in line["deductibles"])
+    return Joined("; ", parts) if parts else Text("no deductible")
 
 
 def _risk_names(variant: Variant) -> list[tuple[Name, int]]:
@@ -177,17 +177,17 @@ def _compared(variant: Variant) -> list[_Group]:
     for risk, line in zip(_risk_names(variant), variant["lines"], strict=True):
         insured = _amount(line["sum_insured"], variant)
         insured = insured if line["count"] == 1 else Joined(" × ", (insured, line["count"]))
-        cover = Joined("\n", (insured, _deductibles(line, variant)))
+        cover = Joined(",\n", (insured, _deductibles(line, variant)))
         risks[risk] = Text("Sum insured: {risk}", risk=_risk_label(*risk)), cover
     clauses: _Group = {}
     for name in dict.fromkeys(Name(**clause["name"]) for clause in variant["clauses"]):
         own = (_clause_terms(clause, variant) for clause in variant["clauses"] if Name(**clause["name"]) == name)
-        clauses[name] = Text("Clause “{name}”", name=name), Joined("\n", tuple(own))
+        clauses[name] = Text("Clause “{name}”", name=name), Joined(";\n", tuple(own))
     payments = (
         Formula("{day}: {amount}", amount=_amount(each["amount"], variant), day=date.fromisoformat(each["due"]))
         for each in variant["instalments"]
     )
-    return [head, risks, clauses, {"payments": (Text("Pay by"), Joined("\n", tuple(payments)))}]
+    return [head, risks, clauses, {"payments": (Text("Pay by"), Joined(";\n", tuple(payments)))}]
 
 
 def _side_by_side(variants: Sequence[Variant]) -> Table:

@@ -8,7 +8,7 @@ from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import divide_half_up, plain, shortest_decimal
 from calculations.rules.parsing import MOST_PLACES
 from calculations.rules.request import Reader
-from calculations.rules.text import Formula, Plural, Shown, Text
+from calculations.rules.text import Formula, Joined, Plural, Shown, Text
 from calculations.rules.worksheet import PERCENT, Given, Headline, Outcome, Step, Worksheet, half_up_to
 from tariffs.rules.studies.base_rate import (
     NORMAL_TABLE,
@@ -56,6 +56,18 @@ LABELS = {
     "quantile": Text("Quantile"),
     "load_percent": Text("Load"),
 }
+#: By field of `Statistics`.
+STATISTICS_SYMBOLS = {
+    "probability_percent": "q",
+    "mean_payout": "Sv",
+    "mean_sum_insured": "Ss",
+    "contracts": "n",
+    "payout_deviation": "Rv",
+}
+STATISTICS_LEGEND = Joined(
+    "; ", tuple(Joined(" — ", (symbol, LABELS[name])) for name, symbol in STATISTICS_SYMBOLS.items())
+)
+RATES_LEGEND = Joined("; ", tuple(Joined(" — ", (symbol, label)) for label, symbol, _formula in FORMULAS.values()))
 
 
 def calculate_tariff(reader: Reader) -> Outcome:
@@ -121,8 +133,8 @@ def _chart(derivation: Derivation) -> Bars:
     basic, net, gross = derivation.basic_net_rate, derivation.net_rate, derivation.gross_rate
     parts = (
         (Text("Basic net rate"), Fraction(0), basic, Tone.MAIN),
-        (Text("Risk loading"), basic, net, Tone.WARN),
-        (LABELS["load_percent"], net, gross, Tone.PALE),
+        (Text("Risk loading"), basic, net, Tone.RISE),
+        (LABELS["load_percent"], net, gross, Tone.RISE),
         (Text("Gross rate"), Fraction(0), gross, Tone.MAIN),
     )
     bars = [Bar(label, end, tone, for_reading(end - start), start) for label, start, end, tone in parts]
@@ -140,10 +152,9 @@ def base_rate_rounding(derivation: Derivation) -> Text:
 
 
 def _givens(statistics: Statistics, margins: Margins) -> list[Given]:
-    amounts = {"mean_payout": "Sv", "mean_sum_insured": "Ss", "payout_deviation": "Rv"}
     sizes = [
-        Given(LABELS[name], value, "", symbol)
-        for name, symbol in amounts.items()
+        Given(LABELS[name], value, "", STATISTICS_SYMBOLS[name])
+        for name in ("mean_payout", "mean_sum_insured", "payout_deviation")
         if (value := getattr(statistics, name)) is not None
     ]
     if isinstance(statistics, RatioStatistics):

@@ -112,7 +112,7 @@ def _periods(found: Credibility) -> Table:
 
 
 def _chart(found: Credibility) -> Bars:
-    bars = [Bar(COLLECTIVE, for_reading(found.collective), Tone.WARN)]
+    bars = [Bar(COLLECTIVE, for_reading(found.collective))]
     for group in sorted(found.groups, key=lambda group: -group.weight)[:_MOST_CHARTED]:
         bars += [Bar(group.name, for_reading(found.estimate(group))), Bar("", for_reading(group.mean), Tone.PALE)]
     return Bars(Text("The weightiest groups"), bars, [(Tone.MAIN, ESTIMATE), (Tone.PALE, OWN_MEAN)])

@@ -165,9 +165,8 @@ def _triangle_tables(triangle: Triangle, periods: Sequence[str]) -> Iterator[Tab
 
 def _chart(triangle: Triangle, periods: Sequence[str]) -> Bars:
     bars = []
-    for period, latest, ultimate in list(zip(periods, triangle.latest, triangle.ultimates, strict=True))[
-        -_MOST_CHARTED:
-    ]:
+    rows = list(zip(periods, triangle.latest, triangle.ultimates, strict=True))
+    for period, latest, ultimate in rows[-_MOST_CHARTED:]:
         bars.append(Bar(period, latest, Tone.PALE, round_half_up(latest, 0)))
         if ultimate != latest:
             bars.append(Bar("", ultimate, Tone.MAIN, round_half_up(ultimate - latest, 0), start=latest))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from calculations.rules.dates import days_covered
 from calculations.rules.exact import plain, round_half_up, square_root
 from calculations.rules.request import Fault, Reader, Refusal
-from calculations.rules.text import Shown, Text
+from calculations.rules.text import Plural, Shown, Text
 from tariffs.rules.quotes.term import Term
 from tariffs.rules.studies.base_rate import Statistics, read_statistics
 
@@ -96,7 +96,13 @@ class Experience:
     def warnings(self) -> list[Shown]:
         found: list[Shown] = []
         if self.left_out:
-            found.append(Text("Contracts left out for a zero or empty sum insured: {count}.", count=self.left_out))
+            found.append(
+                Plural(
+                    "{count} contract with a zero or empty sum insured is left out.",
+                    "{count} contracts with a zero or empty sum insured are left out.",
+                    self.left_out,
+                )
+            )
         if self.payouts and not self.is_enough:
             found.append(
                 Text(

@@ -10,7 +10,7 @@ from calculations.rules.text import Formula, Shown, Text
 from tariffs.rules.books.book import Book, Risk
 from tariffs.rules.books.justification import JustificationFigures
 from tariffs.rules.studies.base_rate import UNKNOWN_SPREAD_ALLOWANCE, Margins, RatioStatistics, Statistics
-from tariffs.rules.studies.base_rate_explanation import LABELS
+from tariffs.rules.studies.base_rate_explanation import LABELS, STATISTICS_SYMBOLS
 from tariffs.rules.studies.pooled import VARIANCE, VARIATION, PooledRisk
 from tariffs.rules.studies.trend import Trend
 from tariffs.rules.studies.trend_explanation import LOSS_RATIO, TREND_FORMULAS
@@ -51,13 +51,7 @@ def _closing_lines(result: Result, own: str, basic: str, loading: str) -> list[L
 
 
 def _statistics_lines(statistics: Statistics, result: Result, own: str = "", loading: str = "") -> list[Line]:
-    symbols = {
-        "probability_percent": "q",
-        "mean_payout": "Sv",
-        "mean_sum_insured": "Ss",
-        "contracts": "n",
-        "payout_deviation": "Rv",
-    }
+    symbols = dict(STATISTICS_SYMBOLS)
     labels = {
         symbol: Formula("{label}, {symbol}", label=LABELS[name], symbol="q, %" if symbol == "q" else symbol)
         for name, symbol in symbols.items()

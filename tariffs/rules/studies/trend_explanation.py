@@ -2,9 +2,10 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
 
 from calculations.rules.charts import Bar, Columns, Tone
-from calculations.rules.exact import plain
+from calculations.rules.exact import plain, round_half_up
 from calculations.rules.request import Reader
 from calculations.rules.text import Formula, Plural, Shown, Text
 from calculations.rules.worksheet import PERCENT, Column, Given, Headline, Outcome, Row, Step, Table, Worksheet
@@ -61,12 +62,13 @@ def calculate_trend(reader: Reader) -> Outcome:
 
 
 def _steps(trend: Trend, derivation: Derivation, load_percent: Decimal) -> list[Step]:
-    values: dict[str, Shown] = {"n": trend.years, "a0": trend.intercept, "a1": trend.slope, "mean": trend.mean}
+    slope = Formula("({slope})", slope=trend.slope) if trend.slope < 0 else trend.slope
+    values: dict[str, Shown] = {"n": trend.years, "a0": trend.intercept, "a1": slope, "mean": trend.mean}
     values |= {"squares": trend.squares, "β": trend.beta, "σ": trend.deviation}
     worked = {
         "slope": (trend.slope, ""),
-        "intercept": (trend.intercept, "{mean} − ({a1}) × ({n} + 1) / 2"),
-        "basic_net_rate": (trend.forecast, "{a0} + ({a1}) × ({n} + 1)"),
+        "intercept": (trend.intercept, "{mean} − {a1} × ({n} + 1) / 2"),
+        "basic_net_rate": (trend.forecast, "{a0} + {a1} × ({n} + 1)"),
         "deviation": (trend.deviation, "√({squares} / ({n} − 1))"),
         "risk_loading": (derivation.risk_loading, "{β} × {σ}"),
     }
@@ -78,9 +80,10 @@ def _steps(trend: Trend, derivation: Derivation, load_percent: Decimal) -> list[
 
 
 def years_table(title: Shown, trend: Trend) -> Table:
+    places = 2 + max(len(plain(ratio).partition(".")[2]) for ratio in trend.loss_ratios)
     rows = [
-        Row((year, ratio, for_reading(trend.fitted(j)), for_reading(Fraction(ratio) - trend.fitted(j))))
-        for j, (year, ratio) in enumerate(trend.by_year, start=1)
+        Row((year, ratio, *(round_half_up(each, places) for each in (fitted, Fraction(ratio) - fitted))))
+        for (year, ratio), fitted in zip(trend.by_year, map(trend.fitted, count(1)), strict=False)
     ]
     headings = (LOSS_RATIO, Text("On the line"), Text("Difference"))
     return Table(title, (Column(Text("Year"), numeric=False), *map(Column, headings)), rows)
@@ -88,6 +91,6 @@ def years_table(title: Shown, trend: Trend) -> Table:
 
 def _chart(trend: Trend, derivation: Derivation) -> Columns:
     bars = [Bar(year, ratio, Tone.PALE) for year, ratio in trend.by_year]
-    bars += [Bar("To", for_reading(trend.forecast)), Bar("Tn", for_reading(derivation.net_rate), Tone.WARN)]
-    legend = [(Tone.PALE, Text("actual")), (Tone.MAIN, Text("forecast")), (Tone.WARN, Text("Net rate"))]
+    bars += [Bar("To", for_reading(trend.forecast)), Bar("Tn", for_reading(derivation.net_rate), Tone.RISE)]
+    legend = [(Tone.PALE, Text("Loss ratio")), (Tone.MAIN, Text("Basic net rate")), (Tone.RISE, Text("Net rate"))]
     return Columns(LOSS_RATIO, bars, legend)
