@@ -10,17 +10,17 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from annuities.forms.calculator import FREQUENCY_CHOICES
 from annuities.models import Agreement, RateSeries
 from annuities.models.agreements import PAYOUT_CHOICES, timing_choices
-from annuities.rules.request import FREQUENCIES, LUMP_SUM, MOST_YEARS
+from annuities.rules.request import LUMP_SUM, MOST_YEARS
 from calculations.rules.request import Bounds
 from calculations.text.form_fields import DayField, Lookup, NumberField, WholeNumberField, typed_formfield
-from calculations.web.request_forms import columns, embedded_helper, said
+from calculations.web.request_forms import columns, embedded_helper
 from policyholders.models import Policyholder
 
 MOST_TERMS = 6
 PARTIES = ("policyholder", "insured", "beneficiary")
-_FREQUENCIES = [(count, said(label)) for count, label in FREQUENCIES.items()]
 
 
 def party_lookup() -> Lookup:
@@ -59,7 +59,7 @@ class IndexationForm(forms.Form):
 class ChoiceForm(IndexationForm):
     payout = forms.ChoiceField(label=_("Paid as"), choices=PAYOUT_CHOICES)
     years = WholeNumberField(label=_("Term, years"), help_text=_("From 1 to 50."))
-    payments_per_year = forms.TypedChoiceField(label=_("Payments"), choices=_FREQUENCIES, coerce=int)
+    payments_per_year = forms.TypedChoiceField(label=_("Payments"), choices=FREQUENCY_CHOICES, coerce=int)
 
     helper = embedded_helper(
         columns("payout", "start"),
@@ -92,7 +92,7 @@ class Compared(TypedDict):
 class ComparisonForm(IndexationForm):
     terms = forms.CharField(label=_("Terms, years"), help_text=_("Several, such as 3, 5, 10."), max_length=50)
     frequencies = forms.TypedMultipleChoiceField(
-        label=_("Payments"), choices=_FREQUENCIES, coerce=int, widget=forms.CheckboxSelectMultiple
+        label=_("Payments"), choices=FREQUENCY_CHOICES, coerce=int, widget=forms.CheckboxSelectMultiple
     )
     assumed = NumberField(
         label=_("Assumed future rate, %"),

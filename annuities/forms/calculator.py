@@ -16,6 +16,8 @@ from calculations.rules.text import Text
 from calculations.text.language import say
 from calculations.web.request_forms import Picked, RequestForm, TypedDate, TypedNumber, columns, said, symbol_label
 
+FREQUENCY_CHOICES = [(count, said(label)) for count, label in FREQUENCIES.items()]
+
 
 def next_first() -> date:
     return add_months(timezone.localdate().replace(day=1), 1)
@@ -27,7 +29,7 @@ class AnnuityForm(RequestForm):
     currency = Picked(_("Currency"), currency_choices())
     start = TypedDate(_("Start of the annuity"))
     years = TypedNumber(_("Term, years"), _("From 1 to 50."))
-    payments_per_year = Picked(_("Payments"), [(count, said(label)) for count, label in FREQUENCIES.items()])
+    payments_per_year = Picked(_("Payments"), FREQUENCY_CHOICES)
     first_payment = Picked(_("First payment"), [(timing.value, said(label)) for timing, label in TIMINGS.items()])
     share = TypedNumber(_("Share of the rate, d"), _("From 0 to 1, as in the payout agreement."))
     basis = Picked(_("Basis of the yield"), [(basis.value, said(label)) for basis, label in BASES.items()])

@@ -1,4 +1,3 @@
-from datetime import date
 from decimal import Decimal
 
 from django.conf import settings
@@ -35,10 +34,6 @@ class Register(models.Model):
     @property
     def is_open(self) -> bool:
         return bool(self.signed_on and not self.paid_on and not self.sheet.is_withdrawn)
-
-    def day_of_payment(self, today: date) -> date:
-        """The earliest on which it can still be paid as planned."""
-        return max(self.pay_on, today)
 
     @property
     def totals(self) -> list[tuple[str, Decimal]]:

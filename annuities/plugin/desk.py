@@ -120,14 +120,14 @@ def payee_notices(user: User) -> list[Notice]:
             counts["birth"],
         ),
     }
-    url, today = reverse("annuity-payees"), timezone.localdate()
+    url = reverse("annuity-payees")
     notices = [
         Notice(text, f"{url}?concern={name}", Text("Open the list"), permissions.VIEW, name == "guardian", CLERKS)
         for name, text in texts.items()
         if counts[name]
     ]
     for register in open_registers():
-        if any(each.trouble for each in lines_of(register, register.day_of_payment(today))):
+        if any(each.trouble for each in lines_of(register)):
             text = Text("Register {number} has payments that must no longer be made as listed.", number=str(register))
             notices.append(Notice(text, register.get_absolute_url(), Text("Open the register"), permissions.VIEW))
     return notices

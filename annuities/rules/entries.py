@@ -1,6 +1,8 @@
-"""The kinds of operation under an agreement, and their names."""
+"""The kinds of operation under an agreement, their names, and their totals."""
 
+from decimal import Decimal
 from enum import StrEnum
+from typing import TypedDict
 
 from calculations.rules.text import Shown, Text
 
@@ -12,6 +14,12 @@ class Operation(StrEnum):
     TOP_UP = "top_up"
     RECOVERY = "recovery"
     WRITE_OFF = "write_off"
+
+
+class Total(TypedDict):
+    currency: str
+    count: int
+    total: Decimal
 
 
 _NAMES = {

@@ -39,6 +39,7 @@ from calculations.rules.worksheet import (
 METHOD_VERSION = 1
 RULES = Text("Annex 6 to insurance rules 4")
 LIMIT_LABEL = Text("Limit of liability")
+REMAINDER_LABEL = Text("Remainder, taken at once")
 # Beyond this, a total is a mistyped rate and no longer has a name in words.
 LARGEST_TOTAL = 10**30
 
@@ -111,7 +112,7 @@ def _annuity(request: AnnuityRequest, inputs: Mapping[str, object]) -> Outcome:
         steps.append(remainder_step(terms, request.paid, last_amount, left))
         figures["remainder"] = plain(left)
         made = Text("Payments made: {paid} of {count}.", paid=request.paid, count=terms.count)
-        headline = Headline(Text("Remainder, taken at once"), left, terms.currency, made)
+        headline = Headline(REMAINDER_LABEL, left, terms.currency, made)
 
     rates_used = _rates_used(payments)
     worksheet = Worksheet(
@@ -287,8 +288,9 @@ def remainder_step(terms: Terms, paid: int, last_amount: Decimal | None, left: D
     if last_amount is not None:
         formula = Text("last payment made × payments left")
         numbers = Formula("{amount} × ({count} − {paid})", amount=last_amount, count=terms.count, paid=paid)
-    label = Text("Remainder, taken at once")
-    return Step("remainder", label, left, formula, numbers, terms.currency, source="§ III", section=Text("Total"))
+    return Step(
+        "remainder", REMAINDER_LABEL, left, formula, numbers, terms.currency, source="§ III", section=Text("Total")
+    )
 
 
 def schedule_table(terms: Terms, payments: list[Payment]) -> Table:

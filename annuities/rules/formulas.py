@@ -3,14 +3,14 @@
 from decimal import Decimal
 from typing import Any
 
-from annuities.rules.explanation import Figures
+from annuities.rules.explanation import LIMIT_LABEL, REMAINDER_LABEL, Figures
 from annuities.rules.request import AnnuityRequest
 from annuities.rules.schedule import DEPOSIT_LAG_MONTHS, Basis, Terms, Timing
 from annuities.rules.series import Series
 from calculations.rules.formulas import Formulas, Grid, GridColumn, Line, rounded
 from calculations.rules.text import Formula, Text
 
-LIMIT = Formula("{label}, S", label=Text("Limit of liability"))
+_LIMIT = Formula("{label}, S", label=LIMIT_LABEL)
 # Each change of the rate adds its step for every day of the period that follows it.
 _RATE_DAYS = (
     "SUMPRODUCT({rates_step},"
@@ -19,12 +19,12 @@ _RATE_DAYS = (
 
 
 def lump_sum_formulas(amount: Decimal) -> Formulas:
-    return Formulas([Line("S", LIMIT, amount), Line("total", Text("Lump sum"), amount, "{S}", 2)])
+    return Formulas([Line("S", _LIMIT, amount), Line("total", Text("Lump sum"), amount, "{S}", 2)])
 
 
 def _term_lines(terms: Terms) -> list[Line]:
     return [
-        Line("S", LIMIT, terms.sum),
+        Line("S", _LIMIT, terms.sum),
         Line("start", Text("Start of the annuity"), terms.start),
         Line("years", Text("Term, years"), terms.years),
         Line("p", Text("Payments a year"), terms.payments_per_year),
@@ -89,7 +89,7 @@ def _remainder_lines(paid: int, last: str, result: Figures, places: int) -> list
     left = f"IF({{paid}}=0,{{S}},{last}*({{count}}-{{paid}}))"
     return [
         Line("paid", Text("Payments made"), paid),
-        Line("remainder", Text("Remainder, taken at once"), Decimal(result["remainder"]), left, places),
+        Line("remainder", REMAINDER_LABEL, Decimal(result["remainder"]), left, places),
     ]
 
 

@@ -1,21 +1,15 @@
 """Payments and entries across all agreements."""
 
-from decimal import Decimal
-from typing import Any, TypedDict
+from typing import Any
 
 from django.db.models import Count, QuerySet, Sum
 from django.utils import timezone
 
 from annuities.models import Entry, Payment, State
+from annuities.rules.entries import Total
 from calculations.models.base import STANDS
 from calculations.rules.currencies import CURRENCIES
 from calculations.rules.exact import round_half_up
-
-
-class Total(TypedDict):
-    currency: str
-    count: int
-    total: Decimal
 
 
 def _payments(state: State) -> QuerySet[Payment]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import groupby
 
 from django.db.models import Q, QuerySet
-from django.utils import translation
+from django.utils import timezone, translation
 
 from annuities.models import Agreement, LineState, Payment, Register, RegisterLine, State
 from annuities.rules.corrections import REMAINDER_NUMBER
@@ -156,8 +156,9 @@ class Listed:
         return hasattr(self.line.entry, "reversal")
 
 
-def lines_of(register: Register, day: date) -> list[Listed]:
-    """Those that are still to be paid are judged for payment on that day."""
+def lines_of(register: Register, paid_on: date | None = None) -> list[Listed]:
+    """Those still to be paid are judged for that day, or else for the earliest on which they can go as planned."""
+    day = paid_on or max(register.pay_on, timezone.localdate())
     related = ("payment__agreement", "mandate", "entry__reversal")
     lines = list(register.lines.select_related(*related).order_by("position"))
     live = [line for line in lines if line.state in (LineState.PROPOSED, LineState.OPEN)]

@@ -21,6 +21,7 @@ from annuities.selectors.payees import current_payee
 from annuities.selectors.payments import standing_entries
 from annuities.selectors.registers import open_register_of
 from annuities.services import fixing, paying
+from annuities.services.checks import check_between
 from calculations.log import journal
 from calculations.models import EDITABLE, Calculation, Status, roles
 from calculations.rules.request import Fault, Refusal
@@ -70,9 +71,7 @@ def request_remainder(
     roles.require(user, permissions.CHANGE)
     agreement = fixing.lock(agreement)
     check_has_remainder(agreement)
-    if not agreement.event_on <= requested_on <= timezone.localdate():
-        message = Text("the date must be from {first} to {last}", first=agreement.event_on, last=timezone.localdate())
-        raise Refusal([Fault("requested_on", message)])
+    check_between("requested_on", requested_on, agreement.event_on, timezone.localdate())
     if successor == agreement.beneficiary:
         raise Refusal([Fault("successor", Text("this is the beneficiary: leave the successor empty"))])
     named = current_payee(agreement)

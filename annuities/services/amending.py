@@ -15,11 +15,10 @@ from annuities.selectors.payees import current_payee
 from annuities.selectors.schedules import balance
 from annuities.services import fixing, paying, sheets
 from annuities.services.authorship import OwnWord
+from annuities.services.checks import check_between, required_reason
 from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.exact import plain
-from calculations.rules.request import Fault, Refusal
-from calculations.rules.text import Text
 from calculations.services.common import Conflict, deciding
 from calculations.text.language import say
 
@@ -92,9 +91,7 @@ def settle(
         raise Conflict(gettext("There is no difference to settle."))
     if difference != seen:
         raise Conflict(gettext("The difference has changed since you opened this page. Open it again."))
-    if not agreement.event_on <= day <= timezone.localdate():
-        message = Text("the date must be from {first} to {last}", first=agreement.event_on, last=timezone.localdate())
-        raise Refusal([Fault("day", message)])
+    check_between("day", day, agreement.event_on, timezone.localdate())
     payee = current_payee(agreement)
     stop = payee.stop(day) if difference > 0 else None
     if not write_off and (obstacle := stop or OwnWord(user).against_settling(agreement)):
@@ -116,9 +113,3 @@ def settle(
     journal.log(user, SETTLED, agreement, after=journal.snapshot(entry), comment=entry.reason)
     fixing.bring_up_to_date(user, [agreement], agreement, afresh=True)
     return entry
-
-
-def required_reason(reason: str) -> str:
-    if not reason.strip():
-        raise Conflict(gettext("Give the reason."))
-    return reason.strip()

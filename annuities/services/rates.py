@@ -16,6 +16,7 @@ from annuities.models.rates import NOT_YET_COMPLETE
 from annuities.rules.rate_lists import implausible, outliers
 from annuities.rules.series import Series
 from annuities.services import authorship
+from annuities.services.checks import required_reason
 from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
@@ -73,11 +74,10 @@ def extend(user: User | None, series: RateSeries, rates: Mapping[date, Decimal],
 def correct(user: User, series: RateSeries, day: date, percent: Decimal | None, reason: str) -> None:
     """Set the rate that starts on a day; with no `percent`, remove it."""
     series, stored = _lock(user, series)
-    if not reason.strip():
-        raise Conflict(gettext("Give the reason."))
+    reason = required_reason(reason)
     if stored.get(day) == percent:
         raise Conflict(gettext("The series already says so: there is nothing to correct."))
-    _write(user, CORRECTED, series, stored, {day: percent}, series.known_through, reason.strip())
+    _write(user, CORRECTED, series, stored, {day: percent}, series.known_through, reason)
 
 
 @transaction.atomic

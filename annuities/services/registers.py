@@ -18,12 +18,12 @@ from annuities.selectors.payments import standing_entries
 from annuities.selectors.registers import MOST_LINES, Listed
 from annuities.services import fixing, paying
 from annuities.services.authorship import OwnWord
+from annuities.services.checks import check_between
 from calculations.db.bulk import batches
 from calculations.log import journal
 from calculations.models import Calculation, roles
 from calculations.models.party import Party
 from calculations.plugins.procedure import Fact
-from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Formula, Text
 from calculations.services import drafts
 from calculations.services.common import Conflict, deciding
@@ -37,9 +37,7 @@ _CHANGED = Text("some payments can no longer be paid as they are listed. Return 
 
 def check_day(pay_on: date) -> None:
     today = timezone.localdate()
-    if not today <= pay_on <= today + FURTHEST_AHEAD:
-        message = Text("the date must be from {first} to {last}", first=today, last=today + FURTHEST_AHEAD)
-        raise Refusal([Fault("pay_on", message)])
+    check_between("pay_on", pay_on, today, today + FURTHEST_AHEAD)
 
 
 def fix_ahead(user: User, pay_on: date) -> None:
@@ -94,7 +92,7 @@ def basis(sheet: Calculation) -> Iterator[Fact]:
     register = Register.objects.get(sheet=sheet)
     if connection.in_atomic_block:  # A page that only looks has no transaction.
         _hold_still(None, _payments(register))
-    for each in registers.lines_of(register, register.day_of_payment(timezone.localdate())):
+    for each in registers.lines_of(register):
         if each.trouble:
             # Tuples, so that only the label is shown.
             yield Fact(Formula("{name}: {why}", name=each.name, why=each.trouble), (), (each.line.pk,), _CHANGED)
@@ -117,7 +115,7 @@ def on_withdrawal(user: User, sheet: Calculation) -> None:
 
 def overtaken(sheet: Calculation) -> Text | None:
     register = Register.objects.get(sheet=sheet)
-    lines = registers.lines_of(register, register.day_of_payment(timezone.localdate()))
+    lines = registers.lines_of(register)
     if any(each.trouble for each in lines):
         return Text("Some of its payments must no longer be made as they are listed.")
     if any(each.has_come_back or each.line.state == LineState.RELEASED for each in lines):
@@ -159,8 +157,7 @@ def mark_paid(
     first, today = max(register.signed_on, *(each.line.payment.due_on for each in lines)), timezone.localdate()
     if first > today:
         raise Conflict(gettext("Its payments fall due only by %(day)s.") % {"day": say(first)})
-    if not first <= paid_on <= today:
-        raise Refusal([Fault("paid_on", Text("the date must be from {first} to {last}", first=first, last=today))])
+    check_between("paid_on", paid_on, first, today)
     if reason := barred(user, lines):
         raise Conflict(gettext("Nothing was recorded: %(reason)s.") % {"reason": say(reason)})
     _check_troubles(user, lines, despite := despite.strip())

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Agreement, Death, Hold, Mandate, permissions
 from annuities.services import fixing
-from annuities.services.amending import required_reason
+from annuities.services.checks import required_reason
 from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.request import Fault, Refusal

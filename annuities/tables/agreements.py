@@ -8,12 +8,7 @@ from annuities.models import Agreement
 from annuities.selectors.agreements import unsettled
 from annuities.tables.columns import BadgeColumn
 from calculations.text.language import say
-from calculations.web.tables import (
-    NO_WRAP,
-    DayColumn,
-    FigureColumn,
-    ListTable,
-)
+from calculations.web.tables import NO_WRAP, DayColumn, FigureColumn, ListTable
 
 
 class AgreementTable(ListTable):

@@ -3,9 +3,7 @@ from typing import Any
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
-from calculations.web.tables import (
-    badge,
-)
+from calculations.web.tables import badge
 
 
 class BadgeColumn(tables.Column):

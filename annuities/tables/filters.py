@@ -6,13 +6,13 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from annuities.models import RegisterLine, Stage
-from annuities.models.agreements import currency_choices
 from annuities.selectors.agreements import about, involving
 from annuities.selectors.payees import concerns
 from annuities.selectors.registers import open_registers
 from calculations.models import Status
 from calculations.models.fields import matching
 from calculations.models.selectors import search
+from calculations.rules.currencies import currency_choices
 from calculations.web.tables import DayFilter, WholeNumberFilter, search_filter
 
 

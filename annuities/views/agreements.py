@@ -1,5 +1,6 @@
 """The list of agreements, an agreement's page, and its particulars."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -94,8 +95,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     if agreement.stage == Stage.CLOSED:
         payments = payments[: agreement.paid]
     lines = _lines(payments, stored)
-    if "export" in request.GET:
-        return _exported(request, agreement, lines)
+    if respond := exports.RESPONSES.get(request.GET.get("export", "")):
+        return respond(_("Schedule of payments"), *_for_export(agreement, lines))
     recorded = list(entries().filter(agreement=agreement))
     unpaid = [line for line in lines if line.paid_on is None]
     owed_again = [line.number for line in unpaid if 0 < line.number <= agreement.paid]
@@ -150,11 +151,10 @@ def _lines(payments: list[schedule.Payment], stored: dict[int, Payment]) -> list
     return lines
 
 
-def _exported(request: HttpRequest, agreement: Agreement, lines: list[Line]) -> HttpResponseBase:
-    respond = exports.csv_response if request.GET["export"] == "csv" else exports.xlsx_response
+def _for_export(agreement: Agreement, lines: list[Line]) -> tuple[list[str], Iterator[list[object]]]:
     headings = [_("No."), _("Due on"), _("Mean rate, %"), _("Amount"), _("Currency"), _("Status"), _("Date of payment")]
-    rows = (
+    rows: Iterator[list[object]] = (
         [line.title, line.due_on, line.mean_percent, line.amount, agreement.currency, line.badge[1], line.paid_on]
         for line in lines
     )
-    return respond(_("Schedule of payments"), headings, rows)
+    return headings, rows

@@ -79,7 +79,7 @@ def create(request: HttpRequest) -> HttpResponse:
 @needs(permissions.VIEW)
 def detail(request: HttpRequest, pk: int) -> HttpResponseBase:
     register, user, today = get_object_or_404(Register, pk=pk), user_of(request), timezone.localdate()
-    lines = selectors.lines_of(register, register.day_of_payment(today))
+    lines = selectors.lines_of(register)
     troubled = sum(bool(each.trouble) for each in lines)
     # A file can go straight to a bank, so there is none of a list that must not be paid.
     has_files = register.sheet.is_in_force and not troubled
@@ -140,4 +140,4 @@ def _rows(register: Register, lines: list[Listed]) -> Iterator[list[object]]:
             *(line["payee"]["name"], line["policy"], date.fromisoformat(line["due_on"]), _status(each)),
         ]
     for total in sums(each.stated for each in lines):
-        yield [_("Total"), *[None] * 7, total.amount, total.currency, *[None] * 5]
+        yield [_("Total"), *[None] * 7, total["total"], total["currency"], *[None] * 5]

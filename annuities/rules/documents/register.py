@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 from annuities.rules.accounts import Account
 from annuities.rules.documents.inputs import StoredParty
-from annuities.rules.entries import describe_entry
+from annuities.rules.entries import Total, describe_entry
 from annuities.rules.explanation import METHOD_VERSION, RULES
 from calculations.rules.exact import plain
 from calculations.rules.text import Formula, Joined, Plural, Shown, Text
@@ -34,12 +34,6 @@ class RegisterInputs(TypedDict):
     lines: list[StatedLine]
 
 
-class Sum(NamedTuple):
-    currency: str
-    lines: int
-    amount: Decimal
-
-
 def holder(line: StatedLine) -> StoredParty:
     return line["guardian"] or line["payee"]
 
@@ -60,21 +54,24 @@ def purpose(policy: str, kind: str, number: int, due_on: date, *, is_successor: 
     return Joined(" ", tuple(parts))
 
 
-def sums(lines: Iterable[StatedLine]) -> list[Sum]:
+def sums(lines: Iterable[StatedLine]) -> list[Total]:
     amounts = defaultdict(list)
     for line in lines:
         amounts[line["account"]["currency"]].append(Decimal(line["amount"]))
-    return [Sum(currency, len(each), sum(each, Decimal(0))) for currency, each in sorted(amounts.items())]
+    return [
+        Total(currency=currency, count=len(each), total=sum(each, Decimal(0)))
+        for currency, each in sorted(amounts.items())
+    ]
 
 
 def build(inputs: RegisterInputs) -> Outcome:
     lines, totals = inputs["lines"], sums(inputs["lines"])
     count = Plural("{count} payment", "{count} payments", len(lines))
     if len(totals) == 1:
-        headline = Headline(Text("To pay in all"), totals[0].amount, totals[0].currency, count)
+        headline = Headline(Text("To pay in all"), totals[0]["total"], totals[0]["currency"], count)
     else:
-        each = (Formula("{amount} {currency}", amount=total.amount, currency=total.currency) for total in totals)
-        label = Formula("{label}: {totals}", label=Text("To pay in all"), totals=Joined("; ", tuple(each)))
+        amounts = (Formula("{amount} {currency}", amount=each["total"], currency=each["currency"]) for each in totals)
+        label = Formula("{label}: {totals}", label=Text("To pay in all"), totals=Joined("; ", tuple(amounts)))
         headline = Headline(label, remark=count)
     worksheet = Worksheet(
         subject=Text("To be paid on {day}", day=date.fromisoformat(inputs["pay_on"])),
@@ -82,7 +79,7 @@ def build(inputs: RegisterInputs) -> Outcome:
         headline=headline,
         tables=[_table(lines)],
     )
-    figures = {"count": len(lines), "totals": {total.currency: plain(total.amount) for total in totals}}
+    figures = {"count": len(lines), "totals": {each["currency"]: plain(each["total"]) for each in totals}}
     return Outcome(inputs, figures, worksheet, {"method": METHOD_VERSION})
 
 

@@ -8,6 +8,7 @@ from typing import NotRequired, TypedDict
 
 from annuities.rules.documents.inputs import PayoutInputs, outcome, policy_givens, series_of, terms_of
 from annuities.rules.explanation import (
+    REMAINDER_LABEL,
     RULES,
     annuity_givens,
     annuity_readings,
@@ -28,7 +29,6 @@ CLAIMANTS = {
     BENEFICIARY: Text("the beneficiary (rules 10.11)"),
     SUCCESSOR: Text("the beneficiary's successor (rules 10.12)"),
 }
-AT_ONCE = Text("Remainder, taken at once")
 FORGONE = Text("The remaining payments")
 CORRECTED_READING = Text(
     "Where a rate was corrected after the last payment, the remainder multiplies that payment as the corrected "
@@ -75,7 +75,7 @@ def build(inputs: RemainderInputs) -> Outcome:
     worksheet = Worksheet(
         subject=Text("Requested on {day}; it closes the agreement", day=requested_on),
         rules=RULES,
-        headline=Headline(AT_ONCE, left, terms.currency, remark),
+        headline=Headline(REMAINDER_LABEL, left, terms.currency, remark),
         givens=[
             *policy_givens(inputs),
             Given(Text("Requested by"), CLAIMANTS[inputs["claimant"]]),
