@@ -13,7 +13,7 @@ MOVED: dict[str, list[str]] = {
     "annuities.auditing": ["annuities.plugin.auditing"],
     "annuities.bank": ["annuities.imports.bank"],
     "annuities.demo": ["annuities.demo.agreements"],
-    "annuities.desk": ["annuities.plugin.desk"],
+    "annuities.desk": ["annuities.plugin.desk", "annuities.plugin.notices", "annuities.plugin.panels"],
     "annuities.filters": ["annuities.tables.filters"],
     "annuities.gathering": ["annuities.selectors.gathering"],
     "annuities.history": ["annuities.plugin.history"],

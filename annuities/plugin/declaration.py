@@ -19,7 +19,7 @@ from annuities.models import (
     RegisterLine,
     permissions,
 )
-from annuities.plugin import desk, history, reference
+from annuities.plugin import desk, history, notices, panels, reference
 from annuities.plugin.kinds import KINDS
 from annuities.services import agreements, amending, fixing, paying, rates, registers, stops
 from calculations.models import roles
@@ -91,10 +91,15 @@ PLUGIN = Plugin(
             Link(_("Rates for annuities"), reverse_lazy("annuity-rates"), permissions.VIEW_RATES),
         ],
     ),
-    notices=[desk.stale_series_notices, desk.premature_series_notices, desk.payment_notices, desk.payee_notices],
+    notices=[
+        notices.stale_series_notices,
+        notices.premature_series_notices,
+        notices.payment_notices,
+        notices.payee_notices,
+    ],
     desk_groups=[desk.groups],
     figures=[desk.figures],
     starters={"annuity": Role.UNDERWRITER},
-    searches=[desk.found],
-    party_panels=[desk.party_panels],
+    searches=[panels.found],
+    party_panels=[panels.party_panels],
 )

@@ -5,7 +5,7 @@ from functools import partial
 from django.utils.translation import gettext_lazy as _
 
 from annuities.forms import AnnuityForm
-from annuities.plugin import auditing, desk, history
+from annuities.plugin import auditing, history, panels
 from annuities.rules.documents import comparison, mandate, option, payment, register, remainder, statement
 from annuities.rules.explanation import calculate_payout
 from annuities.selectors.rates import stored_series
@@ -34,7 +34,7 @@ KINDS: list[Kind | Document] = [
         build=comparison.build,
         formulas=None,
         rule_history=None,
-        panels=desk.calculation_panels,
+        panels=panels.calculation_panels,
         is_advice=True,
     ),
     Document(
@@ -46,7 +46,7 @@ KINDS: list[Kind | Document] = [
         template="annuities/sheets/agreement.html",
         formulas=auditing.of_agreement,
         rule_history=history.of_rates,
-        panels=desk.calculation_panels,
+        panels=panels.calculation_panels,
     ),
     Document(
         code=payment.CODE,
@@ -57,7 +57,7 @@ KINDS: list[Kind | Document] = [
         template="annuities/sheets/calculation.html",
         formulas=auditing.of_payment,
         rule_history=history.of_rates,
-        panels=desk.calculation_panels,
+        panels=panels.calculation_panels,
     ),
     Document(
         code=remainder.CODE,
@@ -67,9 +67,9 @@ KINDS: list[Kind | Document] = [
         build=remainder.build,
         template="annuities/sheets/calculation.html",
         formulas=auditing.of_remainder,
-        beneficiary_role=desk.claimant_role,
+        beneficiary_role=panels.claimant_role,
         rule_history=history.of_rates,
-        panels=desk.calculation_panels,
+        panels=panels.calculation_panels,
     ),
     Document(
         code=statement.CODE,
@@ -80,7 +80,7 @@ KINDS: list[Kind | Document] = [
         template="annuities/sheets/statement.html",
         formulas=None,
         rule_history=None,
-        panels=desk.calculation_panels,
+        panels=panels.calculation_panels,
     ),
     Document(
         code=mandate.CODE,
@@ -92,7 +92,7 @@ KINDS: list[Kind | Document] = [
         attaches_inputs=False,
         formulas=None,
         rule_history=None,
-        panels=desk.calculation_panels,
+        panels=panels.calculation_panels,
     ),
     Document(
         code=register.CODE,
@@ -104,6 +104,6 @@ KINDS: list[Kind | Document] = [
         attaches_inputs=False,
         formulas=None,
         rule_history=None,
-        panels=desk.register_panels,
+        panels=panels.register_panels,
     ),
 ]
