@@ -17,12 +17,12 @@ from policyholders.models import Policyholder
 #: Half of 20% is 10% a year, so 4,000 over four years pays these.
 PAYMENTS = [Decimal(amount) for amount in ("1100.00", "1210.00", "1331.00", "1464.10")]
 TERMS = {"years": 4, "payments_per_year": 1, "share": Decimal("0.5"), "first_payment": "arrears"}
-START = date(2020, 1, 1)
+START, TODAY = date(2020, 1, 1), date(2023, 6, 1)
 
 _serials = count(1)
 
 
-def flat_series(code="flat", known_through=date(2023, 6, 1), basis="refinancing"):
+def flat_series(code="flat", known_through=TODAY, basis="refinancing"):
     series = RateSeries.objects.create(code=code, basis=basis, name_ru="Двадцать", known_through=known_through)
     Rate.objects.create(series=series, starts_on=date(2019, 1, 1), percent=Decimal(20))
     return series

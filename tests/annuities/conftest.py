@@ -1,5 +1,3 @@
-from datetime import date
-
 import pytest
 from django.utils import timezone
 
@@ -16,7 +14,7 @@ def set_today(monkeypatch):
     def move(day):
         monkeypatch.setattr(timezone, "localdate", lambda *args: day)
 
-    move(date(2023, 6, 1))
+    move(book.TODAY)
     return move
 
 

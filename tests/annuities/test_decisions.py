@@ -13,11 +13,10 @@ from calculations.services import answers, approval, drafts
 from calculations.services.common import Conflict
 from policyholders.models import Policyholder
 from tests.annuities import book
-from tests.annuities.book import PAYMENTS, START, TERMS, fix, ledger, pay
+from tests.annuities.book import PAYMENTS, START, TERMS, TODAY, fix, ledger, pay
 from tests.support import approve, is_wholly_signed, pages_of
 
 pytestmark = pytest.mark.usefixtures("organisation")
-TODAY = date(2023, 6, 1)
 
 
 @pytest.fixture

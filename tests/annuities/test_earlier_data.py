@@ -12,7 +12,7 @@ from annuities.rules.settlements import Settlement, balance
 from annuities.services import agreements, amending, rates
 from calculations.db import guards
 from calculations.services import approval, drafts, records
-from tests.annuities.book import pay
+from tests.annuities.book import TODAY, pay
 
 
 def test_entries_take_their_payees_of_the_day_from_the_log(annuity, child, underwriter):
@@ -48,7 +48,7 @@ def test_a_settlement_without_shares_covers_the_entries_before_it(differences, s
 def test_a_waiting_remainder_that_multiplied_a_wrong_payment_is_refused(annuity, series, underwriter, approver):
     pay(underwriter, annuity, 1, 2)
     rates.correct(underwriter, series, date(2021, 1, 1), Decimal(30), "Missed")
-    sheet = agreements.request_remainder(underwriter, annuity, date(2023, 6, 1))
+    sheet = agreements.request_remainder(underwriter, annuity, TODAY)
     assert approval.objections(approver, sheet) == []
     earlier = dict(sheet.inputs)
     earlier["last_amount"] = earlier.pop("really_paid")

@@ -15,7 +15,7 @@ from calculations.models import Job
 from calculations.rules.dates import add_months
 from calculations.services.common import Conflict
 from tests.annuities import book
-from tests.annuities.book import PAYMENTS, fix, ledger, pay
+from tests.annuities.book import PAYMENTS, TODAY, fix, ledger, pay
 
 pytestmark = pytest.mark.both_databases
 
@@ -59,7 +59,7 @@ def test_taking_back_the_known_date_makes_unpaid_payments_wait(annuity, series, 
     rates.extend(underwriter, series, {}, date(2020, 6, 1))
     fix()
     assert ledger(annuity) == [(1, "paid", PAYMENTS[0]), (2, "waiting", None), (3, "waiting", None)]
-    rates.extend(underwriter, series, {}, date(2023, 6, 1))
+    rates.extend(underwriter, series, {}, TODAY)
     fix()
     assert ledger(annuity) == [(1, "paid", PAYMENTS[0]), (2, "fixed", PAYMENTS[1]), (3, "fixed", PAYMENTS[2])]
     assert not annuity.payments.exclude(former_amount=None).exists()

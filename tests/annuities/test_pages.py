@@ -18,7 +18,7 @@ from calculations.operations.demo import Cast
 from calculations.services import issuing
 from policyholders.models import Policyholder
 from tests.annuities import book
-from tests.annuities.book import fix, pay, unsettled
+from tests.annuities.book import TODAY, fix, pay, unsettled
 from tests.support import pages_of
 
 LISTS = ["agreements", "due", "waiting", "register", "differences", "statements"]
@@ -148,7 +148,7 @@ def test_the_day_s_list_is_recorded_once_and_exports_as_a_register(clerk, annuit
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(clerk.get(f"{register}&export=xlsx").getvalue()))
     rows = workbook.get_sheet_by_index(0).to_python()[1:]
     assert [(row[0], row[2], row[5], row[7]) for row in rows] == [
-        (date(2023, 6, 1), f"Payment {number}", amount, "=17") for number, amount in ((3, 1331), (2, 1210), (1, 1100))
+        (TODAY, f"Payment {number}", amount, "=17") for number, amount in ((3, 1331), (2, 1210), (1, 1100))
     ]
 
 
@@ -211,5 +211,5 @@ def test_the_list_does_not_count_a_payment_that_the_bank_returned(clerk, annuity
 def test_a_remainder_s_page_calls_its_successor_so(clerk, annuity, underwriter):
     pay(underwriter, annuity, 1)
     heir = Policyholder.objects.create(kind="person", name="Ёлкина Анна")
-    sheet = agreements.request_remainder(underwriter, annuity, date(2023, 6, 1), heir, "Certificate 7")
+    sheet = agreements.request_remainder(underwriter, annuity, TODAY, heir, "Certificate 7")
     assert f'<dt>Successor</dt><dd><a href="{heir.get_absolute_url()}">' in clerk.get(sheet.get_absolute_url()).text

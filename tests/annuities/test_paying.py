@@ -1,11 +1,10 @@
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from threading import Barrier
 
 import pytest
 from django.core.exceptions import PermissionDenied
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, transaction
 
 from annuities.models import Agreement, Entry, Stage
 from annuities.selectors import agreements
@@ -15,11 +14,10 @@ from annuities.services import amending, fixing, paying, rates
 from calculations.models import Entry as LogEntry
 from calculations.services.common import Conflict
 from tests.annuities import book
-from tests.annuities.book import PAYMENTS, fix, ledger, pay, unsettled
+from tests.annuities.book import PAYMENTS, TODAY, fix, ledger, pay, unsettled
+from tests.support import race
 
 pytestmark = pytest.mark.both_databases
-
-needs_row_locks = pytest.mark.skipif(connection.vendor == "sqlite", reason="threads cannot share SQLite in memory")
 
 
 def test_a_payment_is_recorded_once_and_logged(annuity, underwriter):
@@ -53,7 +51,7 @@ def test_only_those_who_pay_may_record_reverse_or_settle(annuity, underwriter, a
     for act in (
         lambda: pay(actuary, annuity, 2),
         lambda: amending.reverse(actuary, Entry.objects.get(), "why"),
-        lambda: amending.settle(actuary, annuity, Decimal(1), date(2023, 6, 1), "why"),
+        lambda: amending.settle(actuary, annuity, Decimal(1), TODAY, "why"),
     ):
         with pytest.raises(PermissionDenied):
             act()
@@ -127,11 +125,11 @@ def test_a_corrected_rate_leaves_paid_amounts_and_lists_the_difference(
     assert [agreements.unsettled(each) for each in with_differences()] == [difference]
 
     with pytest.raises(Conflict, match="has changed"):
-        amending.settle(underwriter, annuity, -difference, date(2023, 6, 1), "Order 5")
-    entry = amending.settle(underwriter, annuity, difference, date(2023, 6, 1), "Order 5")
+        amending.settle(underwriter, annuity, -difference, TODAY, "Order 5")
+    entry = amending.settle(underwriter, annuity, difference, TODAY, "Order 5")
     assert (entry.kind, entry.amount, unsettled(annuity)) == (kind, difference, 0)
     with pytest.raises(Conflict, match="no difference"):
-        amending.settle(underwriter, annuity, difference, date(2023, 6, 1), "Order 5")
+        amending.settle(underwriter, annuity, difference, TODAY, "Order 5")
 
     with committing():
         rates.correct(underwriter, series, date(2021, 1, 1), None, "It was right after all")
@@ -144,8 +142,8 @@ def test_only_an_approver_writes_a_difference_off_and_no_money_moves(annuity, se
     pay(underwriter, annuity, 1, 2)
     rates.correct(underwriter, series, date(2021, 1, 1), Decimal(10), "Missed")
     with pytest.raises(PermissionDenied):
-        amending.settle(underwriter, annuity, Decimal(-55), date(2023, 6, 1), "Small", write_off=True)
-    entry = amending.settle(approver, annuity, Decimal(-55), date(2023, 6, 1), "Small", write_off=True)
+        amending.settle(underwriter, annuity, Decimal(-55), TODAY, "Small", write_off=True)
+    entry = amending.settle(approver, annuity, Decimal(-55), TODAY, "Small", write_off=True)
     assert (entry.amount, unsettled(annuity)) == (0, 0)
 
 
@@ -156,23 +154,12 @@ def test_an_amount_that_a_correction_has_overtaken_is_not_paid_even_before_the_j
 
 
 def at_once(*actions):
-    barrier = Barrier(len(actions))
-
-    def outcome(action):
-        barrier.wait()
-        try:
-            action()
-        except Conflict:
-            return "refused"
-        finally:
-            connection.close()
-        return "done"
-
-    with ThreadPoolExecutor(len(actions)) as pool:
-        return sorted(pool.map(outcome, actions))
+    results = race(*actions)
+    assert [each for each in results if isinstance(each, Exception) and not isinstance(each, Conflict)] == []
+    return sorted("refused" if isinstance(each, Conflict) else "done" for each in results)
 
 
-@needs_row_locks
+@pytest.mark.postgresql
 def test_two_people_and_the_job_at_once_record_a_payment_once(committed, annuity, underwriter, approver):
     def record(user):
         return lambda: pay(user, Agreement.objects.get(), 1, 2)
@@ -181,7 +168,7 @@ def test_two_people_and_the_job_at_once_record_a_payment_once(committed, annuity
     assert [entry.amount for entry in Entry.objects.order_by("id")] == PAYMENTS[:2]
 
 
-@needs_row_locks
+@pytest.mark.postgresql
 def test_without_the_lock_the_same_race_would_pay_twice(committed, annuity, underwriter, monkeypatch):
     both_have_read, obstacle = Barrier(2, timeout=10), paying._obstacle
 
@@ -195,11 +182,11 @@ def test_without_the_lock_the_same_race_would_pay_twice(committed, annuity, unde
     assert Entry.objects.count() == 2
 
 
-@needs_row_locks
+@pytest.mark.postgresql
 def test_two_people_at_once_reverse_or_settle_once(committed, annuity, series, underwriter):
     pay(underwriter, annuity, 1, 2, 3)
     entry = Entry.objects.select_related("agreement").get(payment__number=3)
     assert at_once(*[lambda: amending.reverse(underwriter, entry, "why")] * 2) == ["done", "refused"]
     rates.correct(underwriter, series, date(2021, 1, 1), Decimal(30), "Missed")
-    settle = [lambda: amending.settle(underwriter, annuity, Decimal(55), date(2023, 6, 1), "why")] * 2
+    settle = [lambda: amending.settle(underwriter, annuity, Decimal(55), TODAY, "why")] * 2
     assert at_once(*settle) == ["done", "refused"]

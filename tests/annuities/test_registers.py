@@ -21,11 +21,10 @@ from calculations.services import approval, drafts, records
 from calculations.services.common import Conflict
 from calculations.text.language import say
 from tests.annuities import book
-from tests.annuities.book import IBAN, OTHER_IBAN, born, fix, ledger, pay, person, unsettled
+from tests.annuities.book import IBAN, OTHER_IBAN, TODAY, born, fix, ledger, pay, person, unsettled
 from tests.support import approve, race
 
 pytestmark = pytest.mark.usefixtures("undrawn")
-TODAY = date(2023, 6, 1)
 
 
 @pytest.fixture

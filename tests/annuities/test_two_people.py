@@ -13,10 +13,10 @@ from annuities.services import agreements, amending, rates
 from calculations.imports import uploads
 from calculations.models import Organisation
 from calculations.services.common import Conflict
-from tests.annuities.book import admin_form, fix, pay
+from tests.annuities.book import TODAY, admin_form, fix, pay
 from tests.support import approve
 
-TODAY, SECOND_YEAR = date(2023, 6, 1), date(2021, 1, 1)
+SECOND_YEAR = date(2021, 1, 1)
 ANOTHER = "another person must record it"
 
 
