@@ -85,7 +85,7 @@ PLUGIN = Plugin(
             Link(_("Payment registers"), reverse_lazy("annuity-bank-registers"), permissions.VIEW),
             Link(_("Recipients"), reverse_lazy("annuity-payees"), permissions.VIEW),
             Link(_("Payments waiting for a rate"), reverse_lazy("annuity-waiting"), permissions.VIEW),
-            Link(_("Register of payments"), reverse_lazy("annuity-register"), permissions.VIEW),
+            Link(_("Journal of payments"), reverse_lazy("annuity-register"), permissions.VIEW),
             Link(_("Over- and underpayments"), reverse_lazy("annuity-differences"), permissions.VIEW),
             Link(_("Annual statements"), reverse_lazy("annuity-statements"), permissions.VIEW),
             Link(_("Rates for annuities"), reverse_lazy("annuity-rates"), permissions.VIEW_RATES),

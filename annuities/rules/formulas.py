@@ -62,7 +62,7 @@ def _schedule(places: int, rows: list[dict[str, Any]], after: int = 0, index: st
 def _rates(series: Series) -> Grid:
     columns = [
         GridColumn("from", Text("in force from")),
-        GridColumn("percent", Text("Rate, %")),
+        GridColumn("percent", Text("Yearly rate, %")),
         GridColumn("step", Text("Change"), "{percent}-{percent_above}"),
     ]
     return Grid("rates", Text("Rates"), columns, [{"from": day, "percent": percent} for day, percent in series.rates])

@@ -73,8 +73,8 @@ def _record(request: HttpRequest, form: PaymentListForm, rows: QuerySet[Payment]
     else:
         count = paying.record(user, form.ticked(), form.day, reference)
     done = ngettext(
-        "%(count)s payment is recorded. “Excel” and “CSV” give this register for accounts.",
-        "%(count)s payments are recorded. “Excel” and “CSV” give this register for accounts.",
+        "%(count)s payment is recorded. “Excel” and “CSV” give this list for accounts.",
+        "%(count)s payments are recorded. “Excel” and “CSV” give this list for accounts.",
         count,
     )
     messages.success(request, done % {"count": say(count)})
@@ -104,11 +104,11 @@ def register(request: HttpRequest) -> HttpResponseBase:
     filters = EntryFilter(request.GET, entries())
     return list_page(
         request,
-        _("Register of payments"),
+        _("Journal of payments"),
         filters,
         EntryTable,
         empty=_("No payment is recorded yet. Record them under “Payments due”."),
-        template="annuities/register.html",
+        template="annuities/journal.html",
         totals=payments.totals(chosen(filters), "currency"),
     )
 

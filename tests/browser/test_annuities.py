@@ -92,7 +92,7 @@ def test_an_agreement_from_approval_through_payments_and_a_correction_to_the_rem
     expect(page.get_by_role("row", name="ДС-7777")).to_contain_text(re.compile(SECOND))
     with page.expect_download() as download:
         press(page, "Excel")
-    assert download.value.suggested_filename == "Register of payments.xlsx"
+    assert download.value.suggested_filename == "Journal of payments.xlsx"
 
     correct_rate(actuary, "10,5")
     try:

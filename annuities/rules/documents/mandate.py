@@ -8,7 +8,7 @@ from annuities.rules.accounts import Account, spaced
 from annuities.rules.documents.inputs import Inputs, outcome, policy_givens
 from annuities.rules.explanation import RULES
 from annuities.rules.payees import Person
-from calculations.rules.text import Formula, Shown, Text
+from calculations.rules.text import Formula, Plural, Shown, Text
 from calculations.rules.worksheet import Column, Headline, Outcome, Row, Table, Worksheet
 
 CODE = "annuity_payee"
@@ -126,10 +126,12 @@ def _letter(inputs: MandateInputs) -> Iterator[Shown]:
 
 def _warnings(inputs: MandateInputs) -> Iterator[Text]:
     if count := inputs["unrecorded"]:
-        yield Text(
-            "Payments that were due before the death and are not recorded: {count}. They will go to the successor. "
+        yield Plural(
+            "{count} payment that was due before the death is not recorded, and will go to the successor. "
+            "Record it first if it was made.",
+            "{count} payments that were due before the death are not recorded, and will go to the successor. "
             "Record them first if they were made.",
-            count=count,
+            count,
         )
     if policies := inputs["shared_with"]:
         yield Text(

@@ -20,7 +20,7 @@ from annuities.rules.request import AnnuityRequest
 from annuities.rules.schedule import Payment, remainder, schedule, total
 from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import plain
-from calculations.rules.text import Formula, Shown, Text
+from calculations.rules.text import Formula, Plural, Shown, Text
 from calculations.rules.worksheet import Given, Headline, Outcome, Step, Worksheet
 
 CODE = "annuity_remainder"
@@ -115,8 +115,10 @@ def _corrected_givens(inputs: RemainderInputs) -> Iterator[Given]:
 
 def _warnings(rest: list[Payment], requested_on: date) -> Iterator[Text]:
     if unpaid := sum(payment.due_on <= requested_on for payment in rest):
-        yield Text(
-            "Payments that were due by the day of the request and are not made: {count}. The remainder replaces "
-            "them, without their indexation. Record them first if they are to be paid.",
-            count=unpaid,
+        yield Plural(
+            "{count} payment that was due by the day of the request is not made. The remainder replaces it, "
+            "without its indexation. Record it first if it is to be paid.",
+            "{count} payments that were due by the day of the request are not made. The remainder replaces them, "
+            "without their indexation. Record them first if they are to be paid.",
+            unpaid,
         )
