@@ -109,7 +109,7 @@ def _annuity(request: AnnuityRequest, inputs: Mapping[str, object]) -> Outcome:
     if request.paid is not None:
         last_amount = payments[request.paid - 1].amount if request.paid else None
         left = remainder(terms, request.paid, last_amount)
-        steps.append(remainder_step(terms, request.paid, last_amount, left))
+        steps.append(replace(remainder_step(terms, request.paid, last_amount, left), section=Text("Total")))
         figures["remainder"] = plain(left)
         made = Text("Payments made: {paid} of {count}.", paid=request.paid, count=terms.count)
         headline = Headline(REMAINDER_LABEL, left, terms.currency, made)
@@ -288,9 +288,7 @@ def remainder_step(terms: Terms, paid: int, last_amount: Decimal | None, left: D
     if last_amount is not None:
         formula = Text("last payment made × payments left")
         numbers = Formula("{amount} × ({count} − {paid})", amount=last_amount, count=terms.count, paid=paid)
-    return Step(
-        "remainder", REMAINDER_LABEL, left, formula, numbers, terms.currency, source="§ III", section=Text("Total")
-    )
+    return Step("remainder", REMAINDER_LABEL, left, formula, numbers, terms.currency, source="§ III")
 
 
 def schedule_table(terms: Terms, payments: list[Payment]) -> Table:

@@ -131,7 +131,8 @@ def test_the_remainder_goes_to_the_successor_and_closes_the_agreement(annuity, u
         agreements.request_remainder(underwriter, annuity, TODAY, heir)
     sheet = approve(approver, agreements.request_remainder(underwriter, annuity, TODAY, heir, "Certificate 7"))
     assert sheet.result == {"remainder": "2420.00", "forgone": "2795.10"}
-    assert "2 795,10 BYN" in pages_of(sheet.sheet.file.path)[0]
+    first_page = pages_of(sheet.sheet.file.path)[0]
+    assert "2 795,10 BYN" in first_page and "Проверить лист" in first_page
     assert sheet.worksheet["warnings"][0].startswith("1 payment that was due")
     set_today(date(2025, 1, 1))
     fix()

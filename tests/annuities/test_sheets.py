@@ -41,7 +41,8 @@ def test_a_paid_payment_has_one_sheet_which_outlasts_a_correction_but_not_a_reve
     rates.correct(underwriter, series, date(2021, 1, 1), Decimal(30), "Missed")
     fix()
     sheet = sheets.issue_payment_sheet(underwriter, annuity, 2)
-    assert "1 210,00 BYN" in pages_of(sheet.sheet.file.path)[0]
+    (page,) = pages_of(sheet.sheet.file.path)
+    assert "1 210,00 BYN" in page
     assert sheets.issue_payment_sheet(underwriter, annuity, 2) == sheet
     amending.reverse(underwriter, Entry.objects.latest("id"), "Wrong account")
     assert Calculation.objects.get(pk=sheet.pk).is_withdrawn
