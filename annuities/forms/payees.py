@@ -51,7 +51,7 @@ class ReasonForm(forms.Form):
 
 
 class DeathForm(forms.Form):
-    person = forms.ModelChoiceField(Policyholder.objects.none(), label=_("Who has died"))
+    person = forms.ModelChoiceField(Policyholder.objects.none(), label=_("Who has died"), empty_label="—")
     died_on = DayField(label=_("Date of death"))
     grounds = forms.CharField(label=_("Document"), help_text=_("Such as the death certificate."), max_length=300)
 

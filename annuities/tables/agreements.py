@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from annuities.models import Agreement
 from annuities.selectors.agreements import unsettled
 from annuities.tables.columns import BadgeColumn
-from calculations.text.language import say
+from calculations.text.language import say, sentence
 from calculations.web.tables import NO_WRAP, DayColumn, FigureColumn, ListTable
 
 
@@ -26,7 +26,7 @@ class AgreementTable(ListTable):
         pass
 
     def render_payout(self, record: Agreement) -> str:
-        return say(record.way)
+        return sentence(record.way)
 
     def render_sum(self, record: Agreement) -> str:
         return say(record.money(record.sum))

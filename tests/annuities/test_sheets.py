@@ -6,14 +6,17 @@ from decimal import Decimal
 import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
+from django.utils import translation
 
 from annuities.models import Entry, RateSeries
 from annuities.rules.documents import payment
+from annuities.rules.formulas import payment_formulas
 from annuities.selectors import gathering
 from annuities.selectors.sheets import sheets_of, statements
 from annuities.services import amending, rates, sheets
 from calculations.models import Calculation
 from calculations.services.common import Conflict
+from calculations.text.language import say
 from tests.annuities import book
 from tests.annuities.book import fix, pay
 from tests.support import is_wholly_signed, pages_of
@@ -32,6 +35,12 @@ def test_a_worksheet_goes_down_to_the_days_at_each_rate(child, set_today):
         (date(2017, 1, 18), date(2017, 1, 31), 17, 14),
     ]
     assert Decimal(built.figures["amount"]) == stored.amount
+
+
+def test_a_workbook_does_not_call_an_interest_rate_a_tariff(annuity, series):
+    _payments, history = payment_formulas(annuity.terms(), series.for_rules(), 1, Decimal(1), book.PAYMENTS[0]).grids
+    with translation.override("ru"):
+        assert say(history.columns[1].heading) == "Ставка, % годовых"
 
 
 def test_a_paid_payment_has_one_sheet_which_outlasts_a_correction_but_not_a_reversal(annuity, series, underwriter):

@@ -82,7 +82,7 @@ def test_an_agreement_from_approval_through_payments_and_a_correction_to_the_rem
     expect(page.locator(".headline-value")).to_contain_text(re.compile(FIRST))
     page.fill("[name=paid_on]", "03.01.2019")
     page.get_by_role("button", name="Record as paid").dblclick()
-    expect(main).to_contain_text("Payments made: 1 / 5")
+    expect(main).to_contain_text("Payments made: 1 of 5")
 
     open_menu(page, "Payments due")
     page.fill("[name=q]", "ДС-7777")
@@ -187,6 +187,6 @@ def test_a_month_from_a_minor_s_guardian_to_a_paid_register_and_a_payment_sent_b
     press(page, "Bank sent it back")
     page.fill("[name=reason]", "Wrong purpose")
     press(page, "Record as sent back")
-    expect(main).to_contain_text("Payments made: 1 / 2")
+    expect(main).to_contain_text("Payments made: 1 of 2")
     open_menu(page, "Payments due")
     expect(page.get_by_role("row", name="ДС 0101")).to_contain_text("through the guardian Примерова Анна")
