@@ -6,14 +6,17 @@ from decimal import Decimal
 import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
+from django.utils import translation
 
 from annuities.models import Entry, RateSeries
 from annuities.rules.documents import payment
+from annuities.rules.formulas import payment_formulas
 from annuities.selectors import gathering
 from annuities.selectors.sheets import sheets_of, statements
 from annuities.services import amending, rates, sheets
 from calculations.models import Calculation
 from calculations.services.common import Conflict
+from calculations.text.language import say
 from tests.annuities import book
 from tests.annuities.book import fix, pay
 from tests.support import is_wholly_signed, pages_of
@@ -34,6 +37,12 @@ def test_a_worksheet_goes_down_to_the_days_at_each_rate(child, set_today):
     assert Decimal(built.figures["amount"]) == stored.amount
 
 
+def test_a_workbook_does_not_call_an_interest_rate_a_tariff(annuity, series):
+    _payments, history = payment_formulas(annuity.terms(), series.for_rules(), 1, Decimal(1), book.PAYMENTS[0]).grids
+    with translation.override("ru"):
+        assert say(history.columns[1].heading) == "Ставка, % годовых"
+
+
 def test_a_paid_payment_has_one_sheet_which_outlasts_a_correction_but_not_a_reversal(annuity, series, underwriter):
     with pytest.raises(Conflict, match="Only a payment that was made"):
         sheets.issue_payment_sheet(underwriter, annuity, 1)
@@ -41,7 +50,8 @@ def test_a_paid_payment_has_one_sheet_which_outlasts_a_correction_but_not_a_reve
     rates.correct(underwriter, series, date(2021, 1, 1), Decimal(30), "Missed")
     fix()
     sheet = sheets.issue_payment_sheet(underwriter, annuity, 2)
-    assert "1 210,00 BYN" in pages_of(sheet.sheet.file.path)[0]
+    (page,) = pages_of(sheet.sheet.file.path)
+    assert "1 210,00 BYN" in page
     assert sheets.issue_payment_sheet(underwriter, annuity, 2) == sheet
     amending.reverse(underwriter, Entry.objects.latest("id"), "Wrong account")
     assert Calculation.objects.get(pk=sheet.pk).is_withdrawn

@@ -8,6 +8,7 @@ from typing import NotRequired, TypedDict
 
 from annuities.rules.documents.inputs import PayoutInputs, outcome, policy_givens, series_of, terms_of
 from annuities.rules.explanation import (
+    REMAINDER_LABEL,
     RULES,
     annuity_givens,
     annuity_readings,
@@ -19,7 +20,7 @@ from annuities.rules.request import AnnuityRequest
 from annuities.rules.schedule import Payment, remainder, schedule, total
 from calculations.rules.charts import Bar, Bars, Tone
 from calculations.rules.exact import plain
-from calculations.rules.text import Formula, Shown, Text
+from calculations.rules.text import Formula, Plural, Shown, Text
 from calculations.rules.worksheet import Given, Headline, Outcome, Step, Worksheet
 
 CODE = "annuity_remainder"
@@ -28,7 +29,6 @@ CLAIMANTS = {
     BENEFICIARY: Text("the beneficiary (rules 10.11)"),
     SUCCESSOR: Text("the beneficiary's successor (rules 10.12)"),
 }
-AT_ONCE = Text("Remainder, taken at once")
 FORGONE = Text("The remaining payments")
 CORRECTED_READING = Text(
     "Where a rate was corrected after the last payment, the remainder multiplies that payment as the corrected "
@@ -75,7 +75,7 @@ def build(inputs: RemainderInputs) -> Outcome:
     worksheet = Worksheet(
         subject=Text("Requested on {day}; it closes the agreement", day=requested_on),
         rules=RULES,
-        headline=Headline(AT_ONCE, left, terms.currency, remark),
+        headline=Headline(REMAINDER_LABEL, left, terms.currency, remark),
         givens=[
             *policy_givens(inputs),
             Given(Text("Requested by"), CLAIMANTS[inputs["claimant"]]),
@@ -115,8 +115,10 @@ def _corrected_givens(inputs: RemainderInputs) -> Iterator[Given]:
 
 def _warnings(rest: list[Payment], requested_on: date) -> Iterator[Text]:
     if unpaid := sum(payment.due_on <= requested_on for payment in rest):
-        yield Text(
-            "Payments that were due by the day of the request and are not made: {count}. The remainder replaces "
-            "them, without their indexation. Record them first if they are to be paid.",
-            count=unpaid,
+        yield Plural(
+            "{count} payment that was due by the day of the request is not made. The remainder replaces it, "
+            "without its indexation. Record it first if it is to be paid.",
+            "{count} payments that were due by the day of the request are not made. The remainder replaces them, "
+            "without their indexation. Record them first if they are to be paid.",
+            unpaid,
         )
