@@ -118,6 +118,7 @@ MOVED: dict[str, list[str]] = {
     "tariffs.rules.base_rate_explanation": ["tariffs.rules.studies.base_rate_explanation"],
     "tariffs.rules.book": ["tariffs.rules.books.book"],
     "tariffs.rules.contents": ["tariffs.rules.books.contents"],
+    "tariffs.rules.contracts": ["tariffs.rules.renewals"],
     "tariffs.rules.experience": ["tariffs.rules.studies.experience"],
     "tariffs.rules.formulas": ["tariffs.rules.studies.rate_formulas"],
     "tariffs.rules.impact": ["tariffs.rules.studies.impact"],

@@ -17,13 +17,8 @@ class Rows(forms.BaseInlineFormSet):
     def add_fields(self, form: Any, index: int | None) -> None:
         super().add_fields(form, index)
         for name, field in form.fields.items():
-            kind = (
-                "form-check-input"
-                if name == "DELETE"
-                else "form-select"
-                if isinstance(field.widget, forms.Select)
-                else "form-control"
-            )
+            control = "form-select" if isinstance(field.widget, forms.Select) else "form-control"
+            kind = "form-check-input" if name == "DELETE" else control
             field.widget.attrs |= {
                 "class": f"{kind} {field.widget.attrs.get('class', '')}",
                 "aria-label": field.label or name,

@@ -29,6 +29,7 @@ from tariffs.imports.columns import (
     changes_in,
     code_for,
     codes_by_word,
+    refusal_of,
 )
 from tariffs.models import Claim, ClaimPayment, ContractLine
 from tariffs.rules.books.book import Risk
@@ -49,8 +50,9 @@ from tariffs.selectors.contracts import NOTHING
 from tariffs.selectors.incurred import with_costs
 from tariffs.selectors.register import InsuredLine, insured_lines
 from tariffs.services.bulk_rows import Values
+from tariffs.services.claim_checks import sheet_faults
 from tariffs.services.claim_register import ON_AN_ACT, ClaimHead, Payout, store_claims
-from tariffs.services.claims import ADD_CLAIM, sheet_faults
+from tariffs.services.claims import ADD_CLAIM
 
 STATUSES = {
     Claim.Status.OPEN.value: "на урегулировании|заявлен|открыт|being settled",
@@ -66,6 +68,7 @@ OF_THE_CLAIM = ("contract_number", "risk", "occurred_on", "status", "description
 ONLY_PAYOUT = "1"
 _LONGEST_UNIT = 100
 _COLUMNS = {"number": "claim_number", "line": "contract_number"}
+_AMBIGUOUS = Text("several lines of the contract fit: name the risk, or record the claim on the contract's page")
 _NUMBERED_BY_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -220,28 +223,18 @@ class ClaimImporter(Importer):
 
     def _line(self, values: Values, contracts: dict[str, list[InsuredLine]]) -> InsuredLine:
         if (lines := contracts.get(values["contract_number"])) is None:
-            raise Refusal([Fault("contract_number", Text("there is no such contract: import the contracts first"))])
+            raise refusal_of("contract_number", Text("there is no such contract: import the contracts first"))
         fitting = lines
         if values["risk"]:
             risk = code_for(values["risk"], self._risk_codes[lines[0].book_id])
             if not (fitting := [line for line in lines if line.risk == risk]):
-                raise Refusal([Fault("risk", not_among(values["risk"], (line.risk for line in lines)))])
+                raise refusal_of("risk", not_among(values["risk"], (line.risk for line in lines)))
         if values["ordinal"]:
             fitting = [line for line in fitting if line.ordinal == values["ordinal"]]
             if not fitting:
-                raise Refusal([Fault("ordinal", Text("the contract has no such line of this risk"))])
+                raise refusal_of("ordinal", Text("the contract has no such line of this risk"))
         if len(fitting) > 1:
-            raise Refusal(
-                [
-                    Fault(
-                        "risk",
-                        Text(
-                            "several lines of the contract fit: name the risk, or record the claim on the contract's "
-                            "page"
-                        ),
-                    )
-                ]
-            )
+            raise refusal_of("risk", _AMBIGUOUS)
         return fitting[0]
 
     def _read(
@@ -266,21 +259,16 @@ class ClaimImporter(Importer):
             except Refusal as refusal:
                 faults += refusal.faults
         elif values["amount"] or values["paid_on"] or values["payment_number"]:
-            faults.append(
-                Fault(
-                    "paid_on" if values["amount"] else "amount", Text("a payout needs a date and an amount above zero")
-                )
-            )
+            lacking = "paid_on" if values["amount"] else "amount"
+            faults.append(Fault(lacking, Text("a payout needs a date and an amount above zero")))
         declined = values["status"] == Claim.Status.DECLINED
-        for each in (
-            {name: vars(payment) for name, payment in stored.items()} | ({payout["number"]: payout} if payout else {})
-        ).values():
-            faults += payout_faults(
-                values["occurred_on"], declined, each["paid_on"], each["amount"], line.currency, today
-            )
-            faults += early_payout_faults(
-                values["notified_on"] or (claim.notified_on if claim else None), each["paid_on"]
-            )
+        notified_on = values["notified_on"] or (claim.notified_on if claim else None)
+        paid = {key: (each.paid_on, each.amount) for key, each in stored.items()}
+        if payout:
+            paid[payout["number"]] = payout["paid_on"], payout["amount"]
+        for paid_on, amount in paid.values():
+            faults += payout_faults(values["occurred_on"], declined, paid_on, amount, line.currency, today)
+            faults += early_payout_faults(notified_on, paid_on)
         before = stored.get(payout["number"]) if payout else None
         if payout and before and before.settlement_id and changes_in(vars(before), payout):
             faults.append(Fault("amount", ON_AN_ACT))
@@ -314,14 +302,14 @@ class ClaimImporter(Importer):
             return same[0]
         if any(number != ONLY_PAYOUT and not _NUMBERED_BY_DATE.fullmatch(number) for number in stored):
             message = Text("the claim already has numbered payouts: give this one's number")
-            raise Refusal([Fault("payment_number", message)])
+            raise refusal_of("payment_number", message)
         if same_day:
             message = Text(
                 "the payout {number} of that day is {amount}: give its number to correct it, or a new one to add to it",
                 number=same_day[0],
                 amount=stored[same_day[0]].amount,
             )
-            raise Refusal([Fault("payment_number", message)])
+            raise refusal_of("payment_number", message)
         if stored or values["claim_number"] in self._with_first_payout:
             return str(values["paid_on"].isoformat())
         self._with_first_payout.add(values["claim_number"])
@@ -360,7 +348,7 @@ class ClaimImporter(Importer):
         elif (first := self._payout_rows.setdefault((number, payout["number"]), row)) == row:
             self._ledgers[line.pk].append(_Entry(row, number, charge, payout["number"], payout["amount"]))
         else:
-            raise Refusal([Fault("payment_number", Text("row {row} has the same key", row=str(first)))])
+            raise refusal_of("payment_number", Text("row {row} has the same key", row=str(first)))
 
     def _stored_entries(self, line: InsuredLine) -> Iterator[_Entry]:
         for number, account in self._accounts[line.pk].items():
@@ -370,7 +358,7 @@ class ClaimImporter(Importer):
 
     def _charge(self, line: InsuredLine, account: Account | None, number: str, day: date, unit: str) -> Charge:
         if (cover := self._covers.on(line, day)) is None:
-            raise Refusal([Fault("occurred_on", NOT_COVERED)])
+            raise refusal_of("occurred_on", NOT_COVERED)
         sum_insured, count = cover
         approved = account.committed if account and account.outstanding else NOTHING
         return Charge(day, unit_of(number, unit, count), approved, sum_insured, count)

@@ -9,7 +9,7 @@ from calculations.imports.columns import Code, Column, Count, words
 from calculations.imports.importer import is_same
 from calculations.rules.exact import plain
 from calculations.rules.parsing import Unreadable, echo, parse_number
-from calculations.rules.request import Bounds, Reader, not_among
+from calculations.rules.request import Bounds, Fault, Reader, Refusal, not_among
 from calculations.rules.text import Text
 from tariffs.rules.quotes.request import FACTOR_TERMS, read_factor_fields
 from tariffs.services.bulk_rows import Values
@@ -82,6 +82,10 @@ def _written_factor(factor: Mapping[str, object]) -> str:
     parts = {**factor, "terms": terms} if terms else factor
     forms = {"code": "{}", "key": "[{}]", "terms": "({})", "value": "={}", "reason": ' "{}"'}
     return "".join(form.format(str(parts[name]).replace('"', '""')) for name, form in forms.items() if name in parts)
+
+
+def refusal_of(column: str, message: Text) -> Refusal:
+    return Refusal([Fault(column, message)])
 
 
 def codes_by_word(entries: Iterable[Any]) -> dict[str, str]:

@@ -29,6 +29,7 @@ from tariffs.imports.columns import (
     changes_in,
     code_for,
     codes_by_word,
+    refusal_of,
 )
 from tariffs.imports.parties import IDENTIFIERS, Parties
 from tariffs.imports.stored_contracts import (
@@ -36,7 +37,6 @@ from tariffs.imports.stored_contracts import (
     by_column,
     differences_from,
     known_contracts,
-    refusal_of,
     terms_by_column,
     with_claims,
 )

@@ -9,9 +9,8 @@ from typing import Any
 from django.db.models import QuerySet
 
 from calculations.db.bulk import among
-from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Formula, Text
-from tariffs.imports.columns import changes_in
+from tariffs.imports.columns import changes_in, refusal_of
 from tariffs.models import Claim, Contract, FirstCover
 from tariffs.rules.claims import excess_faults, loss_faults
 from tariffs.rules.cover.history import LineKey
@@ -52,10 +51,6 @@ def with_claims(known: dict[int, Known]) -> Iterable[Known]:
         known[pk].losses.append((number, day))
         known[pk].paid[line] = known[pk].paid.get(line, NOTHING) + (paid or NOTHING)
     return known.values()
-
-
-def refusal_of(column: str, message: Text) -> Refusal:
-    return Refusal([Fault(column, message)])
 
 
 def terms_by_column(terms: Values) -> dict[str, Any]:

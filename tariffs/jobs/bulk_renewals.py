@@ -21,8 +21,7 @@ from calculations.services import approval, drafts
 from calculations.services.common import Conflict, deciding
 from tariffs.models import Contract, Renewal
 from tariffs.models.runs import in_both_languages
-from tariffs.rules.contracts import next_term
-from tariffs.rules.renewals import next_number
+from tariffs.rules.renewals import next_number, next_term
 from tariffs.selectors import bulk_renewals
 from tariffs.selectors.contracts import bind_remarks
 from tariffs.selectors.renewals import with_states

@@ -18,7 +18,7 @@ def stored_name(attachment: models.Model, name: str) -> str:
 
 class Attachment(models.Model):
     contract = models.ForeignKey(Contract, related_name="attachments", **OUTLIVING)
-    #: The files of a deleted claim stay with its contract.
+    #: Empty for a file of the contract itself.
     claim = models.ForeignKey("tariffs.Claim", models.SET_NULL, "attachments", null=True)
     name = models.CharField(_("name"), max_length=200)
     file = models.FileField(_("File"), upload_to=stored_name)

@@ -91,13 +91,9 @@ class Contract(models.Model):
     def status_on(self, day: date) -> "Contract.Status":
         if self.terminated_on and self.terminated_on <= day:
             return self.Status.TERMINATED
-        return (
-            self.Status.AWAITED
-            if day < self.start
-            else self.Status.IN_FORCE
-            if day <= self.end
-            else self.Status.EXPIRED
-        )
+        if day < self.start:
+            return self.Status.AWAITED
+        return self.Status.IN_FORCE if day <= self.end else self.Status.EXPIRED
 
     def request(self, term: Term) -> QuoteRequest:
         """The quote request for the same cover over this term: the latest cover, if it was changed."""

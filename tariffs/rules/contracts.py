@@ -5,19 +5,17 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NotRequired, TypedDict
 
-from calculations.rules.dates import ONE_DAY
 from calculations.rules.exact import plain, round_half_up
 from calculations.rules.request import Refusal
-from calculations.rules.text import Formula, Joined, Plural, Shown, Text
+from calculations.rules.text import Formula, Joined, Shown, Text
 from tariffs.rules.books.book import Book, Factor
 from tariffs.rules.quotes.request import Choice, Quote
-from tariffs.rules.quotes.term import Term, last_day
+from tariffs.rules.quotes.term import Term
 from tariffs.rules.quotes.terms import StatedTerms, stated_terms
 
 #: Where the bands of change part, in percent either way. A change on an edge belongs to the smaller band.
 BAND_EDGES = (0, 5, 10, 20)
 BANDS = range(-len(BAND_EDGES), len(BAND_EDGES) + 1)
-NOTABLE_CHANGE_PERCENT = 10
 OFF_BOOK = Text("the contract was imported with a premium that its book and factors do not give")
 
 
@@ -169,18 +167,3 @@ def band_name(band: int) -> Text:
         else Formula("{low}–{high}", low=edge, high=BAND_EDGES[abs(band)])
     )
     return Text("Rise {span}%", span=span) if band > 0 else Text("Fall {span}%", span=span)
-
-
-def next_term(term: Term) -> Term:
-    """As long as the last one: in months if it ran whole months, otherwise in days."""
-    start = term.end + ONE_DAY
-    return Term(start, last_day(start, term.months) if term.is_whole_months else start + (term.end - term.start))
-
-
-def renewal_doubts(term: Term, before: Decimal, after: Decimal | None, claims: int) -> Iterator[Text]:
-    if claims:
-        yield Plural("{count} claim on the expiring contract", "{count} claims on the expiring contract", claims)
-    if after is not None and 100 * abs(after - before) > NOTABLE_CHANGE_PERCENT * before:
-        yield Text("the premium changes by more than {percent}%", percent=NOTABLE_CHANGE_PERCENT)
-    if not term.is_one_year:
-        yield Text("the term is not one year")

@@ -1,6 +1,29 @@
-"""A renewed contract's number, and whether a quote is still a plain renewal."""
+"""A renewal's term and number, what makes it need a person, and whether its quote is still a plain renewal."""
 
+from collections.abc import Iterator
+from decimal import Decimal
+
+from calculations.rules.dates import ONE_DAY
+from calculations.rules.text import Plural, Text
 from tariffs.rules.quotes.request import Quote
+from tariffs.rules.quotes.term import Term, last_day
+
+NOTABLE_CHANGE_PERCENT = 10
+
+
+def next_term(term: Term) -> Term:
+    """As long as the last one: in months if it ran whole months, otherwise in days."""
+    start = term.end + ONE_DAY
+    return Term(start, last_day(start, term.months) if term.is_whole_months else start + (term.end - term.start))
+
+
+def renewal_doubts(term: Term, before: Decimal, after: Decimal | None, claims: int) -> Iterator[Text]:
+    if claims:
+        yield Plural("{count} claim on the expiring contract", "{count} claims on the expiring contract", claims)
+    if after is not None and 100 * abs(after - before) > NOTABLE_CHANGE_PERCENT * before:
+        yield Text("the premium changes by more than {percent}%", percent=NOTABLE_CHANGE_PERCENT)
+    if not term.is_one_year:
+        yield Text("the term is not one year")
 
 
 def next_number(number: str, old_year: int, new_year: int) -> str:

@@ -11,7 +11,7 @@ from django.db.models import QuerySet, Sum
 from calculations.models import Calculation
 from calculations.rules.dates import ONE_DAY
 from calculations.rules.exact import plain
-from calculations.rules.text import Text
+from calculations.rules.text import Joined, Text
 from calculations.services import answers
 from policyholders.models import Policyholder
 from tariffs.models import Change, Claim, ClaimPayment, Contract
@@ -141,6 +141,10 @@ def beyond_in(slices: Iterable[Slice], currency: str, authority: Authorities) ->
     least = min((rating.factors * rating.level for rating in ratings), default=Fraction(1))
     largest = max(sums)
     return min((over_limits(currency, largest, 100 * (1 - least), limits) for limits in authority), key=len)
+
+
+def beyond_authority(reasons: Sequence[Text]) -> Text:
+    return Text("This contract is beyond your authority: {reasons}.", reasons=Joined("; ", tuple(reasons)))
 
 
 def judge_of(calculation: Calculation) -> Callable[[Authorities], list[Text]]:

@@ -9,23 +9,24 @@ from django.db.models.functions import Coalesce
 
 from tariffs.models import ContractLine, Slice
 from tariffs.models.claims import Claim
-from tariffs.rules.cover.earning import Stretch
+from tariffs.rules.claims import Charge
+from tariffs.selectors.claim_accounts import accounts_of
 from tariffs.selectors.cover import line_histories
 from tariffs.selectors.register import InsuredLine
 
 
-class Covers:
-    def __init__(self, line_ids: Iterable[int]) -> None:
-        lines = ContractLine.objects.filter(pk__in=list(line_ids))
-        self._histories = {history.line_id: history for history in line_histories(lines)}
-
-    def of(self, claim: Claim) -> Stretch | None:
-        """None if its line had no cover on that day."""
-        return self._histories[claim.line_id].on(claim.occurred_on)
+def charges_on(line_id: int) -> dict[int, Charge]:
+    """What each claim takes from this line, by the claim's id."""
+    (history,) = line_histories(ContractLine.objects.filter(pk=line_id))
+    return {
+        account.claim.pk: account.charge(stretch.sum_insured, stretch.count)
+        for account in accounts_of(Claim.objects.filter(line=line_id))
+        if (stretch := history.on(account.claim.occurred_on))
+    }
 
 
 class LineCovers:
-    """The same for lines that are already read. Only the changed ones need more."""
+    """For lines that are already read. Only the changed ones take a query."""
 
     def __init__(self, lines: Iterable[InsuredLine]) -> None:
         changed = ContractLine.objects.filter(pk__in=[line.pk for line in lines if line.is_changed])

@@ -9,13 +9,14 @@ from django.contrib.auth.models import User
 from django.db.models import Max, QuerySet
 
 from calculations.rules.currencies import CURRENCIES
-from calculations.rules.text import Joined, Text
+from calculations.rules.text import Text
 from tariffs.models import Contract, FormerImport
 from tariffs.rules.contracts import OFF_BOOK
 from tariffs.rules.quotes.pricing import RATE_PLACES
 from tariffs.rules.quotes.review import Authority, over_limits
 from tariffs.rules.quotes.term import Term, term_factor
 from tariffs.selectors.books import Shelf, frozen_book
+from tariffs.selectors.changes import beyond_authority
 from tariffs.selectors.quotes import approvers, limits_of
 from tariffs.selectors.register import Stored, as_concluded
 
@@ -105,5 +106,5 @@ class Judge:
         if contract.imported_by_id == user.pk:
             return Text("Nobody confirms their own import.")
         if reasons := min((self.beyond(contract, limits) for limits in authority), key=len):
-            return Text("This contract is beyond your authority: {reasons}.", reasons=Joined("; ", tuple(reasons)))
+            return beyond_authority(reasons)
         return None

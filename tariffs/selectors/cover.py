@@ -14,7 +14,6 @@ from calculations.db.bulk import batches
 from calculations.rules.exact import plain
 from tariffs.models import Change, Contract, ContractLine, FirstCover, Slice
 from tariffs.rules.books.book import Book
-from tariffs.rules.contracts import QuoteRequest
 from tariffs.rules.cover.earning import LineHistory, Stretch
 from tariffs.rules.cover.history import Cover, FirstCoverRecord, LineCover, LineRecord
 from tariffs.rules.cover.promises import UnitCover, promised
@@ -105,12 +104,6 @@ def covers_of(contract: Contract) -> list[tuple[Term, Cover]]:
 def cover_on(contract: Contract, day: date) -> Cover | None:
     """None on a day without cover."""
     return next((cover for term, cover in covers_of(contract) if term.start <= day <= term.end), None)
-
-
-def _request_on(contract: Contract, day: date, term: Term) -> QuoteRequest | None:
-    """The quote request for that day's cover over this term."""
-    cover = cover_on(contract, day)
-    return cover.request(contract.book.code, term, contract.currency) if cover else None
 
 
 def _line_cover(row: Slice | ContractLine) -> LineCover:

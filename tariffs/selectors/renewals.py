@@ -29,8 +29,9 @@ from calculations.rules.text import Shown, Text
 from calculations.rules.worksheet import Outcome
 from tariffs.models import Claim, Contract, Renewal
 from tariffs.models.runs import as_sentences
-from tariffs.rules.contracts import OFF_BOOK, change_percent, next_term, renewal_doubts
+from tariffs.rules.contracts import OFF_BOOK, change_percent
 from tariffs.rules.quotes.variants import same_object
+from tariffs.rules.renewals import next_term, renewal_doubts
 from tariffs.selectors.books import approved_versions
 from tariffs.selectors.offers import with_stages
 from tariffs.selectors.quotes import UNSIGNED, outdated_text, price_today, replay_quote

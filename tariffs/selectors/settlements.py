@@ -1,19 +1,18 @@
-"""Gathers an act or a refusal from the records, and says who may approve it and pay on it."""
+"""Gathers an act or a refusal from the records, and says who may pay on an act."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import cast
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet
 
-from calculations.models import Calculation, deputies
+from calculations.models import Calculation
 from calculations.models.selectors import is_work_of
 from calculations.rules.exact import plain
 from calculations.rules.request import NOT_NEGATIVE, POSITIVE, Fault, Reader, Refusal
 from calculations.rules.text import Text
 from calculations.services.money import takes_two_people
-from tariffs.models.claims import Claim, PayoutLimit, Settlement
+from tariffs.models.claims import Claim, Settlement
 from tariffs.rules.claims import NOT_COVERED, paid_before
 from tariffs.rules.cover.promises import UnitCover
 from tariffs.rules.indemnity import BASES, PROPORTIONAL, indemnify, read_deductible
@@ -29,8 +28,8 @@ from tariffs.rules.settlement import (
     loss_of,
 )
 from tariffs.selectors.books import Shelf
-from tariffs.selectors.claim_accounts import Account, accounts_of
-from tariffs.selectors.claim_cover import Covers
+from tariffs.selectors.claim_accounts import Account
+from tariffs.selectors.claim_cover import charges_on
 from tariffs.selectors.cover import unit_cover_on
 
 NO_CLAUSE = "none"
@@ -66,12 +65,7 @@ def cover_of(claim: Claim) -> UnitCover:
 
 
 def cover_terms(account: Account, cover: UnitCover, clause: str | None) -> CoverTerms:
-    claim, covers = account.claim, Covers([account.claim.line_id])
-    others = [
-        other.charge(stretch.sum_insured, stretch.count)
-        for other in accounts_of(Claim.objects.filter(line=claim.line_id).exclude(pk=claim.pk))
-        if (stretch := covers.of(other.claim))
-    ]
+    others = [charge for pk, charge in charges_on(account.claim.line_id).items() if pk != account.claim.pk]
     used = paid_before(account.charge(cover.sum_insured, cover.count), others)
     terms = CoverTerms(sum_insured=plain(cover.sum_insured), paid_before=plain(used))
     if (deductible := cover.deductible) and deductible.type and deductible.amount is not None:
@@ -174,43 +168,6 @@ def standing_for_payout(user: User, account: Account, amount: Decimal) -> tuple[
 
 def _refused(message: Text) -> Refusal:
     return Refusal([Fault("amount", message)])
-
-
-def payout_referral(user: User, act: Calculation) -> Text | None:
-    """None if the act is within this user's limit, or that of an approver whom they stand in for."""
-    referrals = [_beyond(each, act) for each in deputies.authorities(user, "tariffs")]
-    return referrals[0] if all(referrals) else None
-
-
-def _beyond(user: User, act: Calculation) -> Text | None:
-    """The limit is on the whole claim, so that splitting it into acts gains nothing."""
-    limits = {limit.currency: limit.amount for limit in user.payout_limits.all()}
-    currency, total = act.inputs["particulars"]["currency"], Decimal(act.result["total"])
-    if limits and currency not in limits:
-        return Text("You have no payout limit in {currency}.", currency=currency)
-    if limits and total > limits[currency]:
-        return Text(
-            "The indemnity on this claim comes to {total} {currency}, over your payout limit of {limit}.",
-            total=total,
-            currency=currency,
-            limit=limits[currency],
-        )
-    return None
-
-
-def entitled_to_approve(act: Calculation) -> Iterator[User]:
-    colleagues = deputies.approvers("tariffs").prefetch_related("payout_limits").order_by("last_name", "username")
-    return (each for each in colleagues if each.pk != act.author_id and not payout_referral(each, act))
-
-
-def within_payout_limit(user: User, waiting: QuerySet[Calculation]) -> QuerySet[Calculation]:
-    """An act that nobody may approve stays on every desk, so that somebody returns it."""
-    if not PayoutLimit.objects.filter(approver__in=deputies.authorities(user, "tariffs")).exists():
-        return waiting
-    acts = Calculation.objects.filter(kind=ACT, pk__in=waiting.values("pk")).only("inputs", "result", "author")
-    return waiting.exclude(
-        pk__in=[act.pk for act in acts if payout_referral(user, act) and any(entitled_to_approve(act))]
-    )
 
 
 def last_proposal(claim: Claim, kind: str) -> Calculation | None:

@@ -7,14 +7,19 @@ from django.utils.translation import gettext as _
 
 from calculations.db import bulk
 from calculations.rules.request import Refusal
+from calculations.rules.text import Shown
 from calculations.services.common import Conflict
 from calculations.text.language import say
-from tariffs.services.claims import check_lines
+from tariffs.services.claim_checks import check_lines
 
 #: A row of any table, by field.
 Values = Mapping[str, Any]
 
 AT_ONCE = 2000
+
+
+def nothing_written(cause: Shown) -> Conflict:
+    return Conflict(_("Nothing was written: %(cause)s.") % {"cause": say(cause)})
 
 
 def recheck(line_ids: set[int]) -> None:
@@ -23,4 +28,4 @@ def recheck(line_ids: set[int]) -> None:
         try:
             check_lines(batch)
         except Refusal as refusal:
-            raise Conflict(_("Nothing was written: %(cause)s.") % {"cause": say(refusal.faults[0].message)}) from None
+            raise nothing_written(refusal.faults[0].message) from None

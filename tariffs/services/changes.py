@@ -12,18 +12,18 @@ from calculations.log import journal
 from calculations.models import Calculation
 from calculations.plugins.procedure import Fact, Procedure
 from calculations.rules.request import Refusal
-from calculations.rules.text import Joined, Shown, Text
+from calculations.rules.text import Shown, Text
 from calculations.services import drafts, records
 from calculations.services.common import Conflict
 from calculations.text.language import say, sentence
 from tariffs.models import Change, Contract, FirstCover, Receipt
 from tariffs.rules.cover import losses
 from tariffs.rules.cover.pricing import price_history
-from tariffs.selectors.changes import beyond_in, contract_of, judge_of, situation_of, subject_of
+from tariffs.selectors.changes import beyond_authority, beyond_in, contract_of, judge_of, situation_of, subject_of
 from tariffs.selectors.cover import as_first_cover, changes_of
 from tariffs.selectors.quotes import authority_of
 from tariffs.services import renewals
-from tariffs.services.claims import check_lines
+from tariffs.services.claim_checks import check_lines
 from tariffs.services.contracts import lock_contract
 from tariffs.services.plans import note_unpaid
 from tariffs.services.restating import restate
@@ -80,11 +80,7 @@ def flaws(sheet: Calculation) -> Iterator[Text]:
 def _objections(user: User, sheet: Calculation) -> Iterator[Shown]:
     yield from flaws(sheet)
     if reasons := judge_of(sheet)(authority_of(user)):
-        yield _beyond(reasons)
-
-
-def _beyond(reasons: Sequence[Text]) -> Text:
-    return Text("This contract is beyond your authority: {reasons}.", reasons=Joined("; ", tuple(reasons)))
+        yield beyond_authority(reasons)
 
 
 def _approve(user: User | None, sheet: Calculation) -> None:
@@ -125,7 +121,7 @@ def _withdraw(user: User, sheet: Calculation) -> None:
     if bare := list(losses.uncovered(subject.names, subject.stored["losses"], current, restored)):
         raise Conflict(sentence(Text("it cannot be withdrawn: {cause}", cause=bare[0])) + ".")
     if reasons := beyond_in([*current.slices, *restored.slices], contract.currency, authority_of(user)):
-        raise Conflict(say(_beyond(reasons)))
+        raise Conflict(say(beyond_authority(reasons)))
     _apply(user, UNDONE, contract, earlier, sheet)
 
 

@@ -16,7 +16,8 @@ from tariffs.models.claims import Claim, ClaimEntry, ClaimPayment
 from tariffs.rules.claims import IN_THE_FUTURE, minor_unit_faults
 from tariffs.selectors.claim_accounts import account_of
 from tariffs.services import claim_ledger as ledger
-from tariffs.services.claims import check_lines, lock_claim, pay
+from tariffs.services.claim_checks import check_lines
+from tariffs.services.claims import lock_claim, pay
 
 ADD_ENTRY = "tariffs.add_claimpayment"
 REVERSE_ENTRY = "tariffs.delete_claimpayment"

@@ -12,12 +12,11 @@ from django.utils.translation import gettext as _
 from calculations.db import bulk, rows
 from calculations.rules.text import Text
 from calculations.services.common import Conflict
-from calculations.text.language import say
 from tariffs.models import Contract, ContractLine
 from tariffs.models.claims import Claim, ClaimPayment, ClaimReserve
 from tariffs.selectors.incurred import with_costs
 from tariffs.selectors.register import InsuredLine, insured_lines
-from tariffs.services.bulk_rows import AT_ONCE, Values, recheck
+from tariffs.services.bulk_rows import AT_ONCE, Values, nothing_written, recheck
 from tariffs.services.claim_ledger import release_reserves, reversal_of
 from tariffs.services.claims import in_office_language
 
@@ -120,7 +119,7 @@ def _store_payouts(payouts: dict[tuple[int, str], Payout], stored_claims: Sequen
             if (stored.paid_on, stored.amount) == (payout["paid_on"], payout["amount"]):
                 del payouts[key]
             elif stored.settlement_id:
-                raise Conflict(_("Nothing was written: %(cause)s.") % {"cause": say(ON_AN_ACT)})
+                raise nothing_written(ON_AN_ACT)
             else:
                 entries.append(vars(reversal_of(stored, reason)))
     entries += [{**payout, "claim_id": claim} for (claim, _number), payout in payouts.items()]

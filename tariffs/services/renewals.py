@@ -21,7 +21,8 @@ from calculations.services.common import Conflict, record
 from calculations.text.language import say
 from tariffs.models import Contract, Renewal
 from tariffs.models.runs import in_both_languages
-from tariffs.rules.contracts import change_percent, next_term, reasons_of
+from tariffs.rules.contracts import change_percent, reasons_of
+from tariffs.rules.renewals import next_term
 from tariffs.selectors.books import book_in_force
 from tariffs.selectors.quotes import UNSIGNED, price_today, replay_quote
 from tariffs.selectors.renewals import (

@@ -20,9 +20,10 @@ from tariffs.models.claims import Claim, Settlement
 from tariffs.rules.claims import limit_faults
 from tariffs.rules.settlement import ActInputs, RefusalInputs
 from tariffs.selectors import settlements
-from tariffs.selectors.claim_accounts import Account, account_of, accounts_of
-from tariffs.selectors.claim_cover import Covers
+from tariffs.selectors.claim_accounts import Account, account_of
+from tariffs.selectors.claim_cover import charges_on
 from tariffs.selectors.contracts import NOTHING
+from tariffs.selectors.payout_limits import payout_referral
 from tariffs.services import claim_ledger as ledger
 from tariffs.services.claims import CHANGE_CLAIM, lock_claim, require_unsettled
 from tariffs.services.contracts import lock_contract
@@ -134,7 +135,7 @@ def _act_basis(sheet: Calculation) -> Iterator[Fact]:
 
 
 def _act_objections(user: User, sheet: Calculation) -> Iterator[Shown]:
-    if referral := settlements.payout_referral(user, sheet):
+    if referral := payout_referral(user, sheet):
         yield referral
     if (account := _account(sheet)) is None:
         return
@@ -145,11 +146,10 @@ def _act_objections(user: User, sheet: Calculation) -> Iterator[Shown]:
             "No payout on it is approved until then.",
             contract=str(claim.line.contract),
         )
-    covers, charges = Covers([claim.line_id]), []
-    for each in accounts_of(Claim.objects.filter(line=claim.line_id)):
-        if cover := covers.of(each.claim):
-            charge = each.charge(cover.sum_insured, cover.count)
-            charges.append(replace(charge, amount=Decimal(sheet.result["total"])) if each.claim == claim else charge)
+    total = Decimal(sheet.result["total"])
+    charges = [
+        replace(each, amount=total) if pk == claim.pk else each for pk, each in charges_on(claim.line_id).items()
+    ]
     yield from (fault.message for fault in limit_faults(charges))
 
 

@@ -1,38 +1,31 @@
-"""A claim's settlement with its live worksheet, its refusal, and the approvers' payout limits."""
+"""A claim's settlement with its live worksheet, and its refusal."""
 
 from dataclasses import replace
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calculations.plugins.parts import Link
 from calculations.plugins.registry import registry
 from calculations.rules.request import Refusal
 from calculations.services.common import Conflict
 from calculations.web.context import user_of
 from calculations.web.forms import DetailsForm
-from calculations.web.lists import list_page
 from calculations.web.live_result import live_result
-from calculations.web.pages import edit_record, form_page, needs, posted
+from calculations.web.pages import form_page, needs, posted
 from calculations.web.request_forms import columns, embedded_helper
-from calculations.web.tables import NoFilter
 from calculations.web.unfinished import Typing
-from tariffs.forms.claims import PayoutLimitForm, RefusalForm
+from tariffs.forms.claims import RefusalForm
 from tariffs.forms.settlement import SettlementForm
-from tariffs.models.claims import Claim, PayoutLimit
+from tariffs.models.claims import Claim
 from tariffs.rules import indemnity
 from tariffs.rules.settlement import ACT, REFUSAL, build_act
 from tariffs.selectors.claim_accounts import account_of
-from tariffs.selectors.quotes import approvers
 from tariffs.selectors.settlements import cover_of, gather_act, last_proposal
 from tariffs.services import settlements
 from tariffs.services.claims import CHANGE_CLAIM, require_unsettled
-from tariffs.tables.claims import PayoutLimitTable
 from tariffs.views.claims import cover_context
 
 
@@ -107,32 +100,4 @@ def decline(request: HttpRequest, pk: int) -> HttpResponse:
         button=_("Submit for approval"),
         done=_("Submitted for approval."),
         intro=_("The claim is declined when an approver signs the refusal."),
-    )
-
-
-@needs("tariffs.view_payoutlimit")
-def limit_list(request: HttpRequest) -> HttpResponseBase:
-    rows = PayoutLimit.objects.select_related("approver").order_by("approver__last_name", "approver", "currency")
-    return list_page(
-        request,
-        _("Payout limits"),
-        NoFilter(request.GET, rows),
-        PayoutLimitTable,
-        empty=_("No limits yet, so any approver may approve any act. An administrator sets them with “New limit”."),
-        links=[Link(_("New limit"), reverse("tariff-payout-limit-new"), "tariffs.add_payoutlimit")],
-        template="tariffs/claims/limits.html",
-        unlimited=approvers().prefetch_related(None).filter(payout_limits=None),
-    )
-
-
-@needs("tariffs.add_payoutlimit")
-def new_limit(request: HttpRequest) -> HttpResponse:
-    return edit_record(request, _("New limit"), PayoutLimitForm, PayoutLimit(), back=reverse("tariff-payout-limits"))
-
-
-@needs("tariffs.change_payoutlimit")
-def edit_limit(request: HttpRequest, pk: int) -> HttpResponse:
-    limit = get_object_or_404(PayoutLimit, pk=pk)
-    return edit_record(
-        request, str(limit), PayoutLimitForm, limit, back=reverse("tariff-payout-limits"), deletable=True
     )

@@ -184,7 +184,7 @@ def test_a_termination_counts_the_receipts_and_its_extra_is_earned_on_its_day(un
     assert (bound.end, bound.premium, bound.unpaid_from) == (date(2024, 4, 9), Decimal("166.50"), None)
     (history,) = line_histories(bound.lines.all())
     assert [history.earned(date(2024, 4, day), date(2024, 4, day)) for day in (9, 10, 11)] == [1, Decimal("66.50"), 0]
-    assert "возвращает" in printed(sheet) or "refunds 199" in printed(sheet)
+    assert "возвращает страхователю 199,50 RUB" in printed(sheet)
 
     premiums.reverse_payment(underwriter, receipt, "Bounced")
     assert "since been reversed" in say(fresh(sheet).overtaken)

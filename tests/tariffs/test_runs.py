@@ -13,8 +13,9 @@ from calculations.services import drafts
 from tariffs.jobs import impact
 from tariffs.jobs.renewal import start_renewal
 from tariffs.models import BookVersion, ImpactRow, Renewal
-from tariffs.rules.contracts import band_of, next_term
+from tariffs.rules.contracts import band_of
 from tariffs.rules.quotes.term import Term
+from tariffs.rules.renewals import next_term
 from tariffs.rules.studies.impact import Impact
 from tariffs.services import contracts
 from tests.support import approve, submitted

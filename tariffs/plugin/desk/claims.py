@@ -14,7 +14,7 @@ from tariffs.models.claims import Claim
 from tariffs.plugin.desk.links import list_url
 from tariffs.rules.settlement import ACT
 from tariffs.selectors.claims import found_claims, listed_claims
-from tariffs.selectors.settlements import entitled_to_approve
+from tariffs.selectors.payout_limits import entitled_to_approve
 from tariffs.services.claims import CHANGE_CLAIM
 from tariffs.tables.claims import BriefClaimTable
 from tariffs.views.claims import cover_context

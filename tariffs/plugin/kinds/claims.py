@@ -11,7 +11,7 @@ from tariffs.forms.settlement import IndemnityForm
 from tariffs.plugin.desk.claims import of_settlement
 from tariffs.rules import indemnity, portfolio_report, settlement
 from tariffs.rules.indemnity_formulas import indemnity_formulas
-from tariffs.selectors.settlements import within_payout_limit
+from tariffs.selectors.payout_limits import within_payout_limit
 from tariffs.services import portfolio_reports, settlements
 
 

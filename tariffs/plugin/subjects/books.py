@@ -7,7 +7,6 @@ from calculations.plugins.plugin import Frozen, Grant, Plugin
 from calculations.plugins.procedure import nothing
 from tariffs import models
 from tariffs.imports.books import BookImporter
-from tariffs.jobs.bulk_renewals import STEPS
 from tariffs.models.offers import Offered
 from tariffs.plugin import reference
 from tariffs.plugin.desk import books, offers, quotes
@@ -22,7 +21,6 @@ _APPROVED_VERSIONS = "SELECT id FROM tariffs_bookversion WHERE approved_at IS NO
 PART = Plugin(
     label="tariffs",
     kinds=[QUOTE, OFFER, JUSTIFICATION],
-    works=list(STEPS.values()),
     importers=[BookImporter],
     grants=[
         Grant(roles.DATA_KEEPERS, models=[models.Book, models.BookVersion, models.Band, *_VERSION_PARTS]),

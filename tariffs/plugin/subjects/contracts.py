@@ -8,6 +8,7 @@ from calculations.plugins.procedure import nothing
 from tariffs import demo, models
 from tariffs.imports.contracts import ContractImporter
 from tariffs.imports.receipts import ReceiptImporter
+from tariffs.jobs.bulk_renewals import STEPS
 from tariffs.jobs.renewal import RenewalWork
 from tariffs.plugin import history
 from tariffs.plugin.desk import contracts
@@ -34,7 +35,7 @@ _RECORDS = (
 
 PART = Plugin(
     label="tariffs",
-    works=[RenewalWork],
+    works=[RenewalWork, *STEPS.values()],
     kinds=[ENDORSEMENT, TERMINATION, SCHEDULE],
     importers=[ContractImporter, ReceiptImporter],
     frozen=[

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from tariffs.views import claim_actions, claims, portfolio, settlements
+from tariffs.views import claim_actions, claims, payout_limits, portfolio, settlements
 
 urlpatterns = [
     path("contracts/<int:pk>/claims/new/", claims.new_claim, name="tariff-claim-new"),
@@ -17,9 +17,9 @@ urlpatterns = [
     path("claims/<int:pk>/decline/", settlements.decline, name="tariff-claim-decline"),
     path("claim-entries/", claims.entry_list, name="tariff-claim-entries"),
     path("claim-entries/<int:pk>/reverse/", claim_actions.reversal, name="tariff-claim-reversal"),
-    path("payout-limits/", settlements.limit_list, name="tariff-payout-limits"),
-    path("payout-limits/new/", settlements.new_limit, name="tariff-payout-limit-new"),
-    path("payout-limits/<int:pk>/", settlements.edit_limit, name="tariff-payout-limit"),
+    path("payout-limits/", payout_limits.limit_list, name="tariff-payout-limits"),
+    path("payout-limits/new/", payout_limits.new_limit, name="tariff-payout-limit-new"),
+    path("payout-limits/<int:pk>/", payout_limits.edit_limit, name="tariff-payout-limit"),
     path("portfolio/", portfolio.overview, name="tariff-portfolio"),
     path("portfolio/refresh/", portfolio.refresh, name="tariff-portfolio-refresh"),
     path("portfolio/rows/", portfolio.rows, name="tariff-portfolio-rows"),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from tariffs.views import attachments, contracts, premiums, renewals
+from tariffs.views import attachments, bulk_renewals, contracts, premiums, renewals
 
 urlpatterns = [
     path("quotes/<int:pk>/bind/", contracts.bind, name="tariff-bind"),
@@ -21,4 +21,6 @@ urlpatterns = [
     path("files/<int:pk>/remove/", attachments.remove, name="tariff-attachment-remove"),
     path("renewals/", renewals.renewals, name="tariff-renewals"),
     path("renewals/new/", renewals.new_renewal, name="tariff-renewal-new"),
+    path("contracts/<int:pk>/renew/", renewals.renew, name="tariff-contract-renew"),
+    path("renewals/bulk/<slug:slug>/", bulk_renewals.renewal_step, name="tariff-renewal-step"),
 ]

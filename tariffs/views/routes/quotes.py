@@ -1,6 +1,6 @@
 from django.urls import path
 
-from tariffs.views import bulk_renewals, limits, offers, quote_rows, renewals, variants
+from tariffs.views import limits, offers, quote_rows, variants
 
 urlpatterns = [
     path("quote/line/", quote_rows.new_line, name="quote-line"),
@@ -12,8 +12,6 @@ urlpatterns = [
     path("quotes/<int:pk>/lose/", offers.lose, name="tariff-quote-lose"),
     path("quotes/<int:pk>/reopen/", offers.reopen, name="tariff-quote-reopen"),
     path("quotes/compare/", variants.compare, name="tariff-variants"),
-    path("contracts/<int:pk>/renew/", renewals.renew, name="tariff-contract-renew"),
-    path("renewals/bulk/<slug:slug>/", bulk_renewals.renewal_step, name="tariff-renewal-step"),
     path("limits/", limits.limit_list, name="tariff-limits"),
     path("limits/new/", limits.new, name="tariff-limit-new"),
     path("limits/<int:pk>/", limits.edit, name="tariff-limit"),
