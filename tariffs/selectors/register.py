@@ -36,7 +36,11 @@ def as_concluded(now: Stored, first: FirstCoverRecord | None) -> Stored:
         key: {**now.lines[key], **vars(line), "premium": Decimal(premium)}
         for (key, line), premium in zip(first_cover(first).lines.items(), first["premiums"], strict=True)
     }
-    return Stored({**now.head, "end": first_term(first).end, "terms": first["terms"]}, lines)
+    totals = {
+        "premium": sum(line["premium"] for line in lines.values()),
+        "sum_insured": sum(line["sum_insured"] * line["count"] for line in lines.values()),
+    }
+    return Stored({**now.head, **totals, "end": first_term(first).end, "terms": first["terms"]}, lines)
 
 
 class InsuredLine(NamedTuple):

@@ -79,6 +79,17 @@ def test_an_approver_confirms_what_they_saw_and_may_approve(client, imported, un
     assert waiting() == ["B", "C", "D"]
 
 
+def test_a_contract_is_confirmed_as_it_was_imported_whatever_was_endorsed_since(
+    imported, unsigned, underwriter, approver
+):
+    Limit.objects.create(approver=approver, sum_insured=5_000_000)
+    imported("A;works;6000000")
+    stored = Contract.objects.get()
+    approve(another("approver", "senior"), endorsement(underwriter, stored, "2024-12-01", line("1000000")))
+    with pytest.raises(Conflict, match="beyond your authority"):
+        confirmations.confirm(approver, stored, seen_now())
+
+
 def test_a_missing_column_leaves_the_stored_value_alone_and_an_empty_cell_clears_it(imported):
     full = "premium;factors;line_factors;count;object"
     imported("A;works;1000000;777;object=1,2;clause_004;2;Склад", "B;works;1000000;;object=1,2;;;", more=full)
