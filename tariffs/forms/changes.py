@@ -42,6 +42,9 @@ class _AboutContract(RequestForm):
         number = self["contract_number"].value() or ""
         return Contract.objects.filter(number=number).first() if number.isprintable() else None
 
+    def describe(self, fault: Fault) -> str:
+        return gettext("Contract") if fault.field == "contract" else super().describe(fault)
+
 
 class ChangedLineForm(LineForm):
     """One of the contract's own lines, which has an `ordinal`, or a new one. An empty field stays as it is."""
@@ -161,7 +164,7 @@ class EndorsementForm(_AboutContract, HasFactors):
 
     def describe(self, fault: Fault) -> str:
         if (field := self.field_for(fault.field)) is None:
-            return ""
+            return super().describe(fault)
         row = field.form
         title = say(row.title) if isinstance(row, FactorForm | ChangedLineForm) else ""
         return " · ".join(filter(None, [title, str(field.label)]))

@@ -15,7 +15,8 @@ from calculations.web.request_forms import columns, embedded_helper
 from tariffs.forms.rows import rows_of
 from tariffs.models import Claim, ClaimPayment, Contract
 from tariffs.models.claims import PayoutLimit
-from tariffs.selectors.books import Shelf
+from tariffs.rules.cover.wording import line_name
+from tariffs.selectors.cover import book_of
 from tariffs.selectors.quotes import approvers
 
 
@@ -45,10 +46,10 @@ class ClaimForm(forms.ModelForm):
 
     def __init__(self, contract: Contract, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        risks, lines = Shelf().risks(contract.book.code), contract.lines.all()
+        book, lines = book_of(contract), contract.lines.all()
         field: Any = self.fields["line"]
         field.label_from_instance = lambda line: (
-            f"{say(risks[line.risk].name)}, {say(line.sum_insured)} {contract.currency}"
+            f"{say(line_name(book, line.key))}, {say(line.sum_insured)} {contract.currency}"
         )
         field.empty_label = None if len(lines) == 1 else _("Choose a risk")
         field.queryset = lines

@@ -15,7 +15,7 @@ class BindForm(forms.Form):
 
 
 class AnnulForm(forms.Form):
-    reason = forms.CharField(label=_("Reason"), max_length=2000)
+    reason = forms.CharField(label=_("Reason for annulling"), max_length=2000)
 
 
 class AttachmentForm(forms.Form):

@@ -9,6 +9,17 @@ from django.db.models import Model
 from calculations.text.form_fields import typed_formfield
 
 
+def style_as_cells(form: forms.BaseForm) -> None:
+    """For a form that is one row of a table, whose heading stands for its labels."""
+    for name, field in form.fields.items():
+        control = "form-select" if isinstance(field.widget, forms.Select) else "form-control"
+        kind = "form-check-input" if name == "DELETE" else control
+        field.widget.attrs |= {
+            "class": f"{kind} {field.widget.attrs.get('class', '')}",
+            "aria-label": field.label or name,
+        }
+
+
 class Rows(forms.BaseInlineFormSet):
     @property
     def title(self) -> str:
@@ -16,13 +27,7 @@ class Rows(forms.BaseInlineFormSet):
 
     def add_fields(self, form: Any, index: int | None) -> None:
         super().add_fields(form, index)
-        for name, field in form.fields.items():
-            control = "form-select" if isinstance(field.widget, forms.Select) else "form-control"
-            kind = "form-check-input" if name == "DELETE" else control
-            field.widget.attrs |= {
-                "class": f"{kind} {field.widget.attrs.get('class', '')}",
-                "aria-label": field.label or name,
-            }
+        style_as_cells(form)
 
     def changes(self) -> tuple[list[Model], list[Model]]:
         """The rows to save and those to delete. Nothing is written."""

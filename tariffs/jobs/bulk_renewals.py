@@ -16,12 +16,12 @@ from calculations.jobs.work import Span, Work
 from calculations.models import Calculation, Chunk, Job, roles
 from calculations.models.selectors import entries_of
 from calculations.rules.request import Refusal
-from calculations.rules.text import Shown, Text
+from calculations.rules.text import Plural, Shown, Text
 from calculations.services import approval, drafts
 from calculations.services.common import Conflict, deciding
 from tariffs.models import Contract, Renewal
 from tariffs.models.runs import in_both_languages
-from tariffs.rules.renewals import next_number, next_term
+from tariffs.rules.renewals import next_number, next_term, with_flagged
 from tariffs.selectors import bulk_renewals
 from tariffs.selectors.contracts import bind_remarks
 from tariffs.selectors.renewals import with_states
@@ -80,6 +80,11 @@ class RenewalStep(Work):
         else:
             return {"done": 1, "skipped": []}
         return {"done": 0, "skipped": [{"quote": seen.quote, **in_both_languages(reasons)}]}
+
+    def summary(self) -> Shown:
+        result = self.job.result or {}
+        done = Plural("{count} renewal is done.", "{count} renewals are done.", result["done"])
+        return with_flagged(done, len(result["skipped"]))
 
     def _actor(self) -> User:
         """The job acts in its author's name, so nobody else may set it going again."""

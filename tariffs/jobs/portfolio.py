@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work
 from calculations.models import Calculation, Chunk, Job, Organisation, roles
-from calculations.rules.text import Text
 from calculations.services import issuing
 from calculations.services.common import deciding
 from tariffs.rules.portfolio_report import KIND, ReportInputs
@@ -36,9 +35,6 @@ class ReportWork(Work):
     @deciding()
     def store(self, chunk: Chunk, prepared: ReportInputs) -> dict[str, int]:
         return {"sheet": portfolio_reports.issue_report(self.job.author, prepared).pk}
-
-    def summary(self) -> Text:
-        return Text("The report is signed.")
 
 
 def start_report(user: User, year: int) -> Job:

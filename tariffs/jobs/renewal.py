@@ -13,8 +13,10 @@ from calculations.db import locks
 from calculations.jobs import control
 from calculations.jobs.work import Span, Work, spans_of
 from calculations.models import Chunk, Job, roles
+from calculations.rules.text import Plural, Shown, Text
 from calculations.services.common import Conflict
 from tariffs.models import Contract
+from tariffs.rules.renewals import with_flagged
 from tariffs.selectors.renewals import State, in_states, unrenewed
 from tariffs.services.renewals import renew
 
@@ -52,6 +54,16 @@ class RenewalWork(Work):
             "drafts": sum(bool(each.quote_id) for each in renewals),
             "flagged": sum(bool(each.reasons_en) for each in renewals),
         }
+
+    def summary(self) -> Shown:
+        result = self.job.result or {}
+        if not result.get("contracts"):
+            return Text("No contract in that period needed a renewal. Try a longer one.")
+        drafts = Plural("{count} draft quote", "{count} draft quotes", result["drafts"])
+        made = Plural(
+            "{drafts} for {count} contract.", "{drafts} for {count} contracts.", result["contracts"], drafts=drafts
+        )
+        return with_flagged(made, result["flagged"])
 
 
 def start_renewal(user: User, first: date, last: date, book_id: int | None = None) -> Job:

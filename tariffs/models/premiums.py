@@ -6,6 +6,7 @@ from decimal import Decimal
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from calculations.models.fields import HundredthsField
 from calculations.rules.request import ANY
@@ -40,8 +41,8 @@ class Receipt(models.Model):
     """Premium received or refunded. It is never edited: a mistake gets an entry that reverses it."""
 
     class Kind(models.TextChoices):
-        RECEIPT = "receipt", _("Premium received")
-        REFUND = "refund", _("Premium refunded")
+        RECEIPT = "receipt", pgettext_lazy("kind of payment", "Premium received")
+        REFUND = "refund", pgettext_lazy("kind of payment", "Premium refunded")
 
     contract = models.ForeignKey(Contract, related_name="receipts", **OUTLIVING)
     kind = models.CharField(_("kind"), max_length=7, choices=Kind, default=Kind.RECEIPT)

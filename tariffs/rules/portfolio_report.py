@@ -58,14 +58,17 @@ def chart_of(measure: str, by: Breakdown, parts: Labelled) -> Chart | None:
         values = [(name, value) for name, value in values[:MOST_BARS] if value is not None]
     if not any(value for _name, value in values):
         return None
-    bars = [Bar(name, value or 0, _tone(measure, value), "—" if value is None else None) for name, value in values]
+    bars = [
+        Bar(name, 0, Tone.MAIN, "—") if value is None else Bar(name, value, _tone(measure, value))
+        for name, value in values
+    ]
     return (Columns if by is Breakdown.MONTH else Bars)(MEASURES[measure], bars)
 
 
-def _tone(measure: str, value: Decimal | Fraction | None) -> Tone:
-    if value is not None and measure == "loss_ratio" and value > 100:
+def _tone(measure: str, value: Decimal | Fraction) -> Tone:
+    if measure == "loss_ratio" and value > 100:
         return Tone.BAD
-    return Tone.WARN if value is not None and measure == "price_level" and value < 100 else Tone.MAIN
+    return Tone.WARN if measure == "price_level" and value < 100 else Tone.MAIN
 
 
 def _cell(figures: Figures, measure: str) -> Shown:

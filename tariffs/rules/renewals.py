@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from calculations.rules.dates import ONE_DAY
-from calculations.rules.text import Plural, Text
+from calculations.rules.text import Joined, Plural, Shown, Text
 from tariffs.rules.quotes.request import Quote
 from tariffs.rules.quotes.term import Term, last_day
 
@@ -24,6 +24,12 @@ def renewal_doubts(term: Term, before: Decimal, after: Decimal | None, claims: i
         yield Text("the premium changes by more than {percent}%", percent=NOTABLE_CHANGE_PERCENT)
     if not term.is_one_year:
         yield Text("the term is not one year")
+
+
+def with_flagged(summary: Text, flagged: int) -> Shown:
+    """What a job has done, and how many renewals it leaves to a person."""
+    left = Plural("{count} renewal needs a person.", "{count} renewals need a person.", flagged)
+    return Joined(" ", (summary, left)) if flagged else summary
 
 
 def next_number(number: str, old_year: int, new_year: int) -> str:

@@ -13,7 +13,7 @@ from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services.common import Conflict
 from tariffs.models.claims import Claim, ClaimEntry, ClaimPayment
-from tariffs.rules.claims import IN_THE_FUTURE, minor_unit_faults
+from tariffs.rules.cover.instalments import payment_faults
 from tariffs.selectors.claim_accounts import account_of
 from tariffs.services import claim_ledger as ledger
 from tariffs.services.claim_checks import check_lines
@@ -41,12 +41,9 @@ def record_recovery(
     roles.require(user, ADD_ENTRY)
     claim = lock_claim(claim)
     account = account_of(claim)
-    faults = list(minor_unit_faults("amount", amount, claim.line.contract.currency))
-    if amount <= 0:
-        faults.append(Fault("amount", Text("an amount above zero is needed")))
-    if paid_on > timezone.localdate():
-        faults.append(Fault("paid_on", IN_THE_FUTURE))
-    elif not any(each.paid_on <= paid_on for each in account.payouts):
+    today = timezone.localdate()
+    faults = list(payment_faults(paid_on, amount, claim.line.contract.currency, today))
+    if not any(each.paid_on <= paid_on for each in account.payouts) and paid_on <= today:
         faults.append(Fault("paid_on", Text("nothing had been paid on this claim by that day")))
     if any(each.number == number for each in account.entries if each.kind == ClaimEntry.Kind.RECOVERY):
         faults.append(Fault("number", Text("the claim already has a recovery numbered {number}", number=number)))

@@ -94,7 +94,7 @@ def reverse_payment(user: User, receipt: Receipt, reason: str) -> Receipt:
     if not (reason := reason.strip()):
         raise Conflict(_("Give the reason."))
     if not standing_receipts().filter(pk=receipt.pk).exists():
-        raise Conflict(_("This entry is already reversed, or is itself a reversal."))
+        raise Conflict(_("This entry is a reversal, or is already reversed."))
     reversal = _reversal(user, receipt, reason)
     reversal.save()
     _check_balance(contract, account_of(contract))

@@ -43,7 +43,11 @@ class ClaimTable(WithShelf):
     sum_insured = FigureColumn(_("Sum insured"))
 
     class Meta(ListTable.Meta):
-        pass
+        attrs = {"class": "table table-hover list small"}
+
+    def before_render(self, request: Any) -> None:
+        """An export keeps the currency where programs expect it."""
+        self.sequence = [*(name for name in self.columns.names() if name != "currency"), "currency"]
 
     def render_status(self, record: Claim) -> str:
         return badge(record.tone, record.get_status_display())

@@ -90,7 +90,7 @@ class ReceiptTable(ListTable):
     kind = tables.Column(_("Kind"))
     amount = FigureColumn(_("Amount"))
     currency = tables.Column(_("Currency"), accessor="contract__currency")
-    reason = tables.Column(_("Reason for the reversal"))
+    reason = tables.Column(_("Reason for reversing"))
 
     class Meta(ListTable.Meta):
         pass

@@ -6,8 +6,10 @@ from functools import cached_property, lru_cache
 
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from calculations.rules.text import Shown
+from calculations.text.gender import agreeing
 from calculations.text.language import say
 from calculations.web.tables import (
     NO_WRAP,
@@ -75,12 +77,12 @@ def _status(renewal: Renewal) -> tuple[str, str]:
     quote = renewal.quote
     assert quote is not None, "An empty cell is not rendered"
     if quote.is_withdrawn:
-        return "past", str(_("Withdrawn"))
+        return "past", agreeing(_("Withdrawn"), quote.definition.name)
     if state_of(renewal) in (State.OUTDATED, State.CHANGED, State.TERMINATED) and quote.status in UNSIGNED:
-        return "warn", str(_("Out of date"))
+        return "warn", pgettext("of a quote", "Out of date")
     if (stage := Stage(vars(renewal)["stage"])) in (Stage.SENT, Stage.EXPIRED, Stage.WON, Stage.LOST, Stage.CLOSED):
         return TONES.get(stage, "past"), str(stage.label)
-    return quote.status, quote.get_status_display()
+    return quote.status, agreeing(quote.get_status_display(), quote.definition.name)
 
 
 class RenewalFilter(RepricedFilter):

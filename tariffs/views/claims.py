@@ -21,6 +21,7 @@ from calculations.web.pages import attempt, needs, posted
 from tariffs.forms.claims import ClaimForm, PayoutRows
 from tariffs.models import Claim, Contract
 from tariffs.models.claims import ClaimEntry
+from tariffs.rules.cover.wording import deductible_text
 from tariffs.selectors.claim_accounts import account_of
 from tariffs.selectors.claims import VIEW_CLAIMS, listed_claims, listed_entries
 from tariffs.selectors.cover import unit_cover_on
@@ -80,10 +81,13 @@ def _new_status(entry: Entry) -> str:
 
 def cover_context(claim: Claim) -> dict[str, object]:
     """That of `tariffs/claims/cover.html`."""
-    contract = claim.line.contract
+    contract, cover = claim.line.contract, unit_cover_on(claim.line, claim.occurred_on)
     return {
         "contract": contract,
-        "cover": unit_cover_on(claim.line, claim.occurred_on),
+        "cover": cover,
+        "deductibles": [(each, deductible_text(each, contract.currency)) for each in cover.deductibles]
+        if cover
+        else [],
         "overdue": overdue_premium(contract, timezone.localdate()),
     }
 

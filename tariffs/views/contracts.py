@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 from calculations.models import Calculation, roles
 from calculations.plugins.parts import Link
 from calculations.rules.dates import ONE_DAY
+from calculations.rules.text import Plural
 from calculations.text.language import say
 from calculations.views.imports import import_link
 from calculations.web.context import user_of
@@ -92,6 +93,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     day = form.cleaned_data["on"] if form.is_valid() else form.initial["on"]
     account, claims = account_of(contract), claims_of(contract)
     earned = earned_before(contract, today + ONE_DAY)
+    receipts = contract.receipts.select_related("reversal", "author")
     context = {
         "title": contract.number,
         "contract": contract,
@@ -105,7 +107,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "overdue": account.overdue(today),
         "earned": earned,
         "ratio": percent_of(claims["claim_totals"].incurred, earned),
-        "receipts": contract.receipts.select_related("reversal", "author"),
+        "receipts": receipts,
+        "is_payment_known": bool(receipts) or account.dues is not None,
         "timeline": timeline(contract, book),
         "papers": papers_of(contract.pk, contract.quote_id),
         "attachments": contract.attachments.filter(claim=None).select_related("author"),
@@ -171,10 +174,15 @@ def confirm_listed(request: HttpRequest) -> HttpResponse:
     """Those that the list's own filters, repeated in the address, find."""
     rows = chosen(ContractFilter(request.GET, Contract.objects.all()))
     tally = confirmations.confirm_all(user_of(request), rows, _seen(request))
-    messages.success(request, _("Contracts confirmed: %(count)s.") % {"count": say(tally.confirmed)})
+    done = Plural("{count} contract is confirmed.", "{count} contracts are confirmed.", tally.confirmed)
+    messages.success(request, say(done))
     if tally.passed_over:
-        text = _("Left for a colleague, as your own imports or beyond your authority: %(count)s.")
-        messages.warning(request, text % {"count": say(tally.passed_over)})
+        left = Plural(
+            "{count} contract is left for a colleague: you imported it, or it is beyond your authority.",
+            "{count} contracts are left for a colleague: you imported them, or they are beyond your authority.",
+            tally.passed_over,
+        )
+        messages.warning(request, say(left))
     return redirect(f"{reverse('tariff-contracts')}?{request.GET.urlencode()}")
 
 

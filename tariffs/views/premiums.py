@@ -18,8 +18,7 @@ from calculations.views.imports import import_link
 from calculations.web.context import user_of
 from calculations.web.lists import list_page
 from calculations.web.pages import form_page, needs, posted
-from tariffs.forms.contracts import AnnulForm
-from tariffs.forms.premiums import InstalmentRows, PaymentForm
+from tariffs.forms.premiums import InstalmentRows, PaymentForm, ReversalForm
 from tariffs.models import Contract, Receipt
 from tariffs.rules.cover.instalments import Instalment
 from tariffs.rules.cover.wording import in_money
@@ -107,7 +106,7 @@ def reverse_entry(request: HttpRequest, pk: int) -> HttpResponse:
     return form_page(
         request,
         _("Reverse the payment"),
-        AnnulForm(**posted(request)),
+        ReversalForm(**posted(request)),
         save,
         back=reverse("tariff-contract", args=[receipt.contract_id]),
         button=_("Reverse the payment"),

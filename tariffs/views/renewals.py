@@ -75,7 +75,6 @@ def renewals(request: HttpRequest) -> HttpResponseBase:
         links=[Link(_("Start a renewal run"), reverse("tariff-renewal-new"), roles.PREPARE)],
         template="tariffs/renewals.html",
         job=step or (jobs.filter(pk=asked) if asked else jobs).first(),
-        is_step=step is not None,
         skipped=_skipped(step) if step and step.result else [],
         steps=_next_steps(request, chosen(filters)),
         outdated=_outdated(),

@@ -93,7 +93,7 @@ def decline(request: HttpRequest, pk: int) -> HttpResponse:
     last = last_proposal(claim, REFUSAL)
     return form_page(
         request,
-        f"{_('Decline the claim')} {claim}",
+        f"{_('Decline the claim')}: {claim}",
         RefusalForm(**posted(request), initial={"reason": last.inputs["reason"]} if last else {}),
         lambda cleaned: settlements.propose_refusal(user_of(request), claim, cleaned.pop("reason"), cleaned),
         back=claim.get_absolute_url(),

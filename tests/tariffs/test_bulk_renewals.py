@@ -84,10 +84,11 @@ def test_unflagged_renewals_go_all_the_way_each_with_its_own_sheet(
     assert outcome(start(client, underwriter, "submit")) == (3, {})
     assert client.post(reverse("tariff-renewal-step", args=["approve"])).status_code == 403
     assert outcome(start(client, approver, "approve")) == (3, {})
+    assertContains(client.get(reverse("tariff-renewals"), headers={"accept-language": "ru"}), ">Утверждена<", count=3)
     offers.lose(underwriter, quote_for("lost"), "price")
     job = start(client, underwriter, "bind")
     assert outcome(job) == (2, {})
-    assertContains(client.get(job.work.url()), "Done: 2. Left to a person: 0.")
+    assertContains(client.get(job.work.url()), "2 renewals are done.")
     renewed = Contract.objects.filter(start=date(YEAR + 1, 1, 1))
     assert {(each.number, each.premium, each.quote.approver) for each in renewed} == {
         (f"A/{YEAR + 1}", 1000, approver),
@@ -119,7 +120,9 @@ def test_each_is_checked_again_when_its_turn_comes(client, underwriter, approver
     contracts.annul(underwriter, Contract.objects.get(number="annulled"), "Mistake")
     changed = "It has changed since it was chosen."
     assert outcome(job) == (1, {"claimed": "1 claim on the expiring contract.", "recalled": changed, None: changed})
-    assertContains(client.get(job.work.url()), "1 claim on the expiring contract")
+    page = client.get(job.work.url())
+    for shown in ("1 renewal is done. 3 renewals need a person.", "1 claim on the expiring contract"):
+        assertContains(page, shown)
     assert Calculation.objects.get(status=Status.APPROVED) == quote_for("fine")
 
 

@@ -215,7 +215,9 @@ def test_the_clients_paper_has_no_reason_corridor_or_warning(underwriter, approv
     ]
     sheet = approve(approver, endorsement(underwriter, bound, "2024-07-01", line("732000"), factors=factors))
     assert "Ветхая кровля" in str(sheet.worksheet["givens"])
-    assert all(shown in printed(sheet) for shown in ("B-1", "Склад", "732 000,00", "7 320,00 RUB"))
+    assert all(
+        shown in printed(sheet) for shown in ("B-1", "Склад", "732 000,00", "7 320,00 RUB (1 % страховой суммы)")
+    )
     assert not any(hidden in printed(sheet) for hidden in ("Ветхая", "1,37"))
     assert not sheet.definition.attaches_inputs
 
@@ -242,7 +244,7 @@ def test_the_database_keeps_the_first_cover_and_the_changes(underwriter, approve
     ]
 
 
-def test_a_schedule_follows_its_contract(underwriter, approver, bound):
+def test_a_schedule_follows_its_contract(client, underwriter, approver, bound):
     first = schedules.issue_schedule(underwriter, bound)
     assert (schedules.issue_schedule(underwriter, bound), first.overtaken) == (first, None)
     pay(underwriter, bound, "183")
@@ -252,6 +254,8 @@ def test_a_schedule_follows_its_contract(underwriter, approver, bound):
     second = schedules.issue_schedule(underwriter, bound)
     assert (first.superseded_by, second.result["premium"]) == (second, "376.00")
     assert all(shown in printed(second) for shown in (change.number, "21.12.2024", "732 000,00", "183,00"))
+    client.force_login(underwriter)
+    assertContains(client.get(bound.get_absolute_url()), "Superseded", count=1)
     assert list(audit.findings()) == []
 
 
@@ -325,6 +329,17 @@ def test_the_form_sends_only_what_was_typed_and_opens_again_with_it(client, unde
     assert draft.result["change"] == "20.00"
     page = client.get(reverse("calculation-edit", args=[draft.pk]))
     assert page.context["worksheet"]["headline"]["value"] == "20.00"
+
+
+def test_the_form_offers_to_remove_a_factor_and_keeps_the_tick(client, underwriter, shipped, company):
+    contract(shipped, company, "I-1", "1150", [{"code": "clause_004"}])
+    client.force_login(underwriter)
+    url, box = reverse("calculation-new", args=["endorsement"]), 'name="drop_factors" value="clause_004"'
+    assertContains(client.get(url, {"contract": "I-1"}), f"{box}>")
+    client.post(url, {"contract_number": "I-1", "effective": "01.01.2024", "drop_factors": "clause_004"})
+    page = client.get(reverse("calculation-edit", args=[Calculation.objects.get().pk]))
+    assertContains(page, f"{box} checked>")
+    assert page.context["worksheet"]["headline"]["value"] == "150.00"
 
 
 def test_the_api_reads_a_contract_and_proposes_its_changes(client, underwriter, approver, bound):

@@ -110,6 +110,7 @@ def test_the_renewal_run_drafts_once_and_flags_what_needs_a_person(client, under
     client.force_login(underwriter)
     client.post(reverse("tariff-renewal-new"), {"first": "01.12.2024", "last": "31.12.2024"})
     assert work_through(Job.objects.get()).result == {"contracts": 4, "drafts": 3, "flagged": 3}
+    assertContains(client.get(reverse("tariff-renewals")), "3 draft quotes for 4 contracts. 3 renewals need a person.")
     renewals = {renewal.contract.number: renewal for renewal in Renewal.objects.all()}
     assert {number: renewal.reasons for number, renewal in renewals.items()} == {
         "clear": "",

@@ -38,14 +38,14 @@ def of_party(request: HttpRequest, party: Any) -> list[Panel]:
     if not (losses or annulled.exists()):
         return []
 
-    def group(title: str, rows: Any, table: Any, route: str) -> Found:
-        without_party: Any = partial(table, exclude=["policyholder"])
+    def group(title: str, rows: Any, table: Any, route: str, *left_out: str) -> Found:
+        without_party: Any = partial(table, exclude=["policyholder", *left_out])
         return first_rows(title, rows, without_party, list_url(route, policyholder=party.pk))
 
+    contracts = listed_contracts().filter(policyholder=party)
     groups = [
-        group(
-            _("Insurance contracts"), listed_contracts().filter(policyholder=party), ContractTable, "tariff-contracts"
-        ),
+        # The claims below show what was paid.
+        group(_("Insurance contracts"), contracts, ContractTable, "tariff-contracts", "paid"),
         group(_("Claims"), listed_claims().filter(line__contract__policyholder=party), ClaimTable, "tariff-claims"),
         group(_("Annulled contracts"), annulled, AnnulmentTable, "tariff-annulments"),
     ]

@@ -19,7 +19,7 @@ from tariffs.rules.cover.pricing import Priced, Slice
 from tariffs.rules.cover.promises import unchecked_choices
 from tariffs.rules.cover.request import NOT_STORED, Subject
 from tariffs.rules.cover.termination import REASONS, Reason, Termination
-from tariffs.rules.cover.wording import cover_rows, cover_table, in_money, line_name, span, with_currency
+from tariffs.rules.cover.wording import cover_rows, cover_table, in_money, line_name, padded, span, with_currency
 from tariffs.rules.quotes.term import Term
 
 _READING = Text("a reading")
@@ -163,7 +163,7 @@ def _slice_step(each: Slice, key: LineKey, currency: str) -> Step:
         notes: list[Shown] = [
             Text(
                 "Sum {sum} × base rate {base}% × term factor {term} × other factors {factors}",
-                sum=piece.cover.sum_insured * piece.cover.count,
+                sum=padded(piece.cover.sum_insured * piece.cover.count, currency),
                 base=rating.base_rate,
                 term=rating.term_factor,
                 factors=rating.factors,
@@ -280,10 +280,12 @@ def _settlement_steps(termination: Termination) -> Iterator[Step]:
     if termination.payouts:
         formula = Text("payouts of {made}, but at most what would be refunded", made=termination.payouts)
         yield _total("payouts", Text("Payouts kept from the refund"), termination.payouts_kept, currency, formula)
-    step = _total("kept", Text("The insurer keeps"), kept, currency, _KEPT[termination.reason])
+    parts = Joined(" + ", (earned, termination.expenses, termination.payouts_kept))
+    numbers = parts if termination.reason is Reason.AGREEMENT else ""
+    step = _total("kept", Text("The insurer keeps"), kept, currency, _KEPT[termination.reason], numbers)
     is_cooling_off = termination.reason is Reason.COOLING_OFF
     yield replace(step, source=Text("Bank of Russia directive 3854-U") if is_cooling_off else _ARTICLE_958)
-    yield _total("paid", Text("Premium paid"), paid, currency)
+    yield replace(_total("paid", Text("Premium paid"), paid, currency), source="")
     if termination.owed:
         yield _total(
             "owed", Text("Premium still owed"), termination.owed, currency, Text("kept − paid"), less(kept, paid)

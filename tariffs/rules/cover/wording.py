@@ -37,17 +37,20 @@ def span(term: Term) -> Formula:
     return Formula("{start} – {end}", start=term.start, end=term.end)
 
 
-def _deductible_text(deductible: Deductible, currency: str) -> Shown:
+def deductible_text(deductible: Deductible, currency: str) -> Shown:
     name = DEDUCTIBLE_TYPES.get(deductible.type, deductible.choice.factor.name)
     if deductible.amount is None:
         return name
-    template = "{name} {amount}" if deductible.percent is None else "{name} {amount} ({percent}%)"
-    return Formula(template, name=name, amount=in_money(deductible.amount, currency), percent=deductible.percent or 0)
+    text = Formula("{name} {amount}", name=name, amount=in_money(deductible.amount, currency))
+    if deductible.percent is None:
+        return text
+    share = Text("{percent}% of the sum insured", percent=deductible.percent)
+    return Formula("{text} ({share})", text=text, share=share)
 
 
 def conditions(unit: UnitCover, currency: str) -> list[Shown]:
     """Its deductibles in money, and its clauses by name."""
-    texts = [_deductible_text(each, currency) for each in unit.deductibles]
+    texts = [deductible_text(each, currency) for each in unit.deductibles]
     for clause in unit.clauses:
         stated = terms_text(clause, currency)
         texts.append(

@@ -20,7 +20,7 @@ def test_the_settlement_is_live_keeps_a_refused_entry_and_shows_overdue_premium(
     claim, overdue = notify(underwriter, line, claimed=Decimal(130_000)), "1\u00a0200.00 RUB is overdue"
     client.force_login(underwriter)
     url = reverse("tariff-claim-settle", args=[claim.pk])
-    for shown in ("106\u00a0000.00", overdue):
+    for shown in ("106\u00a0000.00", overdue, "24\u00a0000.00\u00a0RUB (2% of the sum insured)"):
         assertContains(client.get(url), shown)
     live = client.post(reverse("tariff-claim-preview", args=[claim.pk]), {"loss": "50 000,5"})
     assertContains(live, "26\u00a0000.50")
