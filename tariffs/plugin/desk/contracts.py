@@ -43,10 +43,11 @@ def of_party(request: HttpRequest, party: Any) -> list[Panel]:
         return first_rows(title, rows, without_party, list_url(route, policyholder=party.pk))
 
     contracts = listed_contracts().filter(policyholder=party)
+    claims = listed_claims().filter(line__contract__policyholder=party)
     groups = [
         # The claims below show what was paid.
         group(_("Insurance contracts"), contracts, ContractTable, "tariff-contracts", "paid"),
-        group(_("Claims"), listed_claims().filter(line__contract__policyholder=party), ClaimTable, "tariff-claims"),
+        group(_("Claims"), claims, ClaimTable, "tariff-claims", "sum_insured"),
         group(_("Annulled contracts"), annulled, AnnulmentTable, "tariff-annulments"),
     ]
     return [
