@@ -13,8 +13,9 @@ from calculations.services import drafts
 from tariffs.jobs import impact
 from tariffs.jobs.renewal import start_renewal
 from tariffs.models import BookVersion, ImpactRow, Renewal
-from tariffs.rules.contracts import band_of, next_term
+from tariffs.rules.contracts import band_of
 from tariffs.rules.quotes.term import Term
+from tariffs.rules.renewals import next_term
 from tariffs.rules.studies.impact import Impact
 from tariffs.services import contracts
 from tests.support import approve, submitted
@@ -109,6 +110,7 @@ def test_the_renewal_run_drafts_once_and_flags_what_needs_a_person(client, under
     client.force_login(underwriter)
     client.post(reverse("tariff-renewal-new"), {"first": "01.12.2024", "last": "31.12.2024"})
     assert work_through(Job.objects.get()).result == {"contracts": 4, "drafts": 3, "flagged": 3}
+    assertContains(client.get(reverse("tariff-renewals")), "3 draft quotes for 4 contracts. 3 renewals need a person.")
     renewals = {renewal.contract.number: renewal for renewal in Renewal.objects.all()}
     assert {number: renewal.reasons for number, renewal in renewals.items()} == {
         "clear": "",
