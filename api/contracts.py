@@ -15,7 +15,7 @@ from calculations.web.context import user_of
 from tariffs.models import Change, Contract, Receipt
 from tariffs.selectors.contracts import VIEW_CONTRACTS, found_contracts, in_status
 from tariffs.selectors.cover import cover_on, earned_before, first_cover_of
-from tariffs.selectors.premiums import account_of
+from tariffs.selectors.premiums import premium_account
 from tariffs.services import changes
 
 router = Router(tags=["contracts"])
@@ -135,7 +135,7 @@ def list_contracts(request: HttpRequest, query: Query[ContractQuery]) -> Any:
 @router.get("/contracts/{int:id}", response=answers_with(ContractDetail))
 def read_contract(request: HttpRequest, id: Id, query: Query[DetailQuery]) -> Any:
     contract, today = _contract(request, id), timezone.localdate()
-    day, account = query.on or today, account_of(contract)
+    day, account = query.on or today, premium_account(contract)
     cover = cover_on(contract, day)
     return {
         "contract": contract,

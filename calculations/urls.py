@@ -10,6 +10,7 @@ from calculations.views import (
     jobs,
     journal,
     keys,
+    search,
     sheets,
     unfinished,
     upkeep,
@@ -17,7 +18,7 @@ from calculations.views import (
 
 urlpatterns = [
     path("", desk.desk, name="desk"),
-    path("search/", desk.search, name="search"),
+    path("search/", search.search, name="search"),
     path("calculations/", calculation_list.calculation_list, name="calculations"),
     path("calculations/unfinished/", unfinished.unfinished_list, name="unfinished"),
     path("calculations/new/<slug:code>/", calculator.new, name="calculation-new"),

@@ -64,6 +64,7 @@ MOVED: dict[str, list[str]] = {
     "calculations.tables": ["calculations.web.tables"],
     "calculations.tasks": ["calculations.jobs.tasks"],
     "calculations.views.context": ["calculations.web.context"],
+    "calculations.views.desk": ["calculations.views.search", "calculations.web.lists"],
     "calculations.views.lists": ["calculations.web.lists"],
     "calculations.views.pages": ["calculations.web.pages"],
     "calculations.words": ["calculations.text.words"],

@@ -27,7 +27,8 @@ _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--
 class Picture:
     name: str
     user: str
-    address: str
+    #: Or a function that changes the demo and gives the address. Such a picture is taken last.
+    address: str | Callable[[], str]
     #: The most that is shown. A shorter page gives a shorter picture.
     height: int = 768
     prepare: Callable[[Page], None] | None = None
@@ -46,6 +47,20 @@ def _check_a_file(page: Page) -> None:
     page.get_by_role("button", name="Загрузить", exact=True).wait_for()
 
 
+def _outdated_run() -> str:
+    from calculations.jobs.running import work_through
+    from discounts.jobs import runs
+    from discounts.models import Case, Run
+
+    last = Run.objects.latest("id")
+    run = runs.start(last.job.author, last.year, last.as_of)
+    work_through(run.job)
+    counted = Case.objects.filter(kind=Case.Kind.ACCIDENT, occurred_on__year=last.year - 2).earliest("id")
+    counted.incapacity_days += 30
+    counted.save()
+    return run.get_absolute_url()
+
+
 def _chosen() -> tuple[list[Picture], bytes]:
     """The pages to show, by the demo's records, and the PDF of a signed quote."""
     from annuities.models import Agreement
@@ -59,7 +74,7 @@ def _chosen() -> tuple[list[Picture], bytes]:
     claim = Claim.objects.filter(settlements__isnull=False, payments__isnull=False).earliest("id")
     agreement = Agreement.objects.filter(entries__isnull=False).earliest("id")
     version = BookVersion.objects.annotate(count=Count("contracts")).latest("count")
-    outdated_run, run = Run.objects.order_by("id")[:2]
+    run = Run.objects.latest("id")
     employer = Calculation.objects.filter(kind="decision").earliest("id").policyholder
     entry = Entry.objects.filter(action="rates.corrected").earliest("id")
     calculator = reverse("calculation-copy", args=[waiting.pk])
@@ -74,7 +89,6 @@ def _chosen() -> tuple[list[Picture], bytes]:
         Picture("book", "actuary", reverse("tariff-version", args=[version.pk])),
         Picture("experience", "actuary", f"{reverse('tariff-experience')}?version={version.pk}", prepare=_show),
         Picture("run", "approver", reverse("run", args=[run.pk])),
-        Picture("run-changed", "approver", reverse("run", args=[outdated_run.pk]), height=395),
         Picture("employer", "discounts", reverse("assessment", args=[employer.pk])),
         Picture("notices", "discounts", reverse("notices"), height=520),
         Picture("agreement", "annuities", reverse("annuity-agreement", args=[agreement.pk])),
@@ -84,6 +98,7 @@ def _chosen() -> tuple[list[Picture], bytes]:
         Picture("people", "admin", reverse("people")),
         Picture("import", "discounts", reverse("import-new", args=["policyholders"]), prepare=_check_a_file),
         Picture("calculator", "underwriter", calculator, folder=README, locale="en-GB"),
+        Picture("run-changed", "approver", _outdated_run, height=395),
     ], signed.sheet.file.read()
 
 
@@ -101,17 +116,18 @@ def _serving() -> Iterator[str]:
 
 
 def _take(browser: Browser, site: str, password: str, picture: Picture) -> bytes:
+    address = picture.address if isinstance(picture.address, str) else picture.address()
     viewport = {"width": _WIDTH, "height": picture.height}
     with browser.new_context(base_url=site, locale=picture.locale, viewport=viewport) as window:
         page = window.new_page()
         page.set_default_timeout(120_000)
-        page.goto(picture.address)
+        page.goto(address)
         page.fill("[name=username]", picture.user)
         page.fill("[name=password]", password)
         with page.expect_navigation() as signing_in:
             page.press("[name=password]", "Enter")
         if not signing_in.value.ok or reverse("login") in page.url:
-            sys.exit(f"{picture.user} cannot open {picture.address}.")
+            sys.exit(f"{picture.user} cannot open {address}.")
         if picture.prepare:
             picture.prepare(page)
         page.wait_for_load_state("networkidle")
@@ -129,7 +145,8 @@ def _save(png: bytes, path: Path) -> None:
 
 
 def main(names: list[str]) -> None:
-    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    # Playwright keeps an event loop running, in which Django would refuse to query.
+    os.environ |= {"DJANGO_SETTINGS_MODULE": "config.settings", "DJANGO_ALLOW_ASYNC_UNSAFE": "1"}
     django.setup()
     from calculations.operations import demo
 

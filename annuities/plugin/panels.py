@@ -15,7 +15,7 @@ from annuities.selectors.registers import open_register_of
 from annuities.tables.agreements import AgreementTable
 from calculations.models import Calculation, Status
 from calculations.plugins.parts import Found, Panel
-from calculations.views.desk import first_rows
+from calculations.web.lists import first_rows
 from policyholders.models import Policyholder
 
 

@@ -63,7 +63,7 @@ def _rates(series: Series) -> Grid:
     columns = [
         GridColumn("from", Text("in force from")),
         GridColumn("percent", Text("Yearly rate, %")),
-        GridColumn("step", Text("Change"), "{percent}-{percent_above}"),
+        GridColumn("step", Text("Change of the rate"), "{percent}-{percent_above}"),
     ]
     return Grid("rates", Text("Rates"), columns, [{"from": day, "percent": percent} for day, percent in series.rates])
 

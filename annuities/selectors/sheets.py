@@ -5,12 +5,11 @@ from django.db.models import Exists, OuterRef, QuerySet
 from annuities.models import Agreement, Entry, Payment, Stage, State
 from annuities.rules.documents import statement
 from calculations.models import Calculation, Status
-from calculations.models.selectors import in_force, is_superseded, listed
+from calculations.models.selectors import in_force, listed
 
 
 def sheets_of(agreement: Agreement) -> QuerySet[Calculation]:
-    rows = listed().filter(annuity_paper__agreement=agreement).exclude(status=Status.DISCARDED)
-    return rows.annotate(is_superseded=is_superseded())
+    return listed().filter(annuity_paper__agreement=agreement).exclude(status=Status.DISCARDED)
 
 
 def statements() -> QuerySet[Calculation]:

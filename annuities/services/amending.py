@@ -15,11 +15,11 @@ from annuities.selectors.payees import current_payee
 from annuities.selectors.schedules import balance
 from annuities.services import fixing, paying, sheets
 from annuities.services.authorship import OwnWord
-from annuities.services.checks import check_between, required_reason
+from annuities.services.checks import check_between
 from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.exact import plain
-from calculations.services.common import Conflict, deciding
+from calculations.services.common import Conflict, deciding, required_reason
 from calculations.text.language import say
 
 REVERSED = journal.event("annuity.reversed", _("Annuity operation reversed"))

@@ -16,13 +16,12 @@ from annuities.models.rates import NOT_YET_COMPLETE
 from annuities.rules.rate_lists import implausible, outliers
 from annuities.rules.series import Series
 from annuities.services import authorship
-from annuities.services.checks import required_reason
 from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import records
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, required_reason
 from calculations.text.language import say
 
 UPDATED = journal.event("rates.updated", _("Rates brought up to date"))

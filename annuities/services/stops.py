@@ -10,13 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from annuities.models import Agreement, Death, Hold, Mandate, permissions
 from annuities.services import fixing
-from annuities.services.checks import required_reason
 from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import records
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, required_reason
 from policyholders.models import Policyholder
 
 HELD = journal.event("annuity.held", _("Annuity payments put on hold"))

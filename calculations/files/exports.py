@@ -15,7 +15,6 @@ from django.http import FileResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.utils import timezone
 from django.utils.http import content_disposition_header
-from django.utils.translation import gettext as _
 
 from calculations.db.bulk import batches
 from calculations.rules.exact import plain
@@ -97,7 +96,7 @@ def _as_text(value: Any) -> str:
         case str():
             return value
         case bool():
-            return _("yes") if value else _("no")
+            return say(value)
         case datetime():
             return timezone.localtime(value).strftime("%d.%m.%Y %H:%M")
         case int() | Decimal():

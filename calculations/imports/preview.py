@@ -10,7 +10,7 @@ from calculations.imports.columns import Column, Currency
 from calculations.imports.findings import Total
 from calculations.imports.importer import Batch, Importer
 from calculations.rules.exact import plain
-from calculations.rules.text import Shown, Text
+from calculations.rules.text import Shown
 from calculations.text.language import say
 
 PREVIEW_ROWS = 10
@@ -47,9 +47,7 @@ def spelled(column: Column | None, value: Any) -> Shown:
         return "—"
     if column:
         value = _in_kopecks(value) if column.is_money and isinstance(value, Decimal) else column.spell(value)
-    if isinstance(value, bool):
-        return Text("yes") if value else Text("no")
-    return str(value) if isinstance(value, int) else value
+    return str(value) if type(value) is int else value
 
 
 def _in_kopecks(amount: Decimal) -> Decimal:

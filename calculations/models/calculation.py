@@ -158,6 +158,13 @@ class Calculation(models.Model):
         return self.corrections.filter(status=Status.APPROVED).first()
 
     @property
+    def is_superseded(self) -> bool:
+        """For showing a status. A list reads this with its rows, so to decide anything ask `is_in_force`."""
+        if "has_successor" in vars(self):
+            return bool(vars(self)["has_successor"])
+        return self.status == Status.APPROVED and self.superseded_by is not None
+
+    @property
     def is_withdrawn(self) -> bool:
         return self.status == Status.APPROVED and hasattr(self, "withdrawal")
 

@@ -15,7 +15,7 @@ from calculations.plugins.registry import registry
 def listed() -> QuerySet[Calculation]:
     """Newest first, without the bulky columns that a list never shows."""
     rows = Calculation.objects.select_related("policyholder", "author", "withdrawal").order_by("-updated_at", "-id")
-    return rows.defer("inputs", "reference", "result", "worksheets")
+    return rows.defer("inputs", "reference", "result", "worksheets").annotate(has_successor=is_superseded())
 
 
 def listed_for(user: lines.Anyone) -> QuerySet[Calculation]:

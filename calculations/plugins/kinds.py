@@ -63,6 +63,8 @@ class Kind(Definition):
     form: "type[RequestForm]"
     needs_policyholder: bool = True
     has_beneficiary: bool = False
+    #: Whether its page offers a correction. If not, its procedure must object to one.
+    is_correctable: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from calculations.models import Action, Calculation, Status, lines, roles, selectors
 from calculations.services import issuing, standing, vetting
-from calculations.services.common import Conflict, deciding, lock, record
+from calculations.services.common import Conflict, deciding, lock, record, required_reason
 
 
 @deciding()
@@ -36,8 +36,7 @@ def withdraw(user: User, calculation: Calculation, reason: str) -> None:
     calculation = Calculation.objects.select_for_update().get(pk=calculation.pk)
     if not calculation.is_in_force:
         raise Conflict(_("Only a sheet that is in force can be withdrawn."))
-    if not (reason := reason.strip()):
-        raise Conflict(_("Give the reason."))
+    reason = required_reason(reason)
     calculation.definition.procedure.on_withdrawal(user, calculation)
     standing.end(user, calculation, reason)
 

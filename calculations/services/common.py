@@ -75,3 +75,9 @@ def log_step(
 def note_event(calculation: Calculation, user: User | None, action: Action, comment: str, **change: Any) -> None:
     Event.objects.create(calculation=calculation, actor=user, action=action, comment=comment)
     journal.log(user, LOGGED[action], calculation, comment=comment, **change)
+
+
+def required_reason(reason: str) -> str:
+    if not reason.strip():
+        raise Conflict(_("Give the reason."))
+    return reason.strip()

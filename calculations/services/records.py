@@ -56,10 +56,12 @@ def save(user: User, row: Row, seen: str | None = None) -> Row:
 
 
 @transaction.atomic
-def delete(user: User, row: models.Model) -> None:
+def delete(user: User, row: models.Model, seen: str | None = None) -> None:
     roles.require(user, permission(row, "delete"))
     lock_if_source(type(row))
     if stored := locked(row):
+        if seen not in (None, version(stored)):
+            raise Conflict(STALE)
         try:
             row.delete()
         except models.ProtectedError as error:

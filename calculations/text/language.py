@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from django.utils.text import capfirst
-from django.utils.translation import get_language, gettext, ngettext
+from django.utils.translation import get_language, gettext, ngettext, override
 
 from calculations.rules.exact import shortest_decimal
 from calculations.rules.text import Formula, Joined, Name, Plural, Shown, Text
@@ -43,6 +43,11 @@ def say(shown: Shown) -> str:
         case int() | Decimal() | Fraction():
             return number(shown)
     return str(shown)
+
+
+def say_in(language: str, shown: Shown) -> str:
+    with override(language):
+        return say(shown)
 
 
 def _template(text: Text) -> str:

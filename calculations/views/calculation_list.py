@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from calculations.models import Calculation, Status, lines, roles, selectors
 from calculations.plugins.registry import registry
@@ -67,7 +68,8 @@ class CalculationTable(ListTable):
         return Decimal(value) if (value := record.summary["value"]) else None
 
     def value_status(self, record: Calculation) -> str:
-        return agreeing(_("Withdrawn") if record.is_withdrawn else record.get_status_display(), record.definition.name)
+        status = pgettext("of a paper", "Superseded") if record.is_superseded else record.get_status_display()
+        return agreeing(_("Withdrawn") if record.is_withdrawn else status, record.definition.name)
 
 
 def kind_choices() -> list[tuple[str, Any]]:

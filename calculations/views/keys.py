@@ -5,6 +5,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.debug import sensitive_post_parameters
@@ -27,8 +28,13 @@ class KeyForm(forms.Form):
 
 @needs(roles.MANAGE_KEYS)
 def overview(request: HttpRequest) -> HttpResponse:
-    context = {"certificates": Certificate.objects.order_by("-id"), "gost": bool(settings.TARIFNIK_GOST_COMMAND)}
-    return render(request, "calculations/keys.html", context | {"title": _("Signing keys")})
+    context = {
+        "title": _("Signing keys"),
+        "certificates": Certificate.objects.order_by("-id"),
+        "today": timezone.localdate(),
+        "gost": bool(settings.TARIFNIK_GOST_COMMAND),
+    }
+    return render(request, "calculations/keys.html", context)
 
 
 @sensitive_post_parameters("password")

@@ -15,11 +15,13 @@ from django_tables2.rows import BoundRows
 
 from calculations.files import exports
 from calculations.imports import round_trip
-from calculations.plugins.parts import Link
+from calculations.plugins.parts import Found, Link
 from calculations.text.language import say
 from calculations.web.cells import cell_reader
 
 PAGE_SIZE = 50
+#: Of a list that is part of another page.
+ROWS_SHOWN = 10
 #: Rows are counted only so far past the page shown: counting a million takes longer than all else on the page.
 COUNTED_AHEAD = 1000
 
@@ -57,6 +59,11 @@ def first_of(rows: QuerySet[Any], most: int) -> tuple[list[Any], int]:
     """
     ids = list(rows.values_list("pk", flat=True)[:most])
     return list(rows.filter(pk__in=ids)) if ids else [], len(ids) if len(ids) < most else count_ahead(rows)
+
+
+def first_rows(title: str, rows: QuerySet[Any], table_class: type[Table], all_url: str) -> Found:
+    shown, count = first_of(rows, ROWS_SHOWN)
+    return Found(title, table_class(shown, orderable=False), count, all_url)
 
 
 def count_text(count: int) -> str:

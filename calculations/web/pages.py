@@ -112,7 +112,7 @@ def edit_record(
     # Taken before the form writes into the row.
     seen = request.POST.get("seen", records.version(row))
     if deletable and not adding and "delete" in request.POST:
-        attempt(request, lambda: records.delete(user, row), _("Deleted. The audit log keeps what it held."))
+        attempt(request, lambda: records.delete(user, row, seen), _("Deleted. The audit log keeps what it held."))
         return redirect(back)
 
     def save(cleaned: dict[str, Any]) -> Any:

@@ -86,7 +86,7 @@ class MomentColumn(DayColumn):
 
 class FlagColumn(DayColumn):
     def render(self, value: Any) -> str:
-        return str(_("yes") if value else _("no"))
+        return say(bool(value))
 
 
 class PersonColumn(tables.Column):

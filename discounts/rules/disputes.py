@@ -27,16 +27,13 @@ FINDING_LABELS = {
 
 
 def case_details(case: PinnedCase) -> list[Given]:
-    def flag(holds: bool) -> Text:
-        return Text("yes") if holds else Text("no")
-
     return [
         Given(Text("Insured case"), case["case_number"]),
         Given(Text("Date of the case"), date.fromisoformat(case["occurred_on"])),
         Given(Text("Kind"), Text("Accident") if case["is_accident"] else Text("Occupational disease")),
         Given(Text("Days of incapacity"), case["incapacity_days"]),
-        Given(Text("Fatal outcome"), flag(case["fatal"])),
-        Given(Text("Third parties at fault"), flag(case["third_party_fault"])),
+        Given(Text("Fatal outcome"), case["fatal"]),
+        Given(Text("Third parties at fault"), case["third_party_fault"]),
         Given(Text("Paid on the case so far"), from_units(case["paid"], 2), "RUB"),
     ]
 

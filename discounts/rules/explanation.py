@@ -122,7 +122,7 @@ def _givens(request: DiscountRequest) -> list[Given]:
             Given(labels[name], value, "RUB" if name in ("benefits", "contributions") else "", SYMBOLS[name])
             for name, value in _shown_figures(request).items()
         ),
-        Given(labels["fatal_last_year"], Text("yes") if request.figures.fatal_last_year else Text("no")),
+        Given(labels["fatal_last_year"], bool(request.figures.fatal_last_year)),
         Given(labels["group_deaths"], request.figures.group_deaths, symbol="G"),
         Given(Text("Industry values"), three_values(request.industry), symbol="A; B; C"),
         Given(Text("Rate of the risk class"), request.base_rate, PERCENT),

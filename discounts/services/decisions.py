@@ -13,7 +13,7 @@ from calculations.rules.parsing import Unreadable
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
 from calculations.services import approval, drafts, records
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, required_reason
 from calculations.text.language import sentence
 from discounts.models import Application, Campaign, Decision
 from discounts.rules.application import answer_kind
@@ -156,8 +156,7 @@ def cancel(user: User, application: Application, reason: str) -> None:
     application = Application.objects.select_for_update().get(pk=application.pk)
     if application.state == "cancelled":
         raise Conflict(_("This application is already cancelled."))
-    if not (reason := reason.strip()):
-        raise Conflict(_("Give the reason."))
+    reason = required_reason(reason)
     if application.answer and application.answer.status == Status.APPROVED:
         approval.withdraw(user, application.answer, reason)
     application.cancellation = reason

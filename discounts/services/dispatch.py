@@ -16,7 +16,7 @@ from calculations.models import Calculation, roles
 from calculations.rules.dates import ONE_DAY
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, required_reason
 from discounts.models import Dispatch, Run
 from discounts.selectors import notices
 from discounts.selectors.notices import Mailing
@@ -83,8 +83,7 @@ def take_back(user: User, sheet: Calculation, reason: str) -> None:
     """Undoes the latest record: it was a mistake, or the letter came back."""
     roles.require(user, roles.PREPARE)
     _locked_state(sheet)
-    if not (reason := reason.strip()):
-        raise Conflict(gettext("Give the reason."))
+    reason = required_reason(reason)
     stored = Dispatch.objects.filter(sheet=sheet)
     if (dispatch := stored.first()) is None:
         raise Conflict(gettext("No dispatch of this notice is recorded."))

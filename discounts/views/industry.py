@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from calculations.models import roles
 from calculations.plugins.parts import Link
-from calculations.rules.exact import from_units
+from calculations.rules.exact import from_units, round_half_up
 from calculations.text.language import say
 from calculations.views.imports import import_link
 from calculations.web.context import user_of
@@ -17,6 +17,8 @@ from calculations.web.pages import attempt, edit_record, form_page, needs, poste
 from discounts.forms.records import IndustryValueForm, YearForm
 from discounts.jobs import derivation
 from discounts.models import IndustryDraft, IndustryValue
+from discounts.rules.assessment import employees
+from discounts.rules.editions import Edition
 from discounts.rules.reasons import hundredths, three_values
 from discounts.selectors import calendar, gathering
 from discounts.services import industry
@@ -68,9 +70,11 @@ def derive(request: HttpRequest) -> HttpResponse:
 
 def _draft_rows(draft: IndustryDraft) -> list[dict[str, object]]:
     derived, approved = industry.derived_values(draft), gathering.industries(draft.year)
+    edition = Edition.unpin(draft.job.parameters["edition"])
     return [
         totals
-        | {name: from_units(totals[name], 2) for name in ("benefits", "contributions", "headcount")}
+        | {name: from_units(totals[name], 2) for name in ("benefits", "contributions")}
+        | {"headcount": round_half_up(employees(totals["headcount"], edition), 2)}
         | dict(zip("abc", map(hundredths, derived.get(code, ())), strict=False))
         | {"okved": code, "approved": say(three_values(approved.get(code, ())))}
         for code, totals in sorted((draft.job.result or {}).items())

@@ -7,7 +7,7 @@ from calculations.models import roles
 from calculations.plugins.parts import Found
 from calculations.plugins.plugin import Grant, Plugin
 from calculations.plugins.procedure import nothing
-from calculations.views.desk import first_rows
+from calculations.web.lists import first_rows
 from policyholders.imports.parties import ActivityImporter, PolicyholderImporter
 from policyholders.models import Activity, Policyholder
 from policyholders.plugin import demo

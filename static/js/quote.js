@@ -76,7 +76,7 @@ lines.addEventListener("click", ({ target }) => {
   picker.refreshOptions();
 });
 
-form.querySelector(".books").addEventListener("click", (event) => {
+form.querySelector(".tabs").addEventListener("click", (event) => {
   if (!event.target.matches("a") || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
   openBook(event.target, event.currentTarget.dataset.carry.split(" "));

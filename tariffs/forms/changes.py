@@ -24,7 +24,7 @@ from tariffs.rules.quotes.request import MOST_LINES
 from tariffs.selectors.books import frozen_book
 from tariffs.selectors.changes import payouts_on
 from tariffs.selectors.cover import book_of, covers_of
-from tariffs.selectors.premiums import account_of
+from tariffs.selectors.premiums import premium_account
 
 
 class _AboutContract(RequestForm):
@@ -192,7 +192,7 @@ class TerminationForm(_AboutContract):
     def hints(self) -> dict[str, str]:
         if (contract := self.contract) is None:
             return {}
-        paid = Formula("{label}: {amount}", label=Text("Premium paid"), amount=account_of(contract).paid)
+        paid = Formula("{label}: {amount}", label=Text("Premium paid"), amount=premium_account(contract).paid)
         hints = {self["terminated_on"].auto_id: say(paid)}
         if self["reason"].value() == Reason.AGREEMENT:
             made = Formula("{label}: {amount}", label=Text("Paid on claims"), amount=payouts_on(contract))

@@ -21,7 +21,7 @@ from tariffs.services.premiums import RECORD_PAYMENT, Payment, store_receipts
 
 
 class ReceiptImporter(Importer):
-    code, name = "receipts", _("Premium received")
+    code, name = "receipts", _("Payments of premium")
     description = _("A row for each payment of premium. One that replaces a stored payment reverses it")
     permission, list_route, key = RECORD_PAYMENT, "tariff-receipts", ("contract_number", "receipt_number")
     columns = (

@@ -161,7 +161,7 @@ def givens_of(loss: Loss) -> Iterator[Given]:
     yield from (Given(label, loss.shown(amount), loss.currency) for label, amount in amounts if amount)
     if loss.insured_value is not None:
         yield Given(Text("Basis of indemnity"), BASES[loss.basis])
-    yield Given(Text("Payouts reduce the sum insured"), Text("yes") if loss.is_aggregate else Text("no"))
+    yield Given(Text("Payouts reduce the sum insured"), bool(loss.is_aggregate))
 
 
 def warnings_of(loss: Loss) -> Iterator[Text]:

@@ -24,7 +24,7 @@ from tariffs.rules.quotes.review import Authority, over_limits
 from tariffs.selectors.books import Shelf, book_in_force, frozen_book, quotable_books
 from tariffs.selectors.contracts import NOTHING
 from tariffs.selectors.cover import changes_of, first_cover_of, with_all_names
-from tariffs.selectors.premiums import account_of, standing_receipts
+from tariffs.selectors.premiums import premium_account, standing_receipts
 from tariffs.selectors.quotes import UNSIGNED, approvers, authority_of
 
 KINDS = (endorsement.KIND, termination.KIND)
@@ -57,7 +57,7 @@ def situation_of(contract: Contract) -> Situation:
         "terminated_on": contract.terminated_on.isoformat() if contract.terminated_on else None,
         "losses": _losses_on(contract),
         "payouts": plain(payouts_on(contract)),
-        "paid": plain(account_of(contract).paid) if contract.receipts.exists() else None,
+        "paid": plain(premium_account(contract).paid) if contract.receipts.exists() else None,
         "concluded_on": contract.concluded_on.isoformat() if contract.concluded_on else None,
     }
 

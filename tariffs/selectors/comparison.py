@@ -93,6 +93,4 @@ def _of_row(section: Section, title: Shown, old: Record | None, new: Record | No
 
 def _shown(field: Any, row: Record) -> Shown | None:
     value = row[field.name]
-    if isinstance(value, bool):
-        return Text("yes") if value else Text("no")
     return str(dict(field.flatchoices)[value]) if field.choices else None if value == "" else value

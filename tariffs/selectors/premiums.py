@@ -20,7 +20,7 @@ def _total(amounts: Iterable[Decimal]) -> Decimal:
 
 
 @dataclass(frozen=True)
-class Account:
+class PremiumAccount:
     premium: Decimal
     received: Decimal
     refunded: Decimal
@@ -48,11 +48,11 @@ class Account:
         return None if self.dues is None else _total(each.unpaid for each in self.dues if each.due_on < today)
 
 
-def account_of(contract: Contract, changes: Sequence[Change] | None = None) -> Account:
+def premium_account(contract: Contract, changes: Sequence[Change] | None = None) -> PremiumAccount:
     entries = list(contract.receipts.all())
     received, refunded = (_total(each.amount for each in entries if each.kind == kind) for kind in Receipt.Kind)
     instalments = instalments_of(contract, changes)
-    return Account(
+    return PremiumAccount(
         contract.premium, received, refunded, None if instalments is None else dues(instalments, received - refunded)
     )
 
@@ -77,7 +77,7 @@ def instalments_of(contract: Contract, changes: Sequence[Change] | None = None) 
 
 def overdue_premium(contract: Contract, today: date) -> Decimal | None:
     """None for a contract without an instalment plan."""
-    return account_of(contract).overdue(today)
+    return premium_account(contract).overdue(today)
 
 
 def standing_receipts() -> QuerySet[Receipt]:

@@ -1,11 +1,9 @@
 """What a contract's schedule of cover says, and which one is in force."""
 
-from django.utils import translation
-
 from calculations.models import Calculation
 from calculations.rules.exact import plain
 from calculations.rules.text import Shown
-from calculations.text.language import say
+from calculations.text.language import say_in
 from tariffs.models import Contract
 from tariffs.rules.cover.schedule import KIND, ScheduleInputs, Words
 from tariffs.rules.cover.wording import cover_rows, line_name
@@ -22,11 +20,7 @@ def schedule_in_force(contract: Contract) -> Calculation | None:
 
 
 def _words(shown: Shown) -> Words:
-    def said(language: str) -> str:
-        with translation.override(language):
-            return say(shown)
-
-    return {"ru": said("ru"), "en": said("en")}
+    return {"ru": say_in("ru", shown), "en": say_in("en", shown)}
 
 
 def schedule_inputs(contract: Contract) -> ScheduleInputs:

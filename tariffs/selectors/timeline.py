@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from calculations.models import Calculation
-from calculations.models.selectors import is_superseded, listed
+from calculations.models.selectors import listed
 from calculations.rules.text import Joined, Shown, Text
 from tariffs.models import Change, Claim, Contract, Schedule
 from tariffs.models.offers import Offered
@@ -128,4 +128,4 @@ def papers_of(contract_id: int, quote_id: int | None) -> QuerySet[Calculation]:
     waiting = unsigned_changes(contract_id).values_list("pk", flat=True)
     offers = Offered.objects.filter(quote=quote_id or 0).values_list("offer", flat=True)
     ids = [quote_id or 0, *offers, *waiting, *(pk for rows in signed for pk in rows)]
-    return listed().filter(pk__in=ids).annotate(is_superseded=is_superseded()).order_by("id")
+    return listed().filter(pk__in=ids).order_by("id")

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, required_reason
 from tariffs.models.claims import Claim, ClaimEntry, ClaimPayment
 from tariffs.rules.cover.instalments import payment_faults
 from tariffs.selectors.claim_accounts import account_of
@@ -61,8 +61,7 @@ def record_recovery(
 def reverse_entry(user: User, entry: ClaimPayment, reason: str) -> ClaimPayment:
     roles.require(user, REVERSE_ENTRY)
     claim = lock_claim(entry.claim)
-    if not (reason := reason.strip()):
-        raise Conflict(_("Give the reason."))
+    reason = required_reason(reason)
     if entry.reverses_id or ClaimEntry.objects.filter(reverses=entry).exists():
         raise Conflict(_("This entry is a reversal, or is already reversed."))
     reversal = ledger.enter(user, ledger.reversal_of(entry, reason))

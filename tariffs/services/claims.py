@@ -16,7 +16,7 @@ from calculations.models import Status, roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Shown, Text
 from calculations.services import records
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, required_reason
 from calculations.text.language import say
 from tariffs.models.claims import Claim, ClaimPayment, ClaimReserve
 from tariffs.rules import claims as rules
@@ -193,7 +193,6 @@ def reopen_claim(user: User, claim: Claim, reason: str) -> None:
     claim = lock_claim(claim)
     if claim.is_unsettled:
         raise Conflict(_("This claim is not closed."))
-    if not reason.strip():
-        raise Conflict(_("Give the reason."))
-    ledger.move(user, claim, Claim.Status.REOPENED, reason.strip())
+    reason = required_reason(reason)
+    ledger.move(user, claim, Claim.Status.REOPENED, reason)
     check_lines([claim.line_id])

@@ -8,7 +8,7 @@ from django.db.models import Prefetch, QuerySet
 from calculations.rules.exact import plain
 from tariffs.models import Change, Contract, Plan
 from tariffs.rules.cover.instalments import Instalment
-from tariffs.selectors.premiums import account_of
+from tariffs.selectors.premiums import premium_account
 
 
 def store_plan(user: User, contract: Contract, instalments: Sequence[Instalment]) -> Plan:
@@ -20,7 +20,7 @@ def store_plan(user: User, contract: Contract, instalments: Sequence[Instalment]
 
 def note_unpaid(contract: Contract, changes: Sequence[Change] | None = None) -> None:
     """After any change of its premium, plan or payments. `changes` are those that count, during a withdrawal."""
-    contract.unpaid_from = account_of(contract, changes).unpaid_from
+    contract.unpaid_from = premium_account(contract, changes).unpaid_from
     contract.save(update_fields=["unpaid_from"])
 
 
@@ -29,5 +29,5 @@ def note_all_unpaid(contracts: QuerySet[Contract]) -> None:
     rows = contracts.filter(pk__in=Plan.objects.values("contract"))
     planned = list(rows.prefetch_related("receipts", "plans", changes))
     for contract in planned:
-        contract.unpaid_from = account_of(contract, list(contract.changes.all())).unpaid_from
+        contract.unpaid_from = premium_account(contract, list(contract.changes.all())).unpaid_from
     Contract.objects.bulk_update(planned, ["unpaid_from"], 500)

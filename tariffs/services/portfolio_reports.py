@@ -4,7 +4,7 @@ from datetime import date
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from calculations.models import Calculation, roles
@@ -12,7 +12,7 @@ from calculations.plugins.procedure import Procedure, none, nothing
 from calculations.rules.text import Shown
 from calculations.services import issuing
 from calculations.services.common import Conflict
-from calculations.text.language import say
+from calculations.text.language import say_in
 from tariffs.models import Contract
 from tariffs.rules.portfolio import Breakdown, Scope
 from tariffs.rules.portfolio_report import KIND, ReportInputs, StoredCurrency, StoredPart, stored
@@ -69,7 +69,7 @@ def _gather(scope: Scope) -> StoredCurrency:
 
 
 def _both(name: Shown) -> list[str]:
-    return [translation.override(language)(say)(name) for language in ("ru", "en")]
+    return [say_in(language, name) for language in ("ru", "en")]
 
 
 def issue_report(user: User | None, inputs: ReportInputs) -> Calculation:

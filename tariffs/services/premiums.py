@@ -16,13 +16,13 @@ from calculations.log import journal
 from calculations.models import roles
 from calculations.rules.request import Fault, Refusal
 from calculations.rules.text import Text
-from calculations.services.common import Conflict
+from calculations.services.common import Conflict, required_reason
 from calculations.services.money import takes_two_people
 from tariffs.models import Contract, Receipt
 from tariffs.rules.cover.instalments import Instalment, check_plan, payment_faults
 from tariffs.selectors.contracts import NOTHING
 from tariffs.selectors.cover import changes_of
-from tariffs.selectors.premiums import Account, account_of, instalments_of, standing_receipts
+from tariffs.selectors.premiums import PremiumAccount, instalments_of, premium_account, standing_receipts
 from tariffs.services.bulk_rows import AT_ONCE
 from tariffs.services.contracts import lock_contract
 from tariffs.services.plans import note_all_unpaid, note_unpaid, store_plan
@@ -71,7 +71,7 @@ def record_payment(user: User, contract: Contract, payment: Payment) -> Receipt:
 
 
 def _refund_faults(user: User, contract: Contract, refund: Payment) -> Iterable[Fault]:
-    account = account_of(contract)
+    account = premium_account(contract)
     receipts = standing_receipts().filter(contract=contract, kind=Receipt.Kind.RECEIPT)
     own = standing_receipts().filter(contract=contract, kind=Receipt.Kind.REFUND, author=user)
     is_unsigned = sum(each.amount for each in own) + refund.amount > _approved_returns(contract)
@@ -91,13 +91,12 @@ def _approved_returns(contract: Contract) -> Decimal:
 def reverse_payment(user: User, receipt: Receipt, reason: str) -> Receipt:
     roles.require(user, RECORD_PAYMENT)
     contract = lock_contract(Contract.objects.filter(pk=receipt.contract_id).first() or Contract())
-    if not (reason := reason.strip()):
-        raise Conflict(_("Give the reason."))
+    reason = required_reason(reason)
     if not standing_receipts().filter(pk=receipt.pk).exists():
         raise Conflict(_("This entry is a reversal, or is already reversed."))
     reversal = _reversal(user, receipt, reason)
     reversal.save()
-    _check_balance(contract, account_of(contract))
+    _check_balance(contract, premium_account(contract))
     note_unpaid(contract)
     journal.log(user, REVERSED, contract, before=journal.snapshot(receipt), comment=reason)
     return reversal
@@ -116,7 +115,7 @@ def _reversal(user: User | None, receipt: Receipt, reason: str) -> Receipt:
     )
 
 
-def _check_balance(contract: Contract, account: Account) -> None:
+def _check_balance(contract: Contract, account: PremiumAccount) -> None:
     if account.paid < 0:
         message = _("More would then be refunded under the contract %(number)s than was received.")
         raise Conflict(message % {"number": contract})
@@ -141,5 +140,5 @@ def store_receipts(user: User | None, payments: Iterable[tuple[int, Payment]]) -
             entry.is_imported = True
         Receipt.objects.bulk_create(entries)
         for contract in contracts.filter(pk__in=[old.contract_id for old in replaced]):
-            _check_balance(contract, account_of(contract))
+            _check_balance(contract, premium_account(contract))
         note_all_unpaid(contracts)

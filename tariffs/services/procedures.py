@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from django.contrib.auth.models import User
-from django.utils import timezone, translation
+from django.utils import timezone
 
 from calculations.models import Calculation
 from calculations.plugins.procedure import Fact, Procedure
 from calculations.rules.text import Shown, Text
 from calculations.services.common import Conflict
-from calculations.text.language import say
+from calculations.text.language import say, say_in
 from tariffs.models import BookVersion, Contract, Justification
 from tariffs.selectors.books import Shelf
 from tariffs.selectors.contents import contents_of
@@ -26,8 +26,7 @@ def _quote_basis(quote: Calculation) -> Iterator[Fact]:
     due = version_due(quote, Shelf())
     yield Fact(Text("Version"), quote.reference["version"], due.number, _BOOK_CHANGED)
     for language, summary in quote.summaries.items():
-        with translation.override(language):
-            name = say(due.book.name)
+        name = say_in(language, due.book.name)
         # The name is stored only as printed: in the subject, before the term.
         yield Fact(Text("Tariff book"), summary["subject"].rpartition(", ")[0], name, _BOOK_CHANGED)
     if change := what_changed(quote):

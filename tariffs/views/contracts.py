@@ -39,7 +39,7 @@ from tariffs.selectors.contracts import (
     totals_of,
 )
 from tariffs.selectors.cover import book_of, cover_on, earned_before, with_all_names
-from tariffs.selectors.premiums import account_of
+from tariffs.selectors.premiums import premium_account
 from tariffs.selectors.quotes import QUOTE, authority_of
 from tariffs.selectors.timeline import cover_view, former_cover, papers_of, timeline
 from tariffs.selectors.variants import variants_of
@@ -91,7 +91,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     user, today, book = user_of(request), timezone.localdate(), book_of(contract)
     form = DayForm(request.GET if "on" in request.GET else None, initial={"on": _usual_day(contract, today)})
     day = form.cleaned_data["on"] if form.is_valid() else form.initial["on"]
-    account, claims = account_of(contract), claims_of(contract)
+    account, claims = premium_account(contract), claims_of(contract)
     earned = earned_before(contract, today + ONE_DAY)
     receipts = contract.receipts.select_related("reversal", "author")
     context = {

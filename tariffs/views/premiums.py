@@ -24,7 +24,7 @@ from tariffs.rules.cover.instalments import Instalment
 from tariffs.rules.cover.wording import in_money
 from tariffs.rules.quotes.terms import instalment_plan
 from tariffs.selectors.contracts import VIEW_CONTRACTS
-from tariffs.selectors.premiums import account_of, instalments_of
+from tariffs.selectors.premiums import instalments_of, premium_account
 from tariffs.services import premiums
 from tariffs.tables.contracts import ReceiptFilter, ReceiptTable
 
@@ -79,7 +79,7 @@ def _all_optional(request: HttpRequest) -> dict[str, str]:
 @needs(premiums.RECORD_PAYMENT)
 def record(request: HttpRequest, pk: int, kind: str) -> HttpResponse:
     contract = get_object_or_404(Contract, pk=pk)
-    account, is_refund = account_of(contract), kind == Receipt.Kind.REFUND
+    account, is_refund = premium_account(contract), kind == Receipt.Kind.REFUND
     expected = account.refundable if is_refund else next((due.unpaid for due in account.dues or () if due.unpaid), None)
     title = _("Record a refund") if is_refund else _("Record a receipt")
     intro = Text(

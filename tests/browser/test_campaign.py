@@ -5,7 +5,7 @@ import zipfile
 from playwright.sync_api import expect
 from python_calamine import CalamineWorkbook
 
-from tests.browser.test_main_job import fill
+from tests.browser.support import fill
 from tests.support import is_wholly_signed, pages_of
 
 # So long that the import goes through the background worker.

@@ -3,7 +3,7 @@
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from tests.browser.test_main_job import expect_result, fill, submit
+from tests.browser.support import expect_result, fill, submit
 from tests.browser.test_tariffs import press
 
 

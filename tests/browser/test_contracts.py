@@ -6,7 +6,7 @@ from datetime import date
 
 from playwright.sync_api import expect
 
-from tests.browser.test_main_job import add_factor, choose_policyholder, expect_result, fill, pick, submit
+from tests.browser.support import add_factor, choose_policyholder, expect_result, fill, pick, submit
 from tests.browser.test_tariffs import press
 
 

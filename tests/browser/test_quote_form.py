@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.test_main_job import choose_policyholder, expect_result, fill, pick, submit
+from tests.browser.support import choose_policyholder, expect_result, fill, pick, submit
 
 NEW_QUOTE = "/calculations/new/quote/"
 
@@ -36,7 +36,7 @@ def test_lines_pasted_from_a_spreadsheet_are_priced_in_the_table(sign_in):
     page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
     for shown in ("#add-factors-ts-control", "[value=submit]"):
         expect(page.locator(shown)).to_be_in_viewport(ratio=1)
-    assert len({tab.bounding_box()["y"] for tab in page.locator(".books > *").all()}) == 1
+    assert len({tab.bounding_box()["y"] for tab in page.locator(".tabs > *").all()}) == 1
     submit(page)
     expect_result(page, "3 200.00 RUB")
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from playwright.sync_api import expect
 
-from tests.browser.test_main_job import add_factor, choose_policyholder, expect_result, fill, pick, submit
+from tests.browser.support import add_factor, choose_policyholder, expect_result, fill, pick, submit
 
 
 def press(page, name, role="button"):

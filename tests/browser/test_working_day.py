@@ -110,7 +110,7 @@ def test_another_book_keeps_what_was_typed_for_the_first(sign_in):
     for name, text in typed.items():
         page.fill(f"[name={name}]", text)
     page.get_by_role("link", name="Банковские карты").click()
-    expect(page.locator(".books [aria-current]")).to_have_text("Банковские карты")
+    expect(page.locator(".tabs [aria-current]")).to_have_text("Банковские карты")
     assert {name: page.input_value(f"[name={name}]") for name in typed} == typed
     expect(page.locator("#id_policyholder option:checked")).to_contain_text("Ромашка")
     for plain, shown in (("1350000,50", "1\u00a0350\u00a0000,50"), ("150,000", "150,000"), ("2027", "2027")):

@@ -198,3 +198,16 @@ def test_a_refused_submission_leaves_a_fields_fault_to_the_form(client, underwri
         "Not ready to submit: choose the policyholder before submitting."
     ]
     assert [name.rpartition("-")[2] for name in page.context["feedback"]["errors"]] == ["reason"]
+
+
+def test_a_superseded_sheet_never_reads_as_approved(client, organisation, underwriter, approver, company):
+    original = approve(approver, submitted(underwriter, company, BASE_RATE))
+    approve(approver, submitted(underwriter, company, BASE_RATE, corrects=original))
+    client.force_login(underwriter)
+    assertContains(client.get(original.get_absolute_url()), ">Superseded</span>")
+    assertContains(client.get(reverse("calculations")), ">Superseded</span>", count=1)
+    exported = b"".join(client.get(reverse("calculations"), {"export": "csv"}).streaming_content).decode()
+    assert [("Superseded" in row, "Approved" in row) for row in exported.splitlines()[1:]] == [
+        (False, True),
+        (True, False),
+    ]

@@ -13,7 +13,7 @@ from calculations.jobs import running
 from calculations.services import approval
 from calculations.services.common import Conflict
 from discounts.jobs import comparison, derivation, runs
-from discounts.models import Application, Decision, Payment, Run, writes
+from discounts.models import Application, Decision, Edition, Payment, Run, writes
 from discounts.selectors.comparison import EVERYBODY, compare, latest_job
 from discounts.selectors.gathering import Scope
 from discounts.selectors.results import latest_result_pieces, with_status
@@ -237,3 +237,25 @@ def test_the_list_of_jobs_gives_a_run_the_status_of_its_page(client, actuary):
     client.force_login(actuary)
     for url in (reverse("jobs"), reverse("runs"), run.get_absolute_url()):
         assertContains(client.get(url), '<span class="status status-submitted">Awaiting approval</span>')
+
+
+@pytest.mark.parametrize("mean_headcount, shown", [(False, 1500), (True, 500)])
+def test_derived_values_show_the_headcount_that_b_is_divided_by(client, actuary, mean_headcount, shown):
+    unsafe_employer()
+    Edition.objects.update(mean_headcount=mean_headcount)
+    running.work_through((draft := derivation.derive(actuary, 2027, AS_OF)).job)
+    client.force_login(actuary)
+    (row,) = client.get(reverse("industry-draft", args=[draft.pk])).context["table"].data
+    assert (row["headcount"], row["b"]) == (shown, 3 * 1000 // shown)
+
+
+def test_a_record_that_changed_since_its_page_was_opened_is_not_deleted(client, underwriter):
+    accident = case(employer())
+    client.force_login(underwriter)
+    address = reverse("case-edit", args=[accident.pk])
+    stale = client.get(address).context["seen"]
+    accident.incapacity_days += 1
+    accident.save()
+    assertContains(client.post(address, {"delete": "", "seen": stale}, follow=True), "Someone changed this record")
+    client.post(address, {"delete": "", "seen": client.get(address).context["seen"]})
+    assert not accident.employer.cases.exists()

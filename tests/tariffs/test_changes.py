@@ -363,3 +363,9 @@ def test_the_api_reads_a_contract_and_proposes_its_changes(client, underwriter, 
     assert (read["cover"]["lines"][0]["sum_insured"], read["changes"][0]["charge"]) == ("732000.00", "10.00")
     listed = client.get("/api/v1/contracts", {"q": "склад", "status": "expired"}, headers=headers).json()
     assert [each["number"] for each in listed["items"]] == ["B-1"]
+
+
+def test_a_signed_change_offers_no_correction(client, underwriter, approver, bound):
+    signed = approve(approver, endorsement(underwriter, bound, "2024-07-01", line("400000")))
+    client.force_login(underwriter)
+    assertNotContains(client.get(signed.get_absolute_url()), "Issue a correction")

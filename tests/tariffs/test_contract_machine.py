@@ -18,7 +18,7 @@ from policyholders.models import Policyholder
 from tariffs.models import Contract, Receipt
 from tariffs.selectors.confirmations import seen_now
 from tariffs.selectors.cover import cover_on, earned_before
-from tariffs.selectors.premiums import account_of, standing_receipts
+from tariffs.selectors.premiums import premium_account, standing_receipts
 from tariffs.services import confirmations, contracts, premiums, schedules
 from tests.machine import OfficeMachine, search
 from tests.tariffs.support import claim, endorsement, line, load, pay, quote, termination
@@ -286,7 +286,7 @@ class ContractMachine(OfficeMachine):
                     key.risk: each.sum_insured for key, each in (cover.lines if cover else {}).items()
                 } == life.sums_on(day)
             assert all(life.sums_on(day).get("works", -1) >= amount for day, amount in life.losses.items())
-            account = account_of(stored)
+            account = premium_account(stored)
             assert (account.paid, stored.unpaid_from) == (life.paid, account.unpaid_from)
             if account.dues is not None:
                 assert sum(due.amount for due in account.dues) == premium

@@ -16,7 +16,7 @@ from calculations.rules.request import Refusal
 from calculations.services import approval
 from calculations.services.common import Conflict
 from tariffs.models import Attachment, Receipt
-from tariffs.selectors.premiums import account_of, instalments_of, overdue_premium
+from tariffs.selectors.premiums import instalments_of, overdue_premium, premium_account
 from tariffs.services import premiums
 from tests.support import approve
 from tests.tariffs.support import another, contract, endorsement, fresh, line, load, pay, termination
@@ -34,7 +34,7 @@ def test_money_covers_the_earliest_instalment_and_the_rest_is_overdue_from_the_n
     last = pay(underwriter, bound, "166", "2")
     assertNotContains(client.get("/"), "Overdue instalments")
     premiums.reverse_payment(underwriter, last, "Another client's")
-    assert (fresh(bound).unpaid_from, account_of(bound).received, Receipt.objects.count()) == (JULY, 200, 3)
+    assert (fresh(bound).unpaid_from, premium_account(bound).received, Receipt.objects.count()) == (JULY, 200, 3)
     for entry in (last, Receipt.objects.last()):
         with pytest.raises(Conflict, match="already reversed"):
             premiums.reverse_payment(underwriter, entry, "Again")
@@ -85,7 +85,7 @@ def test_nobody_refunds_their_own_receipt_without_a_signed_paper(underwriter, ap
         premiums.reverse_payment(underwriter, receipt, "Mistake")
     sheet = approve(approver, termination(underwriter, bound, "2024-04-10"))
     pay(underwriter, bound, sheet.result["refund"], "2", "refund")
-    assert account_of(fresh(bound)).paid == 100
+    assert premium_account(fresh(bound)).paid == 100
 
 
 def test_the_plan_page_holds_the_rows_to_the_premium(client, underwriter, bound):
@@ -109,7 +109,7 @@ def test_an_imported_receipt_is_replaced_by_reversing_it(client, tmp_path, under
     assert imported("B-1;17;02.01.2024;180;RUB") == (0, 1, 0, 0)
     assert [each.amount for each in bound.receipts.all()] == [183, -183, 180]
     assert imported("B-2;1;02.01.2024;1;RUB", "B-1;2;02.01.2199;1;RUB", "B-1;3;02.01.2024;1;USD")[3] == 3
-    assert (account_of(bound).paid, fresh(bound).unpaid_from) == (Decimal(180), JANUARY)
+    assert (premium_account(bound).paid, fresh(bound).unpaid_from) == (Decimal(180), JANUARY)
     client.force_login(underwriter)
     assertContains(client.get(reverse("tariff-receipts"), {"q": "ромашка"}), "180.00")
 

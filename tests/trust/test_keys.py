@@ -10,6 +10,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
+from django.urls import reverse
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pytest_django.asserts import assertContains
 
@@ -121,3 +122,11 @@ def test_the_organisations_own_authority_is_trusted_once_named(sign, blank_sheet
             sign()
         settings.TARIFNIK_TIMESTAMP_CA = str(tmp_path / "ca.pem")
         assert is_stamped(sign())
+
+
+def test_an_expired_key_is_not_shown_as_in_force(client, administrator):
+    signing.installation_key()
+    client.force_login(administrator)
+    assertContains(client.get(reverse("signing")), ">In force<")
+    Certificate.objects.update(valid_until=(datetime.now(UTC) - 48 * HOUR).date())
+    assertContains(client.get(reverse("signing")), ">Certificate expired<")

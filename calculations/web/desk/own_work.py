@@ -67,6 +67,7 @@ def _task(urgency: Urgency, action: Text, outdated: set[int], calculation: Calcu
         details=[
             party.name if party else "",
             calculation.note or summary["subject"],
+            summary["label"] if summary["unit"] == "%" else "",  # A bare percentage may be a discount or a surcharge.
             roles.display_name(author) if author and urgency is Urgency.AWAITED else "",
         ],
         amount="" if is_outdated else summary["display"],

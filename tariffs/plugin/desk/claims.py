@@ -8,8 +8,8 @@ from calculations.models import Calculation, Status
 from calculations.plugins.parts import Found, Panel, Pile, Task, Urgency
 from calculations.rules.text import Text
 from calculations.text.presentation import with_unit
-from calculations.views.desk import first_rows
 from calculations.web.desk.queue import CLERKS, pile
+from calculations.web.lists import first_rows
 from tariffs.models.claims import Claim
 from tariffs.plugin.desk.links import list_url
 from tariffs.rules.settlement import ACT

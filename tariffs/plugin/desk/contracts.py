@@ -16,9 +16,8 @@ from calculations.plugins.parts import Figure, Found, Notice, Panel, Pile, Task,
 from calculations.rules.text import Text
 from calculations.services import basis
 from calculations.text.presentation import with_unit
-from calculations.views.desk import first_rows
 from calculations.web.desk.queue import CLERKS, pile
-from calculations.web.lists import count_ahead, count_text
+from calculations.web.lists import count_ahead, count_text, first_rows
 from tariffs.jobs.renewal import NOTICE
 from tariffs.models import Annulment, Contract
 from tariffs.plugin.desk.links import list_url

@@ -44,6 +44,7 @@ ENDORSEMENT = Kind(
     attaches_inputs=False,
     panels=of_change,
     queue=queue_of(endorsement.KIND),
+    is_correctable=False,
 )
 
 TERMINATION = Kind(
@@ -61,6 +62,7 @@ TERMINATION = Kind(
     attaches_inputs=False,
     panels=of_change,
     queue=queue_of(termination.KIND),
+    is_correctable=False,
 )
 
 SCHEDULE = Document(
