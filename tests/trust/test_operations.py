@@ -38,7 +38,8 @@ def assert_whole(home, **variables):
 
 def unpacked(release, folder):
     with tarfile.open(release) as archive:
-        archive.extractall(folder, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Debian 12's Python has no filters.
+        archive.extractall(folder)
     return folder
 
 
