@@ -65,6 +65,8 @@ class Kind(Definition):
     has_beneficiary: bool = False
     #: Whether its page offers a correction. If not, its procedure must object to one.
     is_correctable: bool = True
+    #: Whether its template prints the subject that a person typed. A letter does not.
+    prints_note: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

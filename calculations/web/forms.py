@@ -23,7 +23,8 @@ class DetailsForm(forms.ModelForm):
 
     def __init__(self, kind: Kind, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["note"].widget.attrs["placeholder"] = _("Object, policy or risk; printed on the sheet")
+        hint = _("Object, policy or risk; printed on the sheet") if kind.prints_note else _("For us only; not printed")
+        self.fields["note"].widget.attrs["placeholder"] = hint
         self.fields["language"].required = False
         if not kind.needs_policyholder:
             del self.fields["policyholder"]

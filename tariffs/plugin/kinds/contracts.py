@@ -45,6 +45,7 @@ ENDORSEMENT = Kind(
     panels=of_change,
     queue=queue_of(endorsement.KIND),
     is_correctable=False,
+    prints_note=False,
 )
 
 TERMINATION = Kind(
@@ -63,6 +64,7 @@ TERMINATION = Kind(
     panels=of_change,
     queue=queue_of(termination.KIND),
     is_correctable=False,
+    prints_note=False,
 )
 
 SCHEDULE = Document(
