@@ -11,8 +11,8 @@ from django.conf import settings
 from django.core.files.storage import default_storage
 from django.db import connection, transaction
 
-from benchmarks.tools import continue_ids, note, person, settle, timed_command
-from calculations.db.bulk import batches
+from benchmarks.tools import note, person, settle, timed_command
+from calculations.db.bulk import batches, continue_ids
 from calculations.log import journal
 from calculations.models import Calculation, Entry, Sheet, Standing
 from calculations.models.selectors import entries_of

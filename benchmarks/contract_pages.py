@@ -14,7 +14,7 @@ from django.utils import timezone
 from benchmarks import register
 from benchmarks.browsing import Visitor, server
 from benchmarks.contract_imports import RISKS
-from benchmarks.tools import continue_ids, note, person, settle
+from benchmarks.tools import note, person, settle
 from calculations.db import bulk
 from calculations.models import Job
 from tariffs.jobs.portfolio_figures import add_up_for_today
@@ -62,7 +62,7 @@ def _grow(size: int) -> None:
                 cursor.execute("SET LOCAL session_replication_role = replica")  # These keys need no checking.
             for model, rows in tables.items():
                 bulk.insert(model, COLUMNS[model].split(), rows)
-    continue_ids(*COLUMNS)
+    bulk.continue_ids(*COLUMNS)
     if connection.vendor == "postgresql":
         settle()
 

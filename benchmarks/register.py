@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db import connection, transaction
 
-from benchmarks.tools import continue_ids, note, settle
+from benchmarks.tools import note, settle
 from calculations.db import bulk
 from calculations.models.fields import fold
 from discounts.models import Case, IndustryValue, Payment, Report
@@ -80,7 +80,7 @@ def grow(size: int, *, with_reports: bool = True) -> None:
             if with_reports:
                 bulk.insert(Report, REPORT_COLUMNS, reports_of(ids))
                 _add_cases(ids, chance)
-    continue_ids(Policyholder, Case)
+    bulk.continue_ids(Policyholder, Case)
     settle()
 
 

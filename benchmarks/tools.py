@@ -12,9 +12,7 @@ from statistics import median
 from typing import Any
 
 from django.contrib.auth.models import Group, User
-from django.core.management.color import no_style
 from django.db import connection
-from django.db.models import Model
 
 from calculations.jobs.running import worker_is_alive
 from calculations.jobs.tasks import sweep
@@ -45,13 +43,6 @@ def person(role: str, name: str = "") -> User:
     user, _created = User.objects.get_or_create(username=name or role)
     user.groups.add(Group.objects.get(name=role))
     return user
-
-
-def continue_ids(*models: type[Model]) -> None:
-    """After rows were written with ids of our own."""
-    with connection.cursor() as cursor:
-        for statement in connection.ops.sequence_reset_sql(no_style(), models):
-            cursor.execute(statement)
 
 
 def timed_command(*arguments: str) -> tuple[float, int]:

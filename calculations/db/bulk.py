@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from itertools import chain, groupby, islice
 from typing import Any, TypeVar
 
+from django.core.management.color import no_style
 from django.db import connection, models, transaction
 from django.db.models.expressions import RawSQL
 
@@ -116,6 +117,13 @@ def upsert(model: type[models.Model], columns: Sequence[str], key: Sequence[str]
         _load("incoming", columns, rows)
         cursor.execute(f"INSERT INTO {table} ({quoted(columns)}) SELECT * FROM incoming {on_conflict}")
         cursor.execute("DROP TABLE incoming")
+
+
+def continue_ids(*tables: type[models.Model]) -> None:
+    """After rows were written with ids of their own."""
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), tables):
+            cursor.execute(statement)
 
 
 def analyse(model: type[models.Model]) -> None:

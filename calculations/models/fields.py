@@ -109,5 +109,10 @@ def few_matching(rows: models.QuerySet[Any], query: str) -> list[int] | None:
 
     Asked first and alone, this is quick for any query. Joined and sorted, it can make a database read a whole table.
     """
-    ids = list(rows.filter(matching(query, "search_text")).order_by().values_list("pk", flat=True)[: FEW + 1])
+    return few_ids(rows.filter(matching(query, "search_text")))
+
+
+def few_ids(rows: models.QuerySet[Any]) -> list[int] | None:
+    """None if they are many."""
+    ids = list(rows.order_by().values_list("pk", flat=True)[: FEW + 1])
     return ids if len(ids) <= FEW else None

@@ -9,7 +9,7 @@ from typing import Any
 from django.db.models import Model, Q
 
 from calculations.db.bulk import among
-from calculations.models.fields import FEW, MOST_WORDS, few_matching, matching
+from calculations.models.fields import MOST_WORDS, few_ids, few_matching, matching
 
 _answers: ContextVar[dict[tuple[type[Model], str], list[int] | None] | None] = ContextVar("answers", default=None)
 
@@ -57,8 +57,7 @@ def _few_with(model: type[Model], paths: Sequence[str], word: str) -> set[int] |
             return None
         if ids:
             linked = Q(*((f"{path}__in", ids) for path in its_paths), _connector=Q.OR)
-            rows = list(model._default_manager.filter(linked).order_by().values_list("pk", flat=True)[: FEW + 1])
-            if len(rows) > FEW:
+            if (rows := few_ids(model._default_manager.filter(linked))) is None:
                 return None
             found.update(rows)
     return found

@@ -196,9 +196,7 @@ def _load_tables(archive: zipfile.ZipFile, tables: list[type[models.Model]]) -> 
             with archive.open(f"tables/{model._meta.db_table}.jsonl") as file:
                 fields: list[Any] = [model._meta.get_field(name) for name in json.loads(file.readline())]
                 bulk.insert(model, [field.column for field in fields], (_prepared(fields, line) for line in file))
-    with connection.cursor() as cursor:
-        for statement in connection.ops.sequence_reset_sql(no_style(), tables):
-            cursor.execute(statement)
+    bulk.continue_ids(*tables)
 
 
 def _prepared(fields: list[Any], line: bytes) -> list[Any]:

@@ -225,13 +225,12 @@ class ContractImporter(Importer):
         self._shared_terms.clear()
         found = Contract.objects.filter(number__in=among({values["contract_number"] for values in batch.values()}))
         contracts = {each.now.head["number"]: each for each in with_claims(known_contracts(found))}
-        parties = self._parties
-        parties.look_up(batch.values(), [each.now.head["policyholder_id"] for each in contracts.values()])
+        self._parties.look_up(batch.values(), [each.now.head["policyholder_id"] for each in contracts.values()])
         for row, values in list(batch.items()):
             contract = contracts.get(values["contract_number"])
-            holder = parties.by_id[contract.now.head["policyholder_id"]] if contract else None
+            holder = self._parties.by_id[contract.now.head["policyholder_id"]] if contract else None
             try:
-                party = self._party(row, values, parties, holder)
+                party = self._party(row, values, holder)
                 head, line = self._read(row, values, party, contract.concluded if contract else None)
                 differences = differences_from(contract, head, line) if contract else None
             except Refusal as refusal:
@@ -278,7 +277,7 @@ class ContractImporter(Importer):
             named[gettext("premium is not the book's")] = off_book
         return named
 
-    def _party(self, row: int, values: Values, parties: Parties, holder: Policyholder | None) -> Policyholder:
+    def _party(self, row: int, values: Values, holder: Policyholder | None) -> Policyholder:
         said = {name: values[name] for name in OF_THE_CONTRACT}
         if disagreements := self._first_rows.disagreements(values["contract_number"], row, said):
             raise Refusal(Fault(*each) for each in disagreements)
@@ -286,7 +285,7 @@ class ContractImporter(Importer):
         if holder and all((values[name] or None) == (getattr(holder, name) or None) for name in given):
             return holder  # Even if it has a namesake.
         try:
-            party = parties.find(values)
+            party = self._parties.find(values)
         except Unreadable as error:
             raise refusal_of("inn" if values["inn"] else "name", error.message) from None
         if not party.pk and party.inn not in self._new_names:

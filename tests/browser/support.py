@@ -43,7 +43,7 @@ def signed_in(browser, site):
     finally:
         for context in contexts:
             context.close()
-    assert not errors
+    assert not errors, errors
 
 
 def fill(page, **typed):

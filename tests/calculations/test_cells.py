@@ -31,7 +31,9 @@ class Cases(ListTable):
 def test_cells_are_those_that_the_library_gives(shape, ours, theirs):
     party = employer()
     case(party, days=0, kind="disease"), case(party, fatal=True, event="A")
-    table = Cases(shape(), exclude=() if shape != Case.objects.values else ("made", "whole_row", "case_number"))
+    # A dict has no `pk`, and no address for a page to link to.
+    unfit = ("made", "whole_row", *(["case_number"] if ours is cell_renderer else []))
+    table = Cases(shape(), exclude=unfit if shape == Case.objects.values else ())
     for column in table.columns.iterall():
         read = ours(table, column)
         assert [read(record) for record in table.data] == [

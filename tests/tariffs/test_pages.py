@@ -100,6 +100,7 @@ def test_lists_take_the_same_queries_at_any_length_and_export(client, approver, 
     client.force_login(approver)
     lists = [reverse(f"tariff-{name}") for name in ("books", "contracts", "claims", "renewals", "limits")]
     counts = []
+    # From the second contract on, a list on the desk is no longer empty, which takes one query more.
     for serials in ([1, 2], [3, 4]):
         pages = [*lists, grow(serials, shipped, company).work.url()]
         counts.append([])

@@ -26,8 +26,7 @@ def register(shipped, underwriter):
     [("ромашка", "124"), ("БЕРЕЗКА «ромашка»", "4"), ("д- ромашка", "12"), ("д-3", "3"), ("липа", ""), ("", "1234")],
 )
 def test_each_word_may_be_in_the_record_or_in_what_it_belongs_to(monkeypatch, few, query, serials):
-    for module in (fields, searching):
-        monkeypatch.setattr(module, "FEW", few)
+    monkeypatch.setattr(fields, "FEW", few)
     for rows in (
         Contract.objects.filter(found_contracts(query)),
         Claim.objects.filter(found_claims(query)),
